@@ -1,0 +1,1 @@
+"""Compiled building blocks that know no seismology: JIT policy, threads, maths, distances."""

@@ -1,0 +1,79 @@
+"""Great-circle geometry on unit vectors, which have no seam at 180 degrees and no poles."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seisdecluster.arrays import Floats, Singles
+from seisdecluster.kernels.fastmath import ONE
+from seisdecluster.kernels.jit import kernel, scalar
+
+EARTH_RADIUS_KM = 6371.0
+KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
+ANTIPODE_KM = EARTH_RADIUS_KM * np.pi
+
+# Pair loops work through this many events at a time, so that their buffers stay in the L1 cache.
+TILE = 1024
+
+_HALF = np.float32(0.5)
+_DIAMETER_SQUARED = np.float32(4 * EARTH_RADIUS_KM**2)
+_ARCSINE_SERIES = tuple(np.float32(term) for term in (1 / 3, 8 / 45, 4 / 35, 128 / 1575))
+_SERIES_LIMIT = np.float32(0.05)  # About 2,900 km; the series is exact in float32 below it.
+
+
+def unit_vectors(latitude: ArrayLike, longitude: ArrayLike) -> Floats:
+    """Points in degrees as unit vectors, of shape (3, n)."""
+    phi, lam = np.radians(latitude), np.radians(longitude)
+    return np.array([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
+
+
+def chord_to_km(chord: ArrayLike) -> Floats:
+    """The great-circle length of a chord of the unit sphere."""
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(np.asarray(chord) / 2, 1))
+
+
+def distance_km(first: Floats, second: Floats) -> Floats:
+    """Great-circle distances between two arrays of unit vectors."""
+    return chord_to_km(np.linalg.norm(first - second, axis=0))
+
+
+def destination(
+    latitude: Floats, longitude: Floats, length_km: Floats, azimuth: Floats
+) -> tuple[Floats, Floats]:
+    """Latitude and longitude after `length_km` along an azimuth in radians from north."""
+    heading = np.cos(azimuth) * unit_vectors(latitude + 90, longitude)
+    heading += np.sin(azimuth) * unit_vectors(np.zeros_like(latitude), longitude + 90)
+    angle = length_km / EARTH_RADIUS_KM
+    x, y, z = np.cos(angle) * unit_vectors(latitude, longitude) + np.sin(angle) * heading
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+@scalar
+def _squared_arcsine(s: np.float32) -> np.float32:
+    """arcsin(sqrt(s))^2 for small s."""
+    a, b, c, d = _ARCSINE_SERIES
+    return s * (ONE + s * (a + s * (b + s * (c + s * d))))
+
+
+@kernel
+def fill_squared_km(
+    x: float, y: float, z: float, vectors: Floats, start: int, out: Singles
+) -> None:
+    """Squared great-circle distances from (x, y, z) to the `len(out)` vectors from `start` on."""
+    xs, ys, zs = vectors[0, start:], vectors[1, start:], vectors[2, start:]
+    any_far = False
+    for j in range(len(out)):
+        # Differences are taken in float64: in float32 they would be wrong by half a metre.
+        haversine = np.float32(0.25 * ((xs[j] - x) ** 2 + (ys[j] - y) ** 2 + (zs[j] - z) ** 2))
+        out[j] = haversine
+        any_far |= bool(haversine > _SERIES_LIMIT)
+    if not any_far:
+        for j in range(len(out)):
+            out[j] = _DIAMETER_SQUARED * _squared_arcsine(out[j])
+        return
+    for j in range(len(out)):
+        # Halving the angle three times brings even the antipode within the series' range.
+        first = _HALF + _HALF * np.sqrt(ONE - min(out[j], ONE))
+        second = _HALF + _HALF * np.sqrt(first)
+        third = _HALF + _HALF * np.sqrt(second)
+        eighth = out[j] / (np.float32(64) * first * second * third)
+        out[j] = np.float32(64) * _DIAMETER_SQUARED * _squared_arcsine(eighth)

@@ -1,0 +1,65 @@
+"""Spread blocks of rows over threads.
+
+Blocks are cut by their work alone and results come back in block order, so every sum is taken in
+the same order whatever the number of threads.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from seisdecluster.arrays import Ints
+
+Outcome = TypeVar("Outcome")
+
+# About 3 ms of work: long enough to hide Python's overhead, short enough to answer Ctrl-C.
+PAIRS_PER_BLOCK = 1 << 20
+
+_thread_count: ContextVar[int] = ContextVar("thread_count", default=0)
+
+
+@contextmanager
+def use_threads(count: int) -> Iterator[None]:
+    """Run kernels on `count` threads, or on every available core if it is 0."""
+    token = _thread_count.set(count)
+    try:
+        yield
+    finally:
+        _thread_count.reset(token)
+
+
+def _available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def map_blocks(task: Callable[[int, int], Outcome], pairs_per_row: Ints) -> Iterator[Outcome]:
+    """Yield `task(start, stop)` for consecutive blocks of rows with about equal work."""
+    block_of_row = np.cumsum(pairs_per_row + 1) // PAIRS_PER_BLOCK
+    edges = [0, *(np.flatnonzero(np.diff(block_of_row)) + 1).tolist(), len(pairs_per_row)]
+    workers = _thread_count.get() or _available_cores()
+    if workers == 1 or len(edges) == 2:
+        yield from (task(start, stop) for start, stop in pairwise(edges))
+        return
+    with ThreadPoolExecutor(workers) as pool:
+        pending: deque[Future[Outcome]] = deque()
+        for start, stop in pairwise(edges):
+            pending.append(pool.submit(task, start, stop))
+            if len(pending) > 4 * workers:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+def run_blocks(task: Callable[[int, int], None], pairs_per_row: Ints) -> None:
+    """Run a task that writes the results of its own rows in place."""
+    for _ in map_blocks(task, pairs_per_row):
+        pass
