@@ -1,0 +1,45 @@
+"""Records that describe one earthquake twice."""
+
+import numpy as np
+import pandas as pd
+
+from seisdecluster.arrays import Bools
+from seisdecluster.kernels.sphere import distance_km, unit_vectors
+from seisdecluster.reporting import Reporter, counted
+
+_NEAR_SECONDS = 1.0
+_NEAR_KM = 10.0
+_NEAR_MAGNITUDE = 0.5
+
+
+def find_duplicates(events: pd.DataFrame, reporter: Reporter) -> Bools:
+    """Which complete events, in canonical order, repeat an earlier id or origin."""
+    same_id = events.duplicated("event_id").to_numpy()
+    since_first = events["time"] - events.groupby("event_id")["time"].transform("first")
+    reused = events["event_id"][since_first > np.timedelta64(10, "m")]
+    if len(reused):
+        reporter.warn(
+            f"Set aside as duplicates {counted(len(reused), 'record')} with the id of an event at "
+            f"another time, such as {reused.iloc[0]!r}. If ids are not unique, ignore them with "
+            "--column event_id= (and nothing after the equals sign)."
+        )
+    duplicate = same_id.copy()
+    duplicate[~same_id] = events[~same_id].duplicated(["time", "latitude", "longitude", "depth"])
+    return duplicate
+
+
+def warn_of_near_duplicates(events: pd.DataFrame, reporter: Reporter) -> None:
+    """Point out neighbours in time that look like two solutions of one earthquake."""
+    vectors = unit_vectors(events["latitude"].to_numpy(), events["longitude"].to_numpy())
+    near = np.flatnonzero(
+        (np.diff(events["time"].to_numpy()) / np.timedelta64(1, "s") <= _NEAR_SECONDS)
+        & (distance_km(vectors[:, 1:], vectors[:, :-1]) <= _NEAR_KM)
+        & (np.abs(np.diff(events["magnitude"].to_numpy())) <= _NEAR_MAGNITUDE)
+    )
+    if len(near):
+        first, second = events["event_id"].iloc[near[0] : near[0] + 2]
+        reporter.warn(
+            f"Found {counted(len(near), 'pair')} of events within {_NEAR_SECONDS:g} s, "
+            f"{_NEAR_KM:g} km and {_NEAR_MAGNITUDE:g} magnitude units, such as {first!r} and "
+            f"{second!r}. All are used; remove any that are two solutions of one earthquake."
+        )

@@ -1,0 +1,158 @@
+"""Study regions: polygons whose edges are straight in longitude and latitude, as in GeoJSON."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import shapely
+import shapely.geometry
+from scipy.spatial import KDTree
+
+from seisdecluster.arrays import Bools, Floats
+from seisdecluster.errors import InputError
+from seisdecluster.kernels.sphere import (
+    EARTH_RADIUS_KM,
+    KM_PER_DEGREE,
+    chord_to_km,
+    unit_vectors,
+)
+
+# Events that leave no wider gap than this in longitude are taken to circle the globe.
+_GLOBAL_GAP_DEGREES = 60.0
+
+
+def wrap_longitude(longitude: Floats, west: float = -180.0) -> Floats:
+    """The same meridians, numbered from `west` up to `west + 360`."""
+    return longitude - 360 * np.floor((longitude - west) / 360)
+
+
+def longitude_span(longitude: Floats) -> tuple[float, float]:
+    """West and east end of the shortest arc that holds every longitude. East may exceed 180."""
+    ordered = np.unique(wrap_longitude(longitude))
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    widest = int(np.argmax(gaps))
+    if gaps[widest] < _GLOBAL_GAP_DEGREES:
+        return -180.0, 180.0
+    if widest == len(ordered) - 1:
+        return float(ordered[0]), float(ordered[-1])
+    return float(ordered[widest + 1]), float(ordered[widest] + 360)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of the globe. Across 180 degrees its longitudes simply run on past 180."""
+
+    shape: shapely.Polygon | shapely.MultiPolygon
+
+    @classmethod
+    def box(cls, west: float, east: float, south: float, north: float) -> Self:
+        """The box that runs eastward from `west` to `east`, in degrees."""
+        unwrapped_east = east + 360 if east < west else east
+        if not (-90 <= south < north <= 90 and -360 <= west < unwrapped_east <= west + 360):
+            raise InputError(
+                f"The region {west:g},{east:g},{south:g},{north:g} is not a box on the globe. "
+                "Give west, east, south, north in degrees, as in --region=-121,-114,32,37."
+            )
+        return cls(shapely.box(west, south, unwrapped_east, north))
+
+    @classmethod
+    def around(cls, latitude: Floats, longitude: Floats, least_km: float = 0.1) -> Self:
+        """The bounding box of some events, at least `least_km` on each side."""
+        west, east = longitude_span(longitude)
+        south, north = float(latitude.min()), float(latitude.max())
+        # The outermost of n events falls short of the true edge by about 1/n of the width.
+        share = 1 / len(latitude)
+
+        def padding(width: float, least: float) -> float:
+            return max(share * width, (least - width) / 2)
+
+        pad = padding(north - south, least_km / KM_PER_DEGREE)
+        south, north = max(south - pad, -90.0), min(north + pad, 90.0)
+        km_per_degree_east = KM_PER_DEGREE * np.cos(np.radians((south + north) / 2))
+        pad = padding(east - west, least_km / km_per_degree_east)
+        if east - west + 2 * pad >= 360:
+            return cls.box(-180, 180, south, north)
+        return cls.box(west - pad, east + pad, south, north)
+
+    @classmethod
+    def from_geojson(cls, document: Any) -> Self:
+        """The union of the polygons in a GeoJSON geometry, feature or collection."""
+        remedy = "Give a GeoJSON Polygon or MultiPolygon with positions as [longitude, latitude]."
+        try:
+            parts = [shapely.force_2d(shapely.geometry.shape(g)) for g in _geometries(document)]
+        except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
+            raise InputError(f"The region is not valid GeoJSON. {remedy}") from None
+        polygons = [p for p in shapely.get_parts(parts) if p.geom_type == "Polygon" and p.area != 0]
+        if not polygons:
+            raise InputError(f"The region holds no polygon with an area. {remedy}")
+        polygons = [_unwrap(polygon) for polygon in polygons]
+        for polygon in polygons:
+            if not polygon.is_valid:
+                reason = shapely.is_valid_reason(polygon)
+                raise InputError(f"The region's outline is broken ({reason}). Redraw it.")
+        shape = polygons[0] if len(polygons) == 1 else shapely.union_all(polygons)
+        west, south, east, north = shape.bounds
+        if south < -90 or north > 90 or east - west > 360:
+            raise InputError(f"The region reaches beyond the globe. {remedy}")
+        return cls(shape)
+
+    def to_geojson(self) -> dict[str, Any]:
+        """The region as a GeoJSON geometry."""
+        return dict(shapely.geometry.mapping(self.shape))
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, east, south and north, in degrees."""
+        west, south, east, north = self.shape.bounds
+        return west, east, south, north
+
+    def contains(self, latitude: Floats, longitude: Floats) -> Bools:
+        """Which points lie in the region or on its edge."""
+        wrapped = wrap_longitude(longitude, self.bounds[0])
+        return shapely.intersects_xy(self.shape, wrapped, latitude)
+
+    def rings(self, pieces: int) -> list[Floats]:
+        """Closed outlines as rows of (longitude, latitude), with the inside on their left.
+
+        Long edges are cut, so that there are at least `pieces` pieces in all.
+        """
+        outline = shapely.segmentize(
+            shapely.orient_polygons(self.shape), self.shape.length / pieces
+        )
+        return [shapely.get_coordinates(r) for r in shapely.get_rings(shapely.get_parts(outline))]
+
+    @cached_property
+    def area_km2(self) -> float:
+        """The area on the sphere."""
+        area = 0.0
+        for ring in self.rings(1):
+            lam, phi = np.radians(ring).T
+            mean_sine = np.sin((phi[1:] + phi[:-1]) / 2) * np.sinc(np.diff(phi) / (2 * np.pi))
+            area -= float(np.sum(np.diff(lam) * mean_sine))
+        return area * EARTH_RADIUS_KM**2
+
+    def km_to_edge(self, latitude: Floats, longitude: Floats) -> Floats:
+        """The distance from points to the outline, to within 1/10,000 of its length."""
+        edge = np.concatenate(self.rings(10_000))
+        tree = KDTree(unit_vectors(edge[:, 1], edge[:, 0]).T)
+        return chord_to_km(tree.query(unit_vectors(latitude, longitude).T)[0])
+
+
+def _geometries(document: Any) -> list[Any]:
+    for key in ("features", "geometries"):
+        if key in document:
+            return [geometry for part in document[key] for geometry in _geometries(part)]
+    return _geometries(document["geometry"]) if "geometry" in document else [document]
+
+
+def _unwrap(polygon: shapely.Polygon) -> shapely.Polygon:
+    """Read an edge from 179 to -179 as the short way across 180 degrees."""
+    longitude = shapely.get_coordinates(polygon.exterior)[:, 0]
+    steps = np.abs(np.diff(longitude))
+    if not np.any((steps > 270) & (steps < 360)):
+        return polygon
+    west = float(np.unwrap(longitude, period=360).min())
+    return shapely.transform(
+        polygon, lambda xy: np.column_stack([wrap_longitude(xy[:, 0], west), xy[:, 1]])
+    )

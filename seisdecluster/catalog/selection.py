@@ -1,0 +1,187 @@
+"""Decide which records are used, which only trigger, and why the rest are set aside."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from seisdecluster.arrays import Bools, Floats, Ints
+from seisdecluster.catalog import event_types, magnitudes
+from seisdecluster.catalog.duplicates import find_duplicates, warn_of_near_duplicates
+from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.table import canonical_order, is_complete
+from seisdecluster.catalog.times import iso_time
+from seisdecluster.errors import InputError
+from seisdecluster.reporting import Reporter, counted
+from seisdecluster.settings import Settings
+
+STATUSES = (
+    "used", "below_mc", "outside_region", "outside_period",
+    "too_deep", "not_earthquake", "duplicate", "incomplete",
+)  # fmt: skip
+# Fewer events than this support no statistics: neither an mc, nor a region, nor a fit.
+FEWEST_EVENTS = 50
+
+McSource = Literal["given", "lowest_magnitude", "maximum_curvature"]
+
+_SMALL_CATALOG_REGION_KM = 100.0
+_REMEDIES = {
+    "below_mc": "lower --mc",
+    "outside_region": "check that --region is west, east, south, north",
+    "outside_period": "widen --start and --end",
+    "too_deep": "raise --max-depth",
+    "not_earthquake": "pass --event-types all",
+    "incomplete": "check that events have a time, a place and a magnitude",
+}
+
+
+@dataclass(frozen=True)
+class Window:
+    """The part of space and time under study. A limit that is None is taken from the events."""
+
+    region: Region | None
+    start: np.datetime64 | None
+    end: np.datetime64 | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """A status for every record, and the limits as resolved.
+
+    `rows` are the records that can trigger, in time order: the used ones, and as their context
+    those before the period or just outside the region.
+    """
+
+    status: NDArray[np.object_]
+    rows: Ints
+    region: Region
+    start: np.datetime64
+    end: np.datetime64
+    mc: float
+    mc_source: McSource
+    delta_m: float
+
+
+def select(
+    table: pd.DataFrame, window: Window, settings: Settings, reporter: Reporter
+) -> Selection:
+    """Apply the settings to the table. Raises `InputError` if no event is left."""
+    if window.start is not None and window.end is not None and window.start >= window.end:
+        raise InputError("The period is empty: give a --start that is earlier than --end.")
+    order = canonical_order(table)
+    events = table.iloc[order].reset_index(drop=True)
+    time, latitude, longitude, depth, magnitude = (
+        events[name].to_numpy() for name in ("time", "latitude", "longitude", "depth", "magnitude")
+    )
+    status = np.where(is_complete(events), "used", "incomplete").astype(object)
+    used = status == "used"
+
+    def set_aside(reason: str, where: Bools) -> None:
+        status[used & where] = reason
+        used[where] = False
+        if not used.any():
+            raise _nothing_left(status)
+
+    duplicate = np.zeros(len(events), bool)
+    duplicate[used] = find_duplicates(events[used], reporter)
+    set_aside("duplicate", duplicate)
+    set_aside("not_earthquake", _is_unwanted_type(events, settings, reporter))
+    if settings.max_depth is not None:
+        if unknown := int(np.isnan(depth[used]).sum()):
+            reporter.warn(f"--max-depth cannot apply to {counted(unknown, 'event')} with no depth.")
+        set_aside("too_deep", depth > settings.max_depth)
+    can_trigger = used.copy()
+    if window.start is not None:
+        set_aside("outside_period", time < window.start)
+    if window.end is not None:
+        set_aside("outside_period", time >= window.end)
+    if window.region is not None:
+        set_aside("outside_region", ~window.region.contains(latitude, longitude))
+    mc, mc_source, delta_m = _completeness(magnitude[used], settings, reporter)
+    too_small = magnitude < mc - magnitudes.TOLERANCE
+    set_aside("below_mc", too_small)
+    warn_of_near_duplicates(events[used], reporter)
+
+    least_km = _SMALL_CATALOG_REGION_KM if used.sum() < FEWEST_EVENTS else 0.1
+    region = window.region or Region.around(latitude[used], longitude[used], least_km)
+    start, end = _period(window, time[used], reporter)
+    context = can_trigger & ~used & ~too_small & (time < time[used][-1])
+    context[context] = _within_reach(events[context], region, settings.margin_km)
+    return Selection(
+        status=status[np.argsort(order)],
+        rows=order[used | context],
+        region=region,
+        start=start,
+        end=end,
+        mc=mc,
+        mc_source=mc_source,
+        delta_m=delta_m,
+    )
+
+
+def _nothing_left(status: NDArray[np.object_]) -> InputError:
+    counts = pd.Series(status).value_counts()
+    tally = ", ".join(f"{count:,} {reason}" for reason, count in counts.items())
+    remedies = "; ".join(_REMEDIES[reason] for reason in counts.index if reason in _REMEDIES)
+    return InputError(
+        f"No event is left of {counted(len(status), 'record')} ({tally}). To keep some: {remedies}."
+    )
+
+
+def _is_unwanted_type(events: pd.DataFrame, settings: Settings, reporter: Reporter) -> Bools:
+    wanted = settings.event_types
+    if wanted == "all" or "event_type" not in events:
+        if isinstance(wanted, tuple):
+            reporter.warn("The catalog gives no event types, so event_types selects nothing out.")
+        return np.zeros(len(events), bool)
+    if wanted == "earthquakes":
+        return event_types.is_not_earthquake(events["event_type"])
+    listed = event_types.normalised(pd.Series(wanted))
+    return ~event_types.normalised(events["event_type"]).isin(listed).to_numpy()
+
+
+def _completeness(
+    values: Floats, settings: Settings, reporter: Reporter
+) -> tuple[float, McSource, float]:
+    delta_m = (
+        magnitudes.detect_bin_width(values) if settings.delta_m == "auto" else settings.delta_m
+    )
+    lowest = round(float(values.min()), 6)
+    if settings.mc == "auto":
+        mc, was_cut = magnitudes.estimate_mc(values, delta_m)
+        if was_cut or len(values) < FEWEST_EVENTS or mc > values.max():
+            return lowest, "lowest_magnitude", delta_m
+        return mc, "maximum_curvature", delta_m
+    # An empty stretch of magnitudes above mc would bias b low; a short one is only chance.
+    gap = lowest - magnitudes.lowest_bin(settings.mc, delta_m)
+    if gap > max(0.05, 5 / len(values)) and len(values) >= FEWEST_EVENTS:
+        reporter.warn(
+            f"The catalog starts at magnitude {lowest:g}, so mc is raised to it from {settings.mc:g}."
+        )
+        return lowest, "lowest_magnitude", delta_m
+    return settings.mc, "given", delta_m
+
+
+def _period(
+    window: Window, times: NDArray[np.datetime64], reporter: Reporter
+) -> tuple[np.datetime64, np.datetime64]:
+    start = times[0] if window.start is None else window.start
+    end = times[-1] if window.end is None else window.end
+    if end == start:
+        return start, start + np.timedelta64(1, "D")
+    if len(times) >= FEWEST_EVENTS and (times[-1] - times[0]) / (end - start) < 0.8:
+        reporter.warn(
+            f"Events run only from {iso_time(times[0])} to {iso_time(times[-1])}, and the fit "
+            "takes the rest of the period as quiet. If it is not covered, narrow --start and --end."
+        )
+    return start, end
+
+
+def _within_reach(events: pd.DataFrame, region: Region, margin_km: float) -> Bools:
+    latitude, longitude = events["latitude"].to_numpy(), events["longitude"].to_numpy()
+    # Subsurface rupture length, after Wells and Coppersmith (1994).
+    rupture_km = 10 ** (0.59 * events["magnitude"].to_numpy() - 2.44)
+    near = region.km_to_edge(latitude, longitude) <= margin_km + rupture_km
+    return near | region.contains(latitude, longitude)

@@ -1,0 +1,36 @@
+"""Times are naive UTC `datetime64[us]`: nanoseconds would not reach back before 1677."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisdecluster.arrays import Floats, Times
+
+TIME_DTYPE = np.dtype("datetime64[us]")
+DAYS_PER_YEAR = 365.25
+_MICROSECONDS_PER_DAY = 86_400e6
+
+
+def days_since(origin: np.datetime64, times: Times | np.datetime64) -> Floats:
+    """Days from `origin` to each time."""
+    return np.asarray((times - origin) / np.timedelta64(1, "us") / _MICROSECONDS_PER_DAY)
+
+
+def add_days(origin: np.datetime64, days: Floats | float) -> Times:
+    """The times that lie `days` after `origin`."""
+    microseconds = np.round(np.asarray(days) * _MICROSECONDS_PER_DAY).astype(np.int64)
+    return origin + microseconds.astype("timedelta64[us]")
+
+
+def iso_times(times: Times) -> NDArray[np.str_]:
+    """ISO 8601 text in UTC, to the microsecond; empty where there is no time."""
+    text = np.datetime_as_string(times.astype(TIME_DTYPE), unit="us", timezone="UTC").astype("U32")
+    # numpy writes the year -217 with three digits, where ISO 8601 and XML ask for four.
+    for row in np.flatnonzero(np.strings.startswith(text, "-")):
+        year, rest = str(text[row])[1:].split("-", 1)
+        text[row] = f"-{year:0>4}-{rest}"
+    return np.where(np.isnat(times), "", text)
+
+
+def iso_time(time: np.datetime64) -> str:
+    """One time as ISO 8601 text in UTC."""
+    return str(iso_times(np.array([time]))[0])
