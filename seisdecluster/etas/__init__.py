@@ -1,0 +1,1 @@
+"""The space-time ETAS model: its parameters, likelihood, fit and simulation."""

@@ -1,0 +1,135 @@
+"""The share of a radial kernel that falls inside the study region.
+
+Seen from an event, that share is the mean over azimuth of the kernel's mass within the distance
+to the outline. The outline is walked once per event, and the azimuth it subtends is deposited on
+a fixed ladder of radii. Any kernel's share is then a short weighted sum over the ladder.
+"""
+
+import math
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from seisdecluster.arrays import Floats, Ints
+from seisdecluster.catalog.region import Region
+from seisdecluster.kernels.jit import kernel, scalar
+from seisdecluster.kernels.sphere import ANTIPODE_KM, EARTH_RADIUS_KM, unit_vectors
+from seisdecluster.kernels.threads import run_blocks
+
+_LOG_STEP = 0.35
+_STENCIL = 6
+_ANTIPODE_RUNG = 56
+_RADII_KM = ANTIPODE_KM * np.exp(_LOG_STEP * (np.arange(_ANTIPODE_RUNG + 4) - _ANTIPODE_RUNG))
+_LAGRANGE = np.array([1 / np.prod([a - b for b in range(6) if b != a]) for a in range(6)])
+_GAUSS_OFFSET = 0.5 / math.sqrt(3)
+# Great-circle chords stand in for the outline's pieces; this many keep the gap negligible.
+_OUTLINE_PIECES = 200
+_COST_IN_PAIRS = 100
+
+
+@scalar
+def _deposit(chord_squared: float, azimuth: float, weights: Floats) -> None:
+    """Spread an azimuth over the rungs around its distance, by Lagrange interpolation."""
+    angle = 2 * math.asin(min(math.sqrt(chord_squared) / 2, 1.0))
+    rung = max(math.log(max(angle, 1e-30) / math.pi) / _LOG_STEP + _ANTIPODE_RUNG, 2.0)
+    first = int(rung) - 2
+    for a in range(_STENCIL):
+        weight = _LAGRANGE[a] * azimuth
+        for b in range(_STENCIL):
+            if b != a:
+                weight *= rung - first - b
+        weights[first + a] += weight
+
+
+@scalar
+def _along(a: Floats, b: Floats, s: float) -> tuple[float, float, float]:
+    x, y, z = a[0] + s * (b[0] - a[0]), a[1] + s * (b[1] - a[1]), a[2] + s * (b[2] - a[2])
+    norm = math.sqrt(x * x + y * y + z * z)
+    return x / norm, y / norm, z / norm
+
+
+@kernel
+def _walk_outline(frames: Floats, pieces: Floats, weights: Floats, areas: Floats) -> None:
+    """Fill each event's weights, and the area that the walk encloses on the unit sphere."""
+    ends = np.empty((2, 3))
+    a, b = ends[0], ends[1]
+    for event in range(len(frames)):
+        frame, row = frames[event], weights[event]
+        for piece in range(len(pieces)):
+            for end in range(2):
+                for axis in range(3):
+                    ends[end, axis] = 0.0
+                    for k in range(3):
+                        ends[end, axis] += frame[axis, k] * pieces[piece, end, k]
+            length = math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2)
+            done = 0.0
+            while done < 1.0 and length > 1e-12:
+                # Steps shrink near the event and its antipode, where the azimuth turns fast.
+                x0, y0, _ = _along(a, b, done)
+                step = min(0.3 * max(math.hypot(x0, y0), 1e-9) / length, 1.0 - done)
+                x1, y1, _ = _along(a, b, done + step)
+                turn = math.atan2(x0 * y1 - y0 * x1, x0 * x1 + y0 * y1)
+                xa, ya, za = _along(a, b, done + step * (0.5 - _GAUSS_OFFSET))
+                xb, yb, zb = _along(a, b, done + step * (0.5 + _GAUSS_OFFSET))
+                off_a, off_b = xa * xa + ya * ya + 1e-40, xb * xb + yb * yb + 1e-40
+                turn_a = turn * off_b / (off_a + off_b)
+                _deposit(off_a + (1 - za) ** 2, turn_a / (2 * math.pi), row)
+                _deposit(off_b + (1 - zb) ** 2, (turn - turn_a) / (2 * math.pi), row)
+                areas[event] += turn_a * (1 - za) + (turn - turn_a) * (1 - zb)
+                done += step + 1e-15
+
+
+def _plane_to_sphere() -> Floats:
+    """The matrix that turns mass within each radius on a plane into the same on the sphere.
+
+    A circle on the sphere is shorter by sin(a)/a, for an angular radius a.
+    """
+    log_radii = np.log(_RADII_KM)
+    fine = np.linspace(log_radii[0], log_radii[-1], 16 * (len(log_radii) - 1) + 1)
+    masses = CubicSpline(log_radii, np.eye(len(log_radii)))(fine)
+    shrinkage = np.sinc(np.exp((fine[1:] + fine[:-1]) / 2) / ANTIPODE_KM)
+    gained = np.cumsum(np.diff(masses, axis=0) * shrinkage[:, None], axis=0)
+    return np.vstack([masses[0], masses[0] + gained])[::16]
+
+
+class Coverage:
+    """How a region surrounds each of some points, which may lie inside or outside it."""
+
+    def __init__(self, region: Region, latitude: Floats, longitude: Floats) -> None:
+        rings = [unit_vectors(ring[:, 1], ring[:, 0]).T for ring in region.rings(_OUTLINE_PIECES)]
+        pieces = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+        east = unit_vectors(np.zeros_like(latitude), longitude + 90)
+        north, up = unit_vectors(latitude + 90, longitude), unit_vectors(latitude, longitude)
+        frames = np.ascontiguousarray(np.stack([east, north, up]).transpose(2, 0, 1))
+        pieces = np.ascontiguousarray(pieces)
+        weights, areas = np.zeros((len(frames), len(_RADII_KM))), np.zeros(len(frames))
+        run_blocks(
+            lambda a, b: _walk_outline(frames[a:b], pieces, weights[a:b], areas[a:b]),
+            np.full(len(frames), _COST_IN_PAIRS * len(pieces)),
+        )
+        # Around a region that holds the antipode, the walk comes out one whole sphere short.
+        spheres = (region.area_km2 / EARTH_RADIUS_KM**2 - areas) / (4 * np.pi)
+        whole = np.abs(spheres - np.round(spheres)) < 0.01
+        weights[:, _ANTIPODE_RUNG] += np.where(whole, np.round(spheres), spheres)
+        # einsum, not BLAS, whose sums depend on its own thread count.
+        self._weights = np.einsum("nk,kl->nl", weights, _plane_to_sphere())
+
+    def share(self, scale_km: Floats, q: float, points: Ints | None = None) -> Floats:
+        """The share inside the region of (q - 1) / (pi D^2) (1 + r^2/D^2)^-q around each point.
+
+        Three rows: the share, and its derivatives in ln D and q. `points` picks some points.
+        """
+        out = np.empty((3, len(scale_km)))
+        chosen = np.arange(len(scale_km)) if points is None else points
+
+        def fill(start: int, stop: int) -> None:
+            weights = self._weights[chosen[start:stop]]
+            reach = (_RADII_KM / scale_km[start:stop, None]) ** 2
+            log_reach = np.log1p(reach)
+            beyond = np.exp((1 - q) * log_reach)
+            masses = (1 - beyond, 2 * (1 - q) * beyond * reach / (1 + reach), beyond * log_reach)
+            for row, mass in enumerate(masses):
+                out[row, start:stop] = np.einsum("nk,nk->n", weights, mass)
+
+        run_blocks(fill, np.full(len(scale_km), 10 * len(_RADII_KM)))
+        return out

@@ -1,0 +1,212 @@
+"""The maximum-likelihood fit: climb the parameters and smooth the background, in turn."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from seisdecluster.arrays import Floats
+from seisdecluster.catalog.magnitudes import estimate_b
+from seisdecluster.catalog.resolution import resolution_km
+from seisdecluster.catalog.selection import FEWEST_EVENTS
+from seisdecluster.catalog.times import DAYS_PER_YEAR
+from seisdecluster.etas.background import (
+    KERNEL_EXPONENT,
+    Background,
+    SmoothedBackground,
+    UniformBackground,
+    adaptive_bandwidths,
+)
+from seisdecluster.etas.diagnostics import fit_warnings
+from seisdecluster.etas.edges import Coverage
+from seisdecluster.etas.history import History
+from seisdecluster.etas.likelihood import (
+    Evaluation,
+    Triggering,
+    best_background_rate,
+    evaluate,
+    evaluate_triggering,
+)
+from seisdecluster.etas.model import Model, Status
+from seisdecluster.etas.optimize import Climber
+from seisdecluster.etas.parameters import FITTED, LOG_SCALED, Parameters
+from seisdecluster.etas.space import SearchSpace, generic_parameters
+from seisdecluster.reporting import Reporter, counted
+from seisdecluster.settings import Settings
+
+_MOST_STEPS = 200
+# A remaining gain of 0.002 in log-likelihood is 0.06 standard errors.
+_CONVERGED_GAIN = 0.002
+_CONVERGED_SHIFT = 1e-3
+# Bandwidths jump as events cross p = 0.5, so they are frozen once the fit is near its end.
+_SETTLED_SHIFT = 0.01
+_MOST_BANDWIDTH_STEPS = 12
+_NOISE_PER_EVENT = 1e-6
+_CLIMB_SHARE_OF_PROGRESS = 0.65
+
+
+def fit_model(history: History, settings: Settings, reporter: Reporter) -> Model:
+    """Fit the model to the scored events. Too few of them get generic parameters, and a warning."""
+    magnitudes = history.magnitude[history.scored]
+    fittable = len(magnitudes) >= FEWEST_EVENTS
+    fixed = {str(name): value for name, value in settings.fixed.items()}
+    b_estimate = estimate_b(magnitudes, history.mc, history.delta_m) if fittable else None
+    if fittable and b_estimate is None and "b" not in fixed:
+        reporter.warn("All magnitudes are equal, so b is taken as 1. Check the magnitude column.")
+    initial = generic_parameters(
+        history.mc,
+        b_estimate[0] if b_estimate else 1.0,
+        len(magnitudes) / 2 / history.duration_days,
+    )
+    if settings.taper and fittable:
+        initial = replace(initial, tau_days=history.duration_days)
+    fit = _Fit(history, replace(initial, **fixed), settings)
+
+    errors: dict[str, float] = {}
+    status: Status = "generic"
+    if fittable:
+        status = "converged" if fit.climb(reporter) else "not_converged"
+        errors = fit.standard_errors(reporter)
+        if b_estimate and "b" not in fixed:
+            errors["b"] = b_estimate[1]
+    else:
+        # A few events say little about the period they came from, and in a period that ends at
+        # the last of them every one would look like background.
+        fit.update_rate(max(history.duration_days, DAYS_PER_YEAR))
+        reporter.warn(
+            f"With {counted(len(magnitudes), 'event')} the catalog is too small to fit, which takes "
+            f"{FEWEST_EVENTS}. "
+            "Generic ETAS parameters and a uniform background are used, so treat the labels as "
+            "rough. Fit a larger catalog of the region and pass it with --model."
+        )
+    model = Model(
+        parameters=fit.parameters,
+        region=history.region,
+        background=fit.background,
+        start=history.start,
+        end=history.end,
+        delta_m=history.delta_m,
+        m_max=float(history.magnitude.max()),
+        status=status,
+        n_events=len(magnitudes),
+        log_likelihood=fit.evaluation().log_likelihood,
+        standard_errors=errors,
+        fixed=tuple(sorted(fixed)),
+        on_bound=fit.space.on_bound(fit.position) if fittable else (),
+    )
+    for message in fit_warnings(model, fit.resolution_km):
+        reporter.warn(message)
+    return model
+
+
+class _Fit:
+    """The state of a fit: a position, the rates triggered there, and the background."""
+
+    def __init__(self, history: History, initial: Parameters, settings: Settings) -> None:
+        self._history, self._settings = history, settings
+        self._rows = np.flatnonzero(history.scored)
+        self._coverage = Coverage(history.region, history.latitude, history.longitude)
+        self.resolution_km = resolution_km(history.latitude, history.longitude)
+        # At half the grid step the kernel's peak is about one event per grid cell; any narrower,
+        # and events rounded to the same point would raise the likelihood without limit.
+        self.space = SearchSpace(
+            initial, frozenset(settings.fixed), self.resolution_km / 2, history.duration_days
+        )
+        self.position = self.space.start
+        self.background: Background = UniformBackground(history.region)
+        self._density = self.background.density_at_events(history, self._rows)
+        self._triggering = self._trigger(self.position)
+
+    @property
+    def parameters(self) -> Parameters:
+        return self.space.parameters(self.position)
+
+    def evaluation(self) -> Evaluation:
+        return self._evaluate(self.position, self._triggering)
+
+    def update_rate(self, duration_days: float) -> None:
+        if "background_per_day" not in self._settings.fixed:
+            rate = best_background_rate(self._triggering.rates, self._density, duration_days)
+            self.position = np.append(self.position[:-1], math.log(rate))
+
+    def climb(self, reporter: Reporter) -> bool:
+        """Move to the maximum, and say whether it was reached."""
+        climber = Climber(self.space.lower, self.space.upper, self.space.longest_step)
+        settled, done = False, 0.0
+        for number in range(1, _MOST_STEPS + 1):
+            before = self._p_background()
+            if self._settings.background == "smoothed":
+                self._smooth(before, keep_bandwidths=settled)
+            self.update_rate(self._history.duration_days)
+            shift = np.abs(self._p_background() - before).sum() / max(before.sum(), 1)
+            here = self.evaluation()
+            step, gain = climber.propose(self.position, here)
+            if gain < _CONVERGED_GAIN and shift < _CONVERGED_SHIFT:
+                return True
+            settled |= (shift < _SETTLED_SHIFT and gain < 5) or number >= _MOST_BANDWIDTH_STEPS
+            remaining = math.log1p(max(gain, 0) / _CONVERGED_GAIN)
+            done = max(done, 1 - remaining / math.log1p(len(self._rows) / _CONVERGED_GAIN))
+            detail = f"step {number}, log-likelihood {here.log_likelihood:,.1f}"
+            reporter.progress(_CLIMB_SHARE_OF_PROGRESS * done, detail)
+            if gain < _CONVERGED_GAIN:
+                continue
+            trial = np.clip(self.position + step, self.space.lower, self.space.upper)
+            triggering = self._trigger(trial)
+            noise = _NOISE_PER_EVENT * len(self._rows)
+            if climber.accepts(step, here, self._evaluate(trial, triggering), noise):
+                self.position, self._triggering = trial, triggering
+        return False
+
+    def standard_errors(self, reporter: Reporter) -> dict[str, float]:
+        """From the Hessian, by differences of the analytic gradient, for this background shape."""
+        interior, here = self.space.interior(self.position), self.evaluation()
+        hessian = np.empty((len(interior), len(interior)))
+        for row, index in enumerate(interior):
+            done = (1 - _CLIMB_SHARE_OF_PROGRESS) * row / len(interior)
+            reporter.progress(_CLIMB_SHARE_OF_PROGRESS + done, "standard errors")
+            nudge = 0.1 / math.sqrt(max(here.information[index, index], 100))
+            moved = self.position + nudge * np.eye(len(FITTED))[index]
+            is_rate = FITTED[index] == "background_per_day"
+            there = self._evaluate(moved, self._triggering if is_rate else self._trigger(moved))
+            hessian[row] = (there.gradient - here.gradient)[interior] / nudge
+        curvature = -(hessian + hessian.T) / 2
+        if not interior or np.linalg.eigvalsh(curvature).min() <= 0:
+            return {}
+        errors = np.sqrt(np.diag(np.linalg.inv(curvature)))
+        return {
+            name: float(error) * (getattr(self.parameters, name) if name in LOG_SCALED else 1)
+            for name, error in zip((FITTED[index] for index in interior), errors, strict=True)
+        }
+
+    def _trigger(self, position: Floats) -> Triggering:
+        return evaluate_triggering(self._history, self._coverage, self.space.parameters(position))
+
+    def _evaluate(self, position: Floats, triggering: Triggering) -> Evaluation:
+        rate = self.space.parameters(position).background_per_day
+        return evaluate(triggering, self._density, rate, self._history.duration_days)
+
+    def _p_background(self) -> Floats:
+        background = self.parameters.background_per_day * self._density
+        return background / (background + self._triggering.rates)
+
+    def _smooth(self, p_background: Floats, keep_bandwidths: bool) -> None:
+        history, rows, settings = self._history, self._rows, self._settings
+        if keep_bandwidths and isinstance(self.background, SmoothedBackground):
+            bandwidths = self.background.bandwidth_km
+        else:
+            nearest = adaptive_bandwidths(
+                history.vectors[:, rows], p_background, settings.neighbors
+            )
+            bandwidths = np.maximum(nearest, max(settings.min_bandwidth_km, self.resolution_km))
+        # No event's weight may vanish, or the last one left would have no background but its own.
+        shares = np.maximum(p_background, 1e-9)
+        inside = self._coverage.share(bandwidths, KERNEL_EXPONENT, rows)[0]
+        self.background = SmoothedBackground(
+            history.time[rows],
+            history.latitude[rows],
+            history.longitude[rows],
+            shares / shares.sum() / inside,
+            bandwidths,
+            settings.leave_one_out,
+        )
+        self._density = self.background.density_at_events(history, rows)

@@ -1,0 +1,67 @@
+"""The parameters of the model, and its triggering kernel in plain float64."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisdecluster.arrays import Floats
+
+LN10 = math.log(10)
+
+# The order of the parameters in every gradient. The likelihood is differentiated with respect to
+# the natural logarithm of those in LOG_SCALED, and to the others as they are.
+TRIGGERING = ("K", "alpha", "c_days", "p", "tau_days", "d0_km", "gamma", "q")
+FITTED = (*TRIGGERING, "background_per_day")
+LOG_SCALED = frozenset({"K", "c_days", "tau_days", "d0_km", "background_per_day"})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """ETAS parameters, in days and kilometres, with base-10 magnitude exponents.
+
+    An event of magnitude m triggers others, dt later and r away, at the rate
+
+        g = K 10^(alpha (m - m0)) * (1/c) (1 + dt/c)^-p exp(-dt/tau)
+            * (q - 1) / (pi D^2) * (1 + r^2/D^2)^-q,        D = d0 10^(gamma (m - m0)).
+
+    `tau_days` is None where there is no taper. `b` is the Gutenberg-Richter slope, and
+    `background_per_day` the rate of independent events in the whole region.
+    """
+
+    K: float
+    alpha: float
+    c_days: float
+    p: float
+    tau_days: float | None = None
+    d0_km: float
+    gamma: float
+    q: float
+    b: float
+    m0: float
+    background_per_day: float
+
+    @property
+    def taper_per_day(self) -> float:
+        """1/tau, which is 0 without a taper."""
+        return 0.0 if self.tau_days is None else 1 / self.tau_days
+
+    def productivity(self, magnitude: Floats) -> Floats:
+        """K 10^(alpha (m - m0))."""
+        return self.K * 10 ** (self.alpha * (magnitude - self.m0))
+
+    def scale_km(self, magnitude: Floats) -> Floats:
+        """D, the width of an event's aftershock zone."""
+        return self.d0_km * 10 ** (self.gamma * (magnitude - self.m0))
+
+    def peak_rate(self, magnitude: Floats) -> Floats:
+        """g at no delay and no distance, per day and km^2."""
+        area = np.pi * self.scale_km(magnitude) ** 2 / (self.q - 1)
+        return self.productivity(magnitude) / (self.c_days * area)
+
+    def triggered_rate(self, magnitude: Floats, delay_days: Floats, distance_km: Floats) -> Floats:
+        """g, per day and km^2."""
+        in_time = (1 + delay_days / self.c_days) ** -self.p
+        in_space = (1 + (distance_km / self.scale_km(magnitude)) ** 2) ** -self.q
+        taper = np.exp(-delay_days * self.taper_per_day)
+        return self.peak_rate(magnitude) * in_time * taper * in_space

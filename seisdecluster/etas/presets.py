@@ -1,0 +1,91 @@
+"""A Southern California-like model, for simulations."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from seisdecluster.arrays import Floats
+from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.times import TIME_DTYPE
+from seisdecluster.etas.background import KERNEL_EXPONENT, SmoothedBackground
+from seisdecluster.etas.edges import Coverage
+from seisdecluster.etas.model import Model
+from seisdecluster.etas.parameters import Parameters
+from seisdecluster.kernels.sphere import KM_PER_DEGREE, distance_km, unit_vectors
+
+# A sketch, good to some 10 km and not for hazard work: relative activity per km, and the trace
+# as (latitude, longitude).
+_FAULTS = {
+    "San Andreas": (
+        1.0,
+        [(36.3, -120.9), (35.3, -119.85), (34.85, -119.0), (34.3, -117.5), (33.35, -115.7)],
+    ),
+    "San Jacinto": (2.5, [(34.25, -117.45), (33.55, -116.65), (32.95, -115.8)]),
+    "Elsinore and Laguna Salada": (1.2, [(33.95, -117.85), (33.2, -116.7), (32.2, -115.35)]),
+    "Imperial and Cerro Prieto": (3.0, [(33.35, -115.7), (32.85, -115.5), (32.1, -114.95)]),
+    "Garlock": (0.5, [(34.82, -118.9), (35.42, -117.8), (35.6, -116.5)]),
+    "Eastern California shear zone": (
+        1.5,
+        [(33.9, -116.3), (34.6, -116.6), (35.7, -117.55), (36.9, -118.2)],
+    ),
+    "Newport-Inglewood": (0.6, [(34.05, -118.4), (33.6, -117.9), (32.7, -117.15)]),
+    "Transverse Ranges": (1.0, [(34.4, -120.2), (34.35, -118.5), (34.15, -117.5)]),
+}
+_FAULT_WIDTH_KM = 4.0
+_DIFFUSE_SHARE = 0.1
+_DIFFUSE_WIDTH_KM = 100.0
+_LIFETIME_BRANCHING_RATIO = 0.85
+
+
+def southern_california() -> Model:
+    """Ten years of M >= 2.5 with the parameters of Lippiello and Bountzis' figure 2.
+
+    The paper gives no K and no background rate. K is set so that an event has 0.85 direct
+    aftershocks over unlimited time, with magnitudes capped at 7.5.
+    """
+    region = Region.box(-121, -114, 32, 37)
+    parameters = Parameters(
+        K=1.0,
+        alpha=1.0,
+        c_days=0.01,
+        p=1.2,
+        d0_km=0.006 * KM_PER_DEGREE,
+        gamma=0.4,
+        q=1.5,
+        b=1.1,
+        m0=2.5,
+        background_per_day=0.7,
+    )
+    model = Model(
+        parameters=parameters,
+        region=region,
+        background=_fault_background(region),
+        start=np.datetime64("2000-01-01", "us"),
+        end=np.datetime64("2010-01-01", "us"),
+        delta_m=0.01,
+        m_max=7.5,
+        status="preset",
+    )
+    within_duration = 1 - (1 + model.duration_days / parameters.c_days) ** (1 - parameters.p)
+    productivity = _LIFETIME_BRANCHING_RATIO * within_duration / model.branching_ratio
+    return replace(model, parameters=replace(parameters, K=productivity))
+
+
+def _fault_background(region: Region) -> SmoothedBackground:
+    points: list[Floats] = []
+    activities: list[float] = []
+    for activity, trace in _FAULTS.values():
+        for start, end in pairwise(trace):
+            length = distance_km(unit_vectors(*start), unit_vectors(*end))
+            steps = int(np.ceil(2 * length / _FAULT_WIDTH_KM))
+            points.extend(np.linspace(start, end, steps, endpoint=False))
+            activities.extend([activity] * steps)
+    shares = (1 - _DIFFUSE_SHARE) * np.array(activities) / sum(activities)
+    # Each point also carries a wide kernel, for the seismicity between the faults.
+    latitude, longitude = np.tile(np.array(points).T, 2)
+    shares = np.append(shares, np.full(len(points), _DIFFUSE_SHARE / len(points)))
+    bandwidths = np.repeat([_FAULT_WIDTH_KM, _DIFFUSE_WIDTH_KM], len(points))
+    inside = Coverage(region, latitude, longitude).share(bandwidths, KERNEL_EXPONENT)[0]
+    no_events = np.full(len(shares), "NaT", TIME_DTYPE)
+    return SmoothedBackground(no_events, latitude, longitude, shares / inside, bandwidths, False)

@@ -1,0 +1,1 @@
+"""The threshold sweep of Lippiello and Bountzis. It knows nothing of earthquakes."""
