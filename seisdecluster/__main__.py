@@ -1,0 +1,5 @@
+"""`python -m seisdecluster`."""
+
+from seisdecluster.cli import main
+
+main()

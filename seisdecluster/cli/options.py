@@ -1,0 +1,139 @@
+"""The options that commands share, and how they become settings."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeVar
+
+import typer
+
+from seisdecluster.errors import InputError
+
+if TYPE_CHECKING:
+    from seisdecluster.settings import Settings
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+Catalogs = Annotated[
+    list[Path],
+    typer.Argument(metavar="CATALOG...", help="QuakeML or CSV files, read as one catalog."),
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier output.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
+
+
+class _Option(NamedTuple):
+    flag: str
+    kind: Any
+    metavar: str | None
+    help: str
+
+
+# By the setting that each one overrides. Values are checked by `Settings`, not here.
+_PANELS = {
+    "Reading": {
+        "format": _Option("--format", str, "csv|quakeml", "By default, told from the content."),
+        "columns": _Option(
+            "--column", list[str], "FIELD=HEADER", "The column of a field; repeatable."
+        ),
+        "date_order": _Option("--date-order", str, "dmy|mdy", "How to read 03/04/2021."),
+        "utc_offset": _Option(
+            "--utc-offset", float, "HOURS", "How far a table's times are ahead of UTC."
+        ),
+        "depth_unit": _Option("--depth-unit", str, "km|m", "The unit of a table's depths."),
+    },
+    "Selecting": {
+        "mc": _Option("--mc", str, "M", "The completeness magnitude; automatic by default."),
+        "delta_m": _Option("--delta-m", str, "WIDTH", "The magnitude bin; automatic by default."),
+        "start": _Option("--start", str, "TIME", "Earlier events only trigger."),
+        "end": _Option("--end", str, "TIME", "Events from this instant on are set aside."),
+        "region": _Option("--region", str, "W,E,S,N|FILE", "A box in degrees, or a GeoJSON file."),
+        "max_depth": _Option("--max-depth", float, "KM", "Deeper events are set aside."),
+        "event_types": _Option(
+            "--event-types", str, "all|A,B", "By default, all but known non-earthquakes."
+        ),
+    },
+    "Fitting": {
+        "background": _Option("--background", str, "smoothed|uniform", "Smoothed by default."),
+        "taper": _Option("--taper/--no-taper", bool, None, "Fit a taper on the Omori law."),
+        "fixed": _Option("--fix", list[str], "NAME=VALUE", "Hold a parameter; repeatable."),
+    },
+    "Declustering": {
+        "method": _Option("--method", str, "sweep", "The declustering method."),
+        "criterion": _Option("--criterion", str, "auto|z1|z2", "What sets the threshold."),
+        "proximity": _Option("--proximity", str, "ratio|paper", "The strength of a link."),
+        "keep": _Option(
+            "--keep", str, "mainshock|background", "Keep each cluster's largest or first event."
+        ),
+        "max_link_days": _Option("--max-link-days", float, "DAYS", "Cut longer links."),
+        "model": _Option("--model", Path, "MODEL.json", "Use a saved model in place of a fit."),
+        "seed": _Option("--seed", int, "N", "The seed of any random draws."),
+    },
+    "Drawing": {
+        "plots": _Option("--plots/--no-plots", bool, None, "Draw the figures, as by default."),
+    },
+    "General": {
+        "config": _Option("--config", Path, "FILE", "A config.toml; options override it."),
+        "threads": _Option("--threads", int, "N", "By default, every core."),
+    },
+}
+
+
+def takes_settings(*panels: str) -> Callable[[Command], Command]:
+    """Show a command's `**options` to typer as the options of some panels."""
+
+    def extend(command: Command) -> Command:
+        signature = inspect.signature(command)
+        own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+        shared = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=None,
+                annotation=Annotated[
+                    kind | None,
+                    typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel),
+                ],
+            )
+            for panel in panels
+            for name, (flag, kind, metavar, text) in _PANELS[panel].items()
+        ]
+        command.__signature__ = signature.replace(parameters=[*own, *shared])  # type: ignore[attr-defined]
+        return command
+
+    return extend
+
+
+def to_settings(options: Mapping[str, Any]) -> "Settings":
+    """The defaults, overridden by the config file, overridden by the options given."""
+    from seisdecluster.io.config_file import load_settings
+    from seisdecluster.settings import Settings
+
+    given = {name: value for name, value in options.items() if value not in (None, [])}
+    settings = load_settings(given.pop("config")) if "config" in given else Settings()
+    for name in given.keys() & {"mc", "delta_m"}:
+        given[name] = _number_or_text(given[name])
+    if "region" in given and "," in given["region"] and not Path(given["region"]).is_file():
+        given["region"] = [_number_or_text(part) for part in given["region"].split(",")]
+    if given.get("event_types") not in (None, "all", "earthquakes"):
+        given["event_types"] = given["event_types"].split(",")
+    if "columns" in given:
+        given["columns"] = settings.columns | _pairs("--column", given["columns"])
+    if "fixed" in given:
+        values = _pairs("--fix", given["fixed"])
+        given["fixed"] = settings.fixed | {k: _number_or_text(v) for k, v in values.items()}
+    return settings.updated(given)
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _pairs(flag: str, items: list[str]) -> dict[str, str]:
+    for item in items:
+        if "=" not in item:
+            raise InputError(f"{flag} {item} has no equals sign. Write it as {flag} NAME=VALUE.")
+    return dict(item.split("=", 1) for item in items)

@@ -1,0 +1,89 @@
+"""The short summaries that close a job."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from seisdecluster.cli.terminal import printable
+from seisdecluster.reporting import counted
+from seisdecluster.sweep.result import SET_BY_NAMES
+
+_MC_SOURCES = {
+    "given": "",
+    "lowest_magnitude": " (the catalog's lowest)",
+    "maximum_curvature": " (maximum curvature + 0.2)",
+}
+_MOST_LARGE_EVENTS = 20
+
+
+def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
+    """The lines that tell a run's `summary.json` in brief."""
+    counts, selection, picks = summary["counts"], summary["selection"], summary["picks"]
+    yield (
+        f"{counted(counts['records'], 'record')}: {counts['kept']:,} kept, "
+        f"{counts['removed']:,} removed, {counts['set_aside']:,} set aside"
+    )
+    if reasons := [
+        f"{n:,} {name}" for name, n in counts["by_status"].items() if n and name != "used"
+    ]:
+        yield _line("set aside", ", ".join(reasons))
+    yield _line(
+        "used",
+        f"{counted(counts['by_status']['used'], 'event')} of M >= {selection['mc']:g}"
+        f"{_MC_SOURCES[selection['mc_source']]}, in {counted(counts['clusters'], 'cluster')}",
+    )
+    model = summary["model"]
+    shown = ("alpha", "p", "gamma", "q", "b")
+    values = ", ".join(f"{name} {model['parameters'][name]:.2f}" for name in shown)
+    kind = "generic" if model["status"] == "generic" else "ETAS"
+    yield _line("model", f"{kind}: {values}; branching ratio {model['branching_ratio']:.2f}")
+    chosen = picks["chosen"]
+    yield _line("threshold", f"{chosen['threshold']:.3g}, set by {SET_BY_NAMES[picks['set_by']]}")
+    found = [
+        f"{name}* {picks[name]['immigrants']:,} ({counted(picks[name]['n_link'], 'link')})"
+        if picks[name]
+        else f"no {name}*"
+        for name in ("n1", "n2")
+    ]
+    yield _line("clusters at", f"{', '.join(found)}; expected {picks['expected_count']:,.0f}")
+    yield from _large_events(summary["large_removed_events"])
+
+
+def model_summary(model: Mapping[str, Any]) -> Iterator[str]:
+    """The lines that tell a model's parameters and errors."""
+    yield f"ETAS model of {counted(model['n_events'], 'event')}: {model['status'].replace('_', ' ')}"
+    for name, value in model["parameters"].items():
+        if value is None:
+            continue
+        note = (
+            f"+- {model['standard_errors'][name]:.2g}" if name in model["standard_errors"] else ""
+        )
+        note = (
+            "fixed"
+            if name in model["fixed"]
+            else "on a bound"
+            if name in model["on_bound"]
+            else note
+        )
+        yield f"  {name:<20}{value:<11.4g}{note}".rstrip()
+    yield f"  {'branching_ratio':<20}{model['branching_ratio']:.3g}"
+    yield f"  {'log_likelihood':<20}{model['log_likelihood']:.2f}"
+
+
+def _line(label: str, text: str) -> str:
+    return f"  {label:<13}{text}"
+
+
+def _large_events(events: list[dict[str, Any]]) -> Iterator[str]:
+    if events:
+        yield "Large events removed, each with the weakest link that holds it to its cluster:"
+    for event in events[:_MOST_LARGE_EVENTS]:
+        link = event["weakest_link"]
+        relation = f"{event['role']} of M{event['mainshock_magnitude']:.1f} {event['mainshock_id']}"
+        if event["role"] == "mainshock":
+            relation = "a mainshock, but not the first of its cluster"
+        yield printable(
+            f"  M{event['magnitude']:.1f} {event['event_id']}, {relation} "
+            f"({link['days']:.4g} d, {link['distance_km']:.1f} km, p {link['p_parent']:.2f})"
+        )
+    if len(events) > _MOST_LARGE_EVENTS:
+        yield f"  and {len(events) - _MOST_LARGE_EVENTS:,} more, named in summary.json"

@@ -1,0 +1,103 @@
+"""Progress bars and warnings on stderr, and a clean end to every job."""
+
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from seisdecluster.errors import InputError
+from seisdecluster.reporting import Reporter
+
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+
+def printable(text: str) -> str:
+    """Text from a user's file, with anything that a terminal would act on spelled out."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+class TerminalReporter(Reporter):
+    """Shows a bar per stage on a terminal, and a line per stage in a log."""
+
+    def __init__(self, quiet: bool) -> None:
+        super().__init__()
+        self.interrupted = False
+        self._quiet = quiet
+        self._console = Console(stderr=True, soft_wrap=True)
+        self._bar: Progress | None = None
+
+    def say(self, label: str, color: str, message: str) -> None:
+        """Print one labelled message."""
+        self._console.print(Text.assemble((f"{label}: ", f"bold {color}"), printable(message)))
+
+    def show_warning(self, message: str) -> None:
+        self.say("warning", "yellow", message)
+
+    def progress(self, fraction: float, detail: str = "") -> None:
+        # Python drops a KeyboardInterrupt that lands in one of the compiler's callbacks.
+        if self.interrupted:
+            raise KeyboardInterrupt
+        if self._bar:
+            self._bar.update(self._bar.task_ids[0], total=1, completed=fraction, detail=detail)
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        columns = (
+            TextColumn(f"{name:<8}"),
+            BarColumn(),
+            TimeElapsedColumn(),
+            TextColumn("{task.fields[detail]}"),
+        )
+        hidden = self._quiet or not self._console.is_terminal
+        bar = Progress(*columns, console=self._console, transient=True, disable=hidden)
+        bar.add_task(name, total=None, detail="")
+        with super().stage(name), bar:
+            self._bar = bar
+            yield
+            self.progress(1)
+        self._bar = None
+        if not self._quiet:
+            self._console.print(Text(f"{name:<8}{self.timings_s[name]:6.1f} s", "dim"))
+
+
+@contextmanager
+def job(quiet: bool) -> Iterator[Reporter]:
+    """Run a command's work, ending bad input and Ctrl-C with a message and no traceback."""
+    reporter = TerminalReporter(quiet)
+
+    def interrupt(*_: object) -> NoReturn:
+        reporter.interrupted = True
+        for number in previous:  # A second Ctrl-C must not cut the clean-up short.
+            signal.signal(number, lambda *_: None)
+        raise KeyboardInterrupt
+
+    def report_unraisable(problem: "sys.UnraisableHookArgs") -> None:
+        if not reporter.interrupted:
+            previous_hook(problem)
+
+    previous = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    previous_hook, sys.unraisablehook = sys.unraisablehook, report_unraisable
+    for number in previous:
+        signal.signal(number, interrupt)
+    try:
+        yield reporter
+    except BaseException as error:
+        # Compiled code and imports may have wrapped the interrupt in some other exception.
+        if reporter.interrupted:
+            reporter.say("interrupted", "red", "stopped before the end; nothing is half written.")
+            raise typer.Exit(EXIT_INTERRUPTED) from None
+        if isinstance(error, InputError):
+            reporter.say("error", "red", str(error))
+            raise typer.Exit(EXIT_BAD_INPUT) from None
+        raise
+    finally:
+        sys.unraisablehook = previous_hook
+        for number, handler in previous.items():
+            signal.signal(number, handler)

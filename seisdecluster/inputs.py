@@ -1,0 +1,89 @@
+"""Turn a catalog and settings into what the model needs: the read and select stages."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.selection import Selection, Window, select
+from seisdecluster.errors import InputError
+from seisdecluster.etas.history import History
+from seisdecluster.etas.model import Model
+from seisdecluster.io.json_file import read_json
+from seisdecluster.io.read import CatalogLike, catalog_parts, read_table
+from seisdecluster.io.timestamps import parse_time
+from seisdecluster.reporting import Reporter
+from seisdecluster.settings import Settings
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A catalog as read and selected. `settings` has its automatic choices filled in."""
+
+    table: pd.DataFrame
+    selection: Selection
+    history: History
+    settings: Settings
+    checksums: list[dict[str, Any]]
+
+
+def prepare(
+    catalog: CatalogLike, settings: Settings, reporter: Reporter, model: Model | None = None
+) -> Inputs:
+    """Read and select. A saved `model` supplies the region and mc where the settings do not."""
+    window = Window(
+        _region(settings) or (model.region if model else None),
+        None if settings.start is None else parse_time(settings.start, "--start"),
+        None if settings.end is None else parse_time(settings.end, "--end"),
+    )
+    if model:
+        settings = _fitting(settings, model, reporter)
+    with reporter.stage("read"):
+        table = read_table(catalog, settings, reporter)
+        checksums = [_checksum(part) for part in catalog_parts(catalog)]
+    with reporter.stage("select"):
+        selection = select(table, window, settings, reporter)
+    resolved: dict[str, Any] = {"mc": selection.mc, "delta_m": selection.delta_m}
+    if isinstance(settings.region, str | dict):
+        resolved["region"] = selection.region.to_geojson()
+    history = History.of(table, selection)
+    return Inputs(table, selection, history, settings.updated(resolved), checksums)
+
+
+def _region(settings: Settings) -> Region | None:
+    region = settings.region
+    if isinstance(region, str):
+        return Region.from_geojson(read_json(Path(region), "a GeoJSON file, or W,E,S,N"))
+    if isinstance(region, dict):
+        return Region.from_geojson(region)
+    return None if region is None else Region.box(*region)
+
+
+def _fitting(settings: Settings, model: Model, reporter: Reporter) -> Settings:
+    """Settings under which a saved model holds."""
+    m0 = model.parameters.m0
+    if settings.mc == "auto":
+        return settings.updated({"mc": m0})
+    if settings.mc < m0 - TOLERANCE:
+        raise InputError(
+            f"The model was fitted above magnitude {m0:g} and says nothing of --mc {settings.mc:g}. "
+            "Leave --mc out, or fit again."
+        )
+    if settings.mc > m0 + TOLERANCE:
+        reporter.warn(
+            f"The model was fitted above magnitude {m0:g}. With mc {settings.mc:g} some parents "
+            "are missing, so too many events will count as background. Fit again for this mc."
+        )
+    return settings
+
+
+def _checksum(part: Any) -> dict[str, Any]:
+    if not isinstance(part, Path):
+        return {"object": type(part).__name__, "records": len(part)}
+    with part.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return {"path": str(part), "bytes": part.stat().st_size, "sha256": digest}

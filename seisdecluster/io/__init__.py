@@ -1,0 +1,1 @@
+"""Files in and out: one module per format. Catalogs go through `read` and `write`."""

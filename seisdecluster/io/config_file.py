@@ -1,0 +1,71 @@
+"""`config.toml`: settings, with their explanations."""
+
+import os
+import textwrap
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from seisdecluster.errors import InputError
+from seisdecluster.io.text import read_text
+from seisdecluster.settings import Settings
+
+FORMAT_VERSION = 1
+
+_PREAMBLE = """\
+# Settings for seisdecluster; use them with --config. Command-line options override this file.
+# A setting that is commented out is unset, and its value is only an example.
+# Paths are relative to this file.
+"""
+_SECTION_STARTING_AT = {
+    "format": "Reading",
+    "mc": "Selecting",
+    "model": "The ETAS model",
+    "method": "Declustering",
+    "plots": "General",
+}
+
+
+def config_text(settings: Settings) -> str:
+    """Settings as commented TOML."""
+    lines = [_PREAMBLE, f"format_version = {FORMAT_VERSION}"]
+    for name, field in Settings.model_fields.items():
+        if name in _SECTION_STARTING_AT:
+            lines += ["", f"# ---- {_SECTION_STARTING_AT[name]} ".ljust(88, "-")]
+        lines += ["", *(f"# {line}" for line in textwrap.wrap(field.description or "", 86))]
+        value = getattr(settings, name)
+        if field.examples and value in (None, {}):
+            lines.append(f"# {name} = {_toml(field.examples[0])}")
+        else:
+            lines.append(f"{name} = {_toml(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def load_settings(path: str | os.PathLike[str]) -> Settings:
+    """Read a `config.toml`. An unknown key is an error."""
+    path = Path(path)
+    try:
+        values = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Start from the output of `seisdecluster config`."
+        ) from None
+    version = values.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {version!r}, and this release reads {FORMAT_VERSION}. "
+            "Upgrade seisdecluster, or correct the number."
+        )
+    for name in ("region", "model"):
+        if isinstance(values.get(name), str):
+            values[name] = str(path.parent / values[name])
+    return Settings().updated(values, str(path))
+
+
+def _toml(value: Any) -> str:
+    # Tables are written inline: under a [heading], the keys that follow would fall into them.
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    return tomlkit.item(value).as_string()

@@ -1,0 +1,77 @@
+"""The one way in for catalogs."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
+
+import pandas as pd
+
+from seisdecluster.catalog.table import with_ids
+from seisdecluster.errors import InputError
+from seisdecluster.io.delimited import read_csv
+from seisdecluster.io.obspy_catalog import from_obspy
+from seisdecluster.io.quakeml import read_quakeml
+from seisdecluster.io.records import to_event_table
+from seisdecluster.io.text import marked_encoding, read_bytes
+from seisdecluster.reporting import Reporter
+from seisdecluster.settings import Settings
+
+if TYPE_CHECKING:
+    from obspy import Catalog
+
+PathLike: TypeAlias = str | os.PathLike[str]
+OneCatalog: TypeAlias = Union[PathLike, pd.DataFrame, "Catalog"]
+CatalogLike: TypeAlias = OneCatalog | Sequence[OneCatalog]
+
+
+def catalog_parts(catalog: CatalogLike) -> list[Any]:
+    """One or several catalogs as a list, with paths as `Path`."""
+    parts = catalog if isinstance(catalog, list | tuple) else [catalog]
+    return [Path(part) if isinstance(part, str | os.PathLike) else part for part in parts]
+
+
+def read_table(catalog: CatalogLike, settings: Settings, reporter: Reporter) -> pd.DataFrame:
+    """Every record of one or several catalogs, as one event table."""
+    parts = catalog_parts(catalog)
+    tables = [_read_part(part, settings, reporter) for part in parts]
+    names = [str(part) if isinstance(part, Path) else "The catalog" for part in parts]
+    empty = [name for name, table in zip(names, tables, strict=True) if table.empty]
+    if len(empty) == len(tables):
+        raise InputError(
+            f"{', '.join(empty) or 'The catalog'} holds no events. Check the search or export "
+            "that made it."
+        )
+    for name in empty:
+        reporter.warn(f"{name} holds no events.")
+    return with_ids(pd.concat([table for table in tables if len(table)], ignore_index=True))
+
+
+def _read_part(part: Any, settings: Settings, reporter: Reporter) -> pd.DataFrame:
+    if isinstance(part, Path):
+        if part.exists() and not part.is_file():
+            raise InputError(f"{part} is a folder or a pipe. Give the path of a catalog file.")
+        head = read_bytes(part, 4096)
+        is_xml = head.decode(marked_encoding(head), "ignore").lstrip().startswith("<")
+        if settings.format == "quakeml" or (settings.format == "auto" and is_xml):
+            return read_quakeml(part, reporter)
+        return read_csv(part, settings, reporter)
+    if isinstance(part, pd.DataFrame):
+        return _from_frame(part, settings, reporter)
+    from obspy import Catalog
+
+    if isinstance(part, Catalog):
+        return from_obspy(part, reporter)
+    raise InputError(
+        f"Cannot read a {type(part).__name__} as a catalog. Give a path, a pandas DataFrame or an "
+        "ObsPy Catalog."
+    )
+
+
+def _from_frame(frame: pd.DataFrame, settings: Settings, reporter: Reporter) -> pd.DataFrame:
+    if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
+        frame = frame.rename_axis("time")
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    raw = frame.reset_index(levels) if levels else frame
+    raw = raw.set_axis(pd.RangeIndex(len(raw), name="row"))
+    return to_event_table(raw, "the DataFrame", settings, reporter)
