@@ -1,9 +1,10 @@
-"""How finely a catalog states its epicentres."""
+"""How finely a catalog tells its epicentres apart."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from seisdecluster.arrays import Floats
-from seisdecluster.kernels.sphere import KM_PER_DEGREE
+from seisdecluster.kernels.sphere import KM_PER_DEGREE, chord_to_km, unit_vectors
 
 # Grid steps in degrees, and the share of epicentres that must lie on one for it to count. The
 # share is above what a finer grid puts there by chance.
@@ -11,14 +12,34 @@ _GRIDS = (
     (1, 0.5), (0.5, 0.5), (0.25, 0.5), (0.1, 0.4), (0.05, 0.4),
     (1 / 60, 0.3), (0.01, 0.2), (0.001, 0.2), (0.0001, 0.2),
 )  # fmt: skip
-_FINEST_KM = 0.001
+FINEST_KM = 0.001
+_NOTABLE_SHARE_OF_REPEATS = 0.01
 
 
-def resolution_km(latitude: Floats, longitude: Floats) -> float:
+def estimate_resolution_km(latitude: Floats, longitude: Floats) -> float:
+    """The distance below which the catalog puts events at the same place."""
+    points = np.column_stack([latitude, longitude])
+    return max(_grid_step_km(points), _repeat_spacing_km(points), FINEST_KM)
+
+
+def _grid_step_km(points: Floats) -> float:
     """The step of the coarsest grid that a good part of the epicentres are rounded to."""
-    points = np.array([latitude, longitude])
     for step, share in _GRIDS:
-        off_grid = np.abs(points - step * np.round(points / step)).max(axis=0)
+        off_grid = np.abs(points - step * np.round(points / step)).max(axis=1)
         if np.mean(off_grid < step / 200) >= share:
             return step * KM_PER_DEGREE
-    return _FINEST_KM
+    return 0.0
+
+
+def _repeat_spacing_km(points: Floats) -> float:
+    """How far repeated epicentres typically are from the next one, if there are many.
+
+    Networks pin the events they cannot locate to a stand-in point, written with full precision.
+    """
+    distinct, counts = np.unique(points, axis=0, return_counts=True)
+    if len(distinct) < 2 or 1 - len(distinct) / len(points) < _NOTABLE_SHARE_OF_REPEATS:
+        return 0.0
+    vectors = unit_vectors(*distinct.T).T
+    spacing = chord_to_km(KDTree(vectors).query(vectors, [2])[0][:, 0])
+    # The catalog's own spacing caps it, or one remote stand-in would coarsen everything.
+    return float(min(np.median(np.repeat(spacing, counts - 1)), np.median(spacing)))

@@ -2,16 +2,28 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.parameters import FITTED
 
+_MOST_SIMULTANEOUS = 0.05
 _LEAST_BRANCHING = 0.02
+_LEAST_BACKGROUND_SHARE = 0.05
 
 
-def fit_warnings(model: Model, resolution_km: float) -> Iterator[str]:
+def fit_warnings(model: Model, history: History, resolution_km: float) -> Iterator[str]:
     """The warnings that a fitted model deserves. `resolution_km` is that of its epicentres."""
     if model.status == "generic":
         return
+    simultaneous = np.mean(history.earlier < np.arange(len(history)))
+    if simultaneous > _MOST_SIMULTANEOUS:
+        yield (
+            f"{simultaneous:.0%} of the events have the same time as another, and so cannot be its "
+            "aftershocks. If times are rounded, too many events are kept; check that the time of "
+            "day is being read."
+        )
     parameters = model.parameters
     if model.status == "not_converged":
         yield (
@@ -25,11 +37,13 @@ def fit_warnings(model: Model, resolution_km: float) -> Iterator[str]:
         )
         return
     for name in model.on_bound:
-        value = getattr(parameters, name)
-        if name == "d0_km" and value < resolution_km:
+        value = round(getattr(parameters, name), 12)
+        if name == "d0_km" and value < 1.01 * resolution_km:
             yield (
-                f"d0_km stopped at its lower bound, {value:.3g} km: epicentres are rounded to "
-                f"{resolution_km:.3g} km, and a narrower kernel would only fit the rounding."
+                f"d0_km stopped at its lower bound, {value:.3g} km. The catalog puts events within "
+                f"about {resolution_km:.3g} km at the same point, by rounding or as a stand-in "
+                "location, and a narrower kernel would only fit that. Relocated epicentres, or a "
+                "known value held with --fix d0_km=VALUE, would improve the fit."
             )
         else:
             yield (
@@ -42,14 +56,16 @@ def fit_warnings(model: Model, resolution_km: float) -> Iterator[str]:
             "The likelihood is flat in some direction, so there are no standard errors. "
             "Hold a poorly known parameter with --fix NAME=VALUE."
         )
-    if parameters.background_per_day * model.duration_days < 0.01 * model.n_events:
+    background_share = parameters.background_per_day * model.duration_days / model.n_events
+    if background_share < _LEAST_BACKGROUND_SHARE:
         yield (
-            "Under 1 % of the events are background: the catalog looks like a single sequence. "
-            "Add the years before it to estimate the background."
+            f"Only {background_share:.1%} of the events are background, so do not trust the labels "
+            "yet. If the catalog is a single sequence, add the years before it. If it grows more "
+            "complete through time, keep the complete part with --start and --mc."
         )
     if model.branching_ratio >= 1:
         yield (
             f"The branching ratio is {model.branching_ratio:.2f}: at 1 or more the model's "
-            "sequences do not die out. Swarms, changing completeness or a missing mainshock can "
-            "cause this. Labels remain usable; simulations from this model may run away."
+            "sequences do not die out, and simulations may run away. Swarms, a missing mainshock "
+            "or changing completeness can cause this; a later --start or higher --mc may cure it."
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.magnitudes import estimate_b
-from seisdecluster.catalog.resolution import resolution_km
+from seisdecluster.catalog.resolution import FINEST_KM, estimate_resolution_km
 from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.etas.background import (
@@ -42,6 +42,8 @@ _CONVERGED_SHIFT = 1e-3
 _SETTLED_SHIFT = 0.01
 _MOST_BANDWIDTH_STEPS = 12
 _NOISE_PER_EVENT = 1e-6
+_FLAT_CURVATURE = 1e-4  # A standard error of 100, in exponents and logarithms, says nothing.
+_QUIET_M3_PER_DAY_KM2 = 5e-8  # A tenth of Southern California's background.
 _CLIMB_SHARE_OF_PROGRESS = 0.65
 
 
@@ -60,7 +62,10 @@ def fit_model(history: History, settings: Settings, reporter: Reporter) -> Model
     )
     if settings.taper and fittable:
         initial = replace(initial, tau_days=history.duration_days)
-    fit = _Fit(history, replace(initial, **fixed), settings)
+    resolution = (
+        estimate_resolution_km(history.latitude, history.longitude) if fittable else FINEST_KM
+    )
+    fit = _Fit(history, replace(initial, **fixed), settings, resolution)
 
     errors: dict[str, float] = {}
     status: Status = "generic"
@@ -70,9 +75,7 @@ def fit_model(history: History, settings: Settings, reporter: Reporter) -> Model
         if b_estimate and "b" not in fixed:
             errors["b"] = b_estimate[1]
     else:
-        # A few events say little about the period they came from, and in a period that ends at
-        # the last of them every one would look like background.
-        fit.update_rate(max(history.duration_days, DAYS_PER_YEAR))
+        fit.guess_rate()
         reporter.warn(
             f"With {counted(len(magnitudes), 'event')} the catalog is too small to fit, which takes "
             f"{FEWEST_EVENTS}. "
@@ -94,7 +97,7 @@ def fit_model(history: History, settings: Settings, reporter: Reporter) -> Model
         fixed=tuple(sorted(fixed)),
         on_bound=fit.space.on_bound(fit.position) if fittable else (),
     )
-    for message in fit_warnings(model, fit.resolution_km):
+    for message in fit_warnings(model, history, resolution):
         reporter.warn(message)
     return model
 
@@ -102,15 +105,18 @@ def fit_model(history: History, settings: Settings, reporter: Reporter) -> Model
 class _Fit:
     """The state of a fit: a position, the rates triggered there, and the background."""
 
-    def __init__(self, history: History, initial: Parameters, settings: Settings) -> None:
+    def __init__(
+        self, history: History, initial: Parameters, settings: Settings, resolution_km: float
+    ) -> None:
         self._history, self._settings = history, settings
         self._rows = np.flatnonzero(history.scored)
         self._coverage = Coverage(history.region, history.latitude, history.longitude)
-        self.resolution_km = resolution_km(history.latitude, history.longitude)
-        # At half the grid step the kernel's peak is about one event per grid cell; any narrower,
-        # and events rounded to the same point would raise the likelihood without limit.
+        # At these limits (d0 one grid step, bandwidth half of one) a kernel's peak is about one
+        # event per grid cell. Any narrower, and events rounded to the same point would raise the
+        # likelihood without end.
+        self._least_bandwidth_km = max(settings.min_bandwidth_km, resolution_km / 2)
         self.space = SearchSpace(
-            initial, frozenset(settings.fixed), self.resolution_km / 2, history.duration_days
+            initial, frozenset(settings.fixed), resolution_km, history.duration_days
         )
         self.position = self.space.start
         self.background: Background = UniformBackground(history.region)
@@ -124,10 +130,14 @@ class _Fit:
     def evaluation(self) -> Evaluation:
         return self._evaluate(self.position, self._triggering)
 
-    def update_rate(self, duration_days: float) -> None:
-        if "background_per_day" not in self._settings.fixed:
-            rate = best_background_rate(self._triggering.rates, self._density, duration_days)
-            self.position = np.append(self.position[:-1], math.log(rate))
+    def guess_rate(self) -> None:
+        """Set the background rate of a catalog too small to tell its own."""
+        history = self._history
+        # In a period and region cut to fit a few events, all would look like background; over a
+        # year and half the globe, all would look triggered.
+        over_a_year = self._best_rate(max(history.duration_days, DAYS_PER_YEAR))
+        quiet = _QUIET_M3_PER_DAY_KM2 * 10 ** (3 - history.mc) * history.region.area_km2
+        self._set_rate(max(over_a_year, min(quiet, len(self._rows) / history.duration_days)))
 
     def climb(self, reporter: Reporter) -> bool:
         """Move to the maximum, and say whether it was reached."""
@@ -137,7 +147,7 @@ class _Fit:
             before = self._p_background()
             if self._settings.background == "smoothed":
                 self._smooth(before, keep_bandwidths=settled)
-            self.update_rate(self._history.duration_days)
+            self._set_rate(self._best_rate(self._history.duration_days))
             shift = np.abs(self._p_background() - before).sum() / max(before.sum(), 1)
             here = self.evaluation()
             step, gain = climber.propose(self.position, here)
@@ -170,13 +180,20 @@ class _Fit:
             there = self._evaluate(moved, self._triggering if is_rate else self._trigger(moved))
             hessian[row] = (there.gradient - here.gradient)[interior] / nudge
         curvature = -(hessian + hessian.T) / 2
-        if not interior or np.linalg.eigvalsh(curvature).min() <= 0:
+        if not interior or np.linalg.eigvalsh(curvature).min() < _FLAT_CURVATURE:
             return {}
         errors = np.sqrt(np.diag(np.linalg.inv(curvature)))
         return {
             name: float(error) * (getattr(self.parameters, name) if name in LOG_SCALED else 1)
             for name, error in zip((FITTED[index] for index in interior), errors, strict=True)
         }
+
+    def _best_rate(self, duration_days: float) -> float:
+        return best_background_rate(self._triggering.rates, self._density, duration_days)
+
+    def _set_rate(self, rate: float) -> None:
+        if "background_per_day" not in self._settings.fixed:
+            self.position = np.append(self.position[:-1], math.log(rate))
 
     def _trigger(self, position: Floats) -> Triggering:
         return evaluate_triggering(self._history, self._coverage, self.space.parameters(position))
@@ -197,7 +214,7 @@ class _Fit:
             nearest = adaptive_bandwidths(
                 history.vectors[:, rows], p_background, settings.neighbors
             )
-            bandwidths = np.maximum(nearest, max(settings.min_bandwidth_km, self.resolution_km))
+            bandwidths = np.maximum(nearest, self._least_bandwidth_km)
         # No event's weight may vanish, or the last one left would have no background but its own.
         shares = np.maximum(p_background, 1e-9)
         inside = self._coverage.share(bandwidths, KERNEL_EXPONENT, rows)[0]

@@ -101,7 +101,7 @@ def _draw_geography(axes: Any, bounds: tuple[float, float, float, float]) -> Non
                     detail,
                     preserve_topology=False,
                 )
-                parts = shapely.segmentize(parts[~shapely.is_empty(parts)], 20 * detail)
+                parts = shapely.segmentize(parts[shapely.length(parts) > detail], 20 * detail)
                 axes.add_geometries(shapely.transform(parts, project), axes.projection, **style)
 
     axes.set_facecolor(_SEA)

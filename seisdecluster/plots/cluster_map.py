@@ -14,7 +14,7 @@ from seisdecluster.plots.basemap import LON_LAT, map_axes
 from seisdecluster.reporting import counted
 
 _SEQUENCE_COLORS = (style.VERMILION, style.BLUE, style.GREEN, style.PURPLE, style.ORANGE, style.SKY)
-_CLUSTERED, _SINGLE = "#4A4458", "#B4B4B4"
+_CLUSTERED, _SINGLE = "#4A4458", "#A3A3A3"
 _LARGEST_MARKER_AREA = 170
 
 
@@ -24,7 +24,7 @@ def draw_cluster_map(events: pd.DataFrame, clusters: pd.DataFrame, kept: int) ->
     figure = Figure(figsize=(10, 8))
     axes = map_axes(figure, used["latitude"].to_numpy(), used["longitude"].to_numpy())
     lowest, highest = used["magnitude"].min(), used["magnitude"].max()
-    smallest_area = np.clip(20_000 / len(used), 1.5, 25)
+    smallest_area = np.clip(20_000 / len(used), 1.5, 40)
     growth = (_LARGEST_MARKER_AREA / smallest_area) ** (1 / max(highest - lowest, 2.5))
 
     def area(magnitude: Floats) -> Floats:

@@ -35,7 +35,7 @@ def draw_sweep(sweep: Sweep) -> Figure:
             "-",
             5,
         ),
-        (sweep.n1, "$n_1^*$, the valley", style.BLUE, "--", 1.4),
+        (sweep.n1, "$n_1^*$, between the two peaks", style.BLUE, "--", 1.4),
         (sweep.n2, "$n_2^*$, half the peak of $z_2$", style.PURPLE, "-.", 1.4),
     )
     for name, label in labels.items():
