@@ -70,7 +70,7 @@ def _fitting(settings: Settings, model: Model, reporter: Reporter) -> Settings:
         return settings.updated({"mc": m0})
     if settings.mc < m0 - TOLERANCE:
         raise InputError(
-            f"The model was fitted above magnitude {m0:g} and says nothing of --mc {settings.mc:g}. "
+            f"The model was fitted above magnitude {m0:g} and says nothing of smaller events. "
             "Leave --mc out, or fit again."
         )
     if settings.mc > m0 + TOLERANCE:

@@ -158,7 +158,7 @@ def _completeness(
     gap = lowest - magnitudes.lowest_bin(settings.mc, delta_m)
     if gap > max(0.05, 5 / len(values)) and len(values) >= FEWEST_EVENTS:
         reporter.warn(
-            f"The catalog starts at magnitude {lowest:g}, so mc is raised to it from {settings.mc:g}."
+            f"The catalog starts at magnitude {lowest:g}, so that is mc, not {settings.mc:g}."
         )
         return lowest, "lowest_magnitude", delta_m
     return settings.mc, "given", delta_m

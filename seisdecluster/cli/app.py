@@ -1,5 +1,7 @@
 """The commands. They import the package's heavy parts only when run, so that help is quick."""
 
+import io
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
@@ -51,7 +53,7 @@ def demo(
         )
     used = result.events[result.events["status"] == "used"]
     right = (used["is_background"] == (used["true_background"] == "True")).mean()
-    truth = f"The catalog is simulated: {right:.0%} of events are rightly called background or triggered."
+    truth = f"Simulated data: {right:.0%} of events are rightly called background or triggered."
     _close([*run_summary(result.summary), truth], output, quiet)
 
 
@@ -157,4 +159,6 @@ def _close(lines: Iterable[str], output: Path, quiet: bool) -> None:
 
 def main() -> None:
     """Run the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Ids need not fit the locale.
     app(prog_name="seisdecluster")

@@ -50,7 +50,8 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
 
 def model_summary(model: Mapping[str, Any]) -> Iterator[str]:
     """The lines that tell a model's parameters and errors."""
-    yield f"ETAS model of {counted(model['n_events'], 'event')}: {model['status'].replace('_', ' ')}"
+    status = model["status"].replace("_", " ")
+    yield f"ETAS model of {counted(model['n_events'], 'event')}: {status}"
     for name, value in model["parameters"].items():
         if value is None:
             continue

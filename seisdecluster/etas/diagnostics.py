@@ -32,8 +32,8 @@ def fit_warnings(model: Model, history: History, resolution_km: float) -> Iterat
         )
     if model.branching_ratio < _LEAST_BRANCHING:
         yield (
-            f"The catalog shows almost no triggering (branching ratio {model.branching_ratio:.2g}), "
-            "so the shape of the kernel is not constrained. Was it declustered already?"
+            f"There is almost no triggering (branching ratio {model.branching_ratio:.2g}), "
+            "so the shape of the kernel is not constrained. Is the catalog declustered already?"
         )
         return
     for name in model.on_bound:

@@ -77,8 +77,8 @@ def fit_model(history: History, settings: Settings, reporter: Reporter) -> Model
     else:
         fit.guess_rate()
         reporter.warn(
-            f"With {counted(len(magnitudes), 'event')} the catalog is too small to fit, which takes "
-            f"{FEWEST_EVENTS}. "
+            f"With {counted(len(magnitudes), 'event')} the catalog is too small to fit "
+            f"({FEWEST_EVENTS} are needed). "
             "Generic ETAS parameters and a uniform background are used, so treat the labels as "
             "rough. Fit a larger catalog of the region and pass it with --model."
         )

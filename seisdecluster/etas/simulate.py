@@ -41,15 +41,10 @@ def simulate_catalog(model: Model, days: float, seed: int, max_events: int) -> p
     count = int(rng.poisson(min(expected, 2.0 * max_events + 100)))
     if count > max_events:
         raise _runaway(model, max_events)
-    generations = [
-        _Generation(
-            rng.uniform(0, days, count),
-            *_background_epicentres(rng, model, count),
-            _magnitudes(rng, model, count),
-            np.full(count, -1),
-            np.arange(count),
-        )
-    ]
+    times = rng.uniform(0, days, count)
+    latitude, longitude = _background_epicentres(rng, model, count)
+    magnitude, no_parent = _magnitudes(rng, model, count), np.full(count, -1)
+    generations = [_Generation(times, latitude, longitude, magnitude, no_parent, np.arange(count))]
     while size := len(generations[-1].days):
         generations.append(_offspring(rng, model, generations[-1], count - size, days, max_events))
         count += len(generations[-1].days)
@@ -130,9 +125,7 @@ def _as_table(events: _Generation, model: Model) -> pd.DataFrame:
             "depth": np.nan,
             "magnitude": events.magnitude,
             "true_background": events.parent < 0,
-            "true_parent_id": pd.array(
-                np.where(events.parent < 0, None, ids[events.parent]), "str"
-            ),
+            "true_parent_id": pd.Series(ids[events.parent], dtype="str").mask(events.parent < 0),
             "true_cluster_id": np.unique(rank[events.root], return_inverse=True)[1] + 1,
         }
     )

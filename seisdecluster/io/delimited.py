@@ -67,7 +67,7 @@ def read_csv(path: Path, settings: Settings, reporter: Reporter) -> pd.DataFrame
         table[spare_name("input_line", table)] = pd.array([overlong.get(k) for k in rows], "str")
     if short:
         reporter.warn(
-            f"{path} has {counted(len(short), 'line')} with fewer fields than the header's {width}; "
+            f"{path} has {counted(len(short), 'line')} with fewer fields than the header; "
             f"the first is line {short[0]}. The last fields are taken as empty. Check that the "
             "file is whole."
         )

@@ -138,7 +138,7 @@ def load_model(path: PathLike) -> Model:
     if start >= end:
         raise InputError(f"The period of {path} ends before it starts. Give {_REMEDY}.")
     background = _background(stored.background, region)
-    built = {"region": region, "start": start, "end": end, "background": background}
+    built: dict[str, Any] = {"region": region, "start": start, "end": end, "background": background}
     return Model(**(dict(stored) | built))
 
 

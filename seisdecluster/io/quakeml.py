@@ -28,7 +28,8 @@ _LABELS = (
     "true_background", "true_parent_id", "true_cluster_id",
 )  # fmt: skip
 _RESOURCE_ID = re.compile(
-    r"(smi|quakeml):[a-zA-Z0-9][a-zA-Z0-9\-.*()_~']{2,}/[a-zA-Z0-9\-.*()_~'][a-zA-Z0-9\-.*()+?_~'=,;/&]*"
+    r"(smi|quakeml):[a-zA-Z0-9][a-zA-Z0-9\-.*()_~']{2,}/"
+    r"[a-zA-Z0-9\-.*()_~'][a-zA-Z0-9\-.*()+?_~'=,;/&]*"
 )
 _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 

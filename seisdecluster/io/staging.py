@@ -20,7 +20,7 @@ def _explained(target: Path) -> Iterator[None]:
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else str(error)
         raise InputError(
-            f"Cannot write {target}: {reason}. Choose a place that you can write to and that has room."
+            f"Cannot write {target}: {reason}. Choose a writable place that has room."
         ) from error
 
 

@@ -1,6 +1,7 @@
 """Bytes to text, in the one place that knows about encodings."""
 
 import codecs
+import re
 from pathlib import Path
 
 from seisdecluster.errors import InputError
@@ -12,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
@@ -36,22 +38,24 @@ def marked_encoding(head: bytes) -> str:
 
 
 def read_text(path: Path, reporter: Reporter | None = None) -> str:
-    """A file's text. One that is not Unicode is read as Windows-1252, with a warning."""
+    """A file's text. What is not Unicode is read as Windows-1252, with a warning."""
     content = read_bytes(path)
-    try:
-        text, is_unicode = content.decode(marked_encoding(content)), True
-    except UnicodeDecodeError:
-        # Latin-1 fills the five bytes that Windows-1252 leaves undefined.
-        table = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)}
-        text, is_unicode = content.decode("latin-1").translate(table), False
+    encoding = marked_encoding(content)
+    text = content.decode(encoding, "surrogateescape" if encoding == "utf-8-sig" else "replace")
     if "\0" in text:
         raise InputError(
             f"{path} is not a text file. Unpack it if it is compressed, or save it as CSV if it "
             "is a spreadsheet."
         )
-    if not is_unicode:
+    text, strays = _STRAY_BYTE.subn(lambda match: _as_windows_1252(match[0]), text)
+    if strays:
         (reporter or Reporter()).warn(
-            f"{path} is not UTF-8 and is read as Windows-1252. Numbers are safe; if names look "
-            "wrong, save the file as UTF-8."
+            f"{path} is not all UTF-8; the rest is read as Windows-1252. Numbers are safe; if "
+            "names look wrong, save the file as UTF-8."
         )
     return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _as_windows_1252(escaped: str) -> str:
+    byte = escaped.encode(errors="surrogateescape")
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1")

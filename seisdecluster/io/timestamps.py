@@ -51,15 +51,13 @@ def compose_times(
     return np.where(valid, times, np.datetime64("NaT", "us"))
 
 
-def hours_as_delta(
-    hours: Floats | float,
-) -> "np.ndarray[tuple[int, ...], np.dtype[np.timedelta64]]":
-    """Hours as microseconds."""
-    return np.round(np.asarray(hours) * 3600e6).astype("timedelta64[us]")
+def add_hours(times: Times, hours: Floats | float) -> Times:
+    """Times shifted by some hours."""
+    return times + np.round(np.asarray(hours) * 3600e6).astype("timedelta64[us]")
 
 
 def parse_times(text: pd.Series, date_order: str = "auto", utc_offset: float = 0.0) -> Times:
-    """UTC times from text; NaT where it is not a time. `utc_offset` applies if no zone is stated."""
+    """UTC times from text, or NaT. `utc_offset` applies where no zone is stated."""
     pending = text.astype("str").fillna("").str.strip().str.lower().reset_index(drop=True)
     pending = pending.str.replace(r"\s", " ", regex=True)
     matched = []
@@ -82,7 +80,7 @@ def parse_times(text: pd.Series, date_order: str = "auto", utc_offset: float = 0
     hour = np.where(parts["half"].notna(), hour % 12 + 12 * (parts["half"] == "pm"), hour)
     zone = np.where(parts["sign"] == "-", -1, 1) * (zone_hour + zone_minute / 60)
     offset = np.where(parts["sign"].notna() | parts["utc"].notna(), zone, utc_offset)
-    return compose_times(year, month, day, hour, minute, second) - hours_as_delta(offset)
+    return add_hours(compose_times(year, month, day, hour, minute, second), -offset)
 
 
 def parse_time(text: str, name: str) -> np.datetime64:

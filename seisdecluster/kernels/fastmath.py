@@ -21,11 +21,12 @@ LARGEST_EXPONENT = np.float32(100)
 # The bit operations are LLVM intrinsics because numba widens every integer to 64 bits, which
 # halves the vectors.
 _INT32, _FLOAT32 = ir.IntType(32), ir.FloatType()
+_intrinsic: Callable[[Any], Callable[..., Any]] = intrinsic  # Callers omit the typing context.
 _MANTISSA_BITS = _INT32(23)
 _ROOT_HALF = _INT32(int(np.float32(0.5**0.5).view(np.int32)))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic
 def _split(_typing_context: Any, _value: Any) -> Any:
     """(m, e) such that value = m 2^e, with m between sqrt(1/2) and sqrt(2)."""
 
@@ -39,7 +40,7 @@ def _split(_typing_context: Any, _value: Any) -> Any:
     return types.UniTuple(types.float32, 2)(types.float32), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@_intrinsic
 def _join(_typing_context: Any, _mantissa: Any, _exponent: Any) -> Any:
     """m 2^e, for a whole number e."""
 

@@ -1,6 +1,9 @@
 """The compilation policy of every numba function."""
 
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,8 +14,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "nogil": True}
 
 
+@cache
+def _fingerprint() -> str:
+    """A checksum of every module that holds compiled code."""
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    return f"{zlib.crc32(b''.join(text for text in sources if b'kernels.jit' in text)):08x}"
+
+
 def kernel(function: Function) -> Function:
     """Compile a loop over plain arrays. It releases the GIL and must not be given NaN or inf."""
+    # numba's disk cache is named after the function, and misses edits to callees in other files.
+    function.__qualname__ += f"_{_fingerprint()}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable; the only cost is compiling on every start.

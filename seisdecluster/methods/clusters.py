@@ -63,7 +63,7 @@ def label_events(
     family = pd.DataFrame(
         {
             "cluster_id": pd.array(forest.cluster_id, "Int64"),
-            "parent_id": pd.array(np.where(links.parent >= 0, ids[links.parent], None), "str"),
+            "parent_id": pd.Series(ids[links.parent], selection.rows, "str").mask(links.parent < 0),
         },
         index=selection.rows,
     )

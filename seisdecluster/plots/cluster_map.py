@@ -94,7 +94,8 @@ def draw_cluster_map(events: pd.DataFrame, clusters: pd.DataFrame, kept: int) ->
     first, last = np.datetime_as_string(np.sort(used["time"].to_numpy())[[0, -1]], unit="D")
     axes.set_title(
         f"{counted(len(used), noun)} in {counted(len(clusters), 'cluster')}: {kept:,} kept, "
-        f"{len(used) - kept:,} removed\nM \N{GREATER-THAN OR EQUAL TO} {lowest:.3g}, {first} to {last}",
+        f"{len(used) - kept:,} removed\n"
+        f"M \N{GREATER-THAN OR EQUAL TO} {lowest:.3g}, {first} to {last}",
         loc="left",
         y=1.0,
     )
@@ -102,5 +103,5 @@ def draw_cluster_map(events: pd.DataFrame, clusters: pd.DataFrame, kept: int) ->
 
 
 def _key(label: str, **appearance: Any) -> Line2D:
-    appearance = {"marker": "o", "markersize": 7, "markeredgewidth": 0} | appearance
-    return Line2D([], [], linestyle="", label=label, **appearance)
+    dot: dict[str, Any] = {"marker": "o", "markersize": 7, "markeredgewidth": 0}
+    return Line2D([], [], linestyle="", label=label, **(dot | appearance))
