@@ -115,11 +115,10 @@ class Region:
     def rings(self, pieces: int) -> list[Floats]:
         """Closed outlines as rows of (longitude, latitude), with the inside on their left.
 
-        Long edges are cut, so that there are at least `pieces` pieces in all.
+        Edges are cut into at least `pieces` pieces in all, none longer than a degree.
         """
-        outline = shapely.segmentize(
-            shapely.orient_polygons(self.shape), self.shape.length / pieces
-        )
+        longest = min(self.shape.length / pieces, 1.0)
+        outline = shapely.segmentize(shapely.orient_polygons(self.shape), longest)
         return [shapely.get_coordinates(r) for r in shapely.get_rings(shapely.get_parts(outline))]
 
     @cached_property

@@ -109,7 +109,7 @@ class Coverage:
         )
         # Around a region that holds the antipode, the walk comes out one whole sphere short.
         spheres = (region.area_km2 / EARTH_RADIUS_KM**2 - areas) / (4 * np.pi)
-        whole = np.abs(spheres - np.round(spheres)) < 0.01
+        whole = np.abs(spheres - np.round(spheres)) < 1e-4
         weights[:, _ANTIPODE_RUNG] += np.where(whole, np.round(spheres), spheres)
         # einsum, not BLAS, whose sums depend on its own thread count.
         self._weights = np.einsum("nk,kl->nl", weights, _plane_to_sphere())

@@ -41,7 +41,7 @@ def read_quakeml(path: Path, reporter: Reporter) -> pd.DataFrame:
             records = list(_stream_events(file, path))
     except etree.XMLSyntaxError as error:
         raise InputError(
-            f"{path} is cut off or is not well-formed XML ({error.msg}). Download or export it again."
+            f"{path} is cut off or is not well-formed XML ({error.msg}). Export it again."
         ) from None
     return table_of_events(records, str(path), reporter)
 

@@ -85,8 +85,9 @@ def parse_times(text: pd.Series, date_order: str = "auto", utc_offset: float = 0
 
 def parse_time(text: str, name: str) -> np.datetime64:
     """One ISO 8601 time, or a year or month, given for the setting `name`."""
-    padding = {0: "-01-01", 1: "-01"}.get(text.strip().lstrip("-").count("-"), "")
-    time = parse_times(pd.Series([text.strip() + padding]), "ymd")[0]
+    partial = re.fullmatch(r"(-?\d{3,4})(-\d\d)?", text.strip())
+    whole = f"{partial[1]}{partial[2] or '-01'}-01" if partial else text
+    time = parse_times(pd.Series([whole]), "ymd")[0]
     if np.isnat(time):
         raise InputError(
             f"Cannot read {name} {text!r} as a time. Write it as 2019-07-06 or 2019-07-06T03:19:53."

@@ -1,0 +1,79 @@
+"""The model and the scores written out plainly in float64, sharing no code with the package."""
+
+import numpy as np
+import pandas as pd
+
+RADIUS_KM = 6371.0
+
+
+def haversine_km(lat1, lon1, lat2, lon2):
+    lat1, lon1, lat2, lon2 = map(np.radians, (lat1, lon1, lat2, lon2))
+    h = (
+        np.sin((lat2 - lat1) / 2) ** 2
+        + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    )
+    return 2 * RADIUS_KM * np.arcsin(np.sqrt(np.minimum(h, 1)))
+
+
+def distances(events):
+    lat, lon = np.asarray(events.latitude), np.asarray(events.longitude)
+    return haversine_km(lat[:, None], lon[:, None], lat, lon)
+
+
+def delays(events):
+    time = np.asarray(events.time)
+    return (time[:, None] - time) / np.timedelta64(1, "D")
+
+
+def time_kernel(dt, P):
+    return (1 + dt / P.c_days) ** -P.p / P.c_days * np.exp(-dt / (P.tau_days or np.inf))
+
+
+def space_kernel(r, scale, q):
+    return (q - 1) / (np.pi * scale**2) * (1 + (r / scale) ** 2) ** -q
+
+
+def rate_matrix(events, P):
+    """g[i, j], the rate at which event j triggers event i."""
+    dt, excess = delays(events), np.asarray(events.magnitude) - P.m0
+    in_space = space_kernel(distances(events), P.d0_km * 10 ** (P.gamma * excess), P.q)
+    return (dt > 0) * P.K * 10 ** (P.alpha * excess) * time_kernel(np.abs(dt), P) * in_space
+
+
+def over_box(function, west, east, south, north, centre=None):
+    """Gauss quadrature of function(lat, lon) over a box, on panels that shrink toward a centre."""
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+
+    def axis(low, high, middle):
+        edges = np.linspace(low, high, 31)
+        if middle is not None:
+            offsets = np.geomspace(1e-6, 360, 40)
+            edges = np.unique(
+                np.clip([*edges, *(middle + offsets), *(middle - offsets)], low, high)
+            )
+        half = np.diff(edges)[:, None] / 2
+        return (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
+
+    lat, by_lat = axis(south, north, centre and centre[0])
+    lon, by_lon = axis(west, east, centre and centre[1])
+    cells = np.outer(by_lat * np.cos(np.radians(lat)), by_lon) * (RADIUS_KM * np.pi / 180) ** 2
+    return np.sum(function(*np.meshgrid(lat, lon, indexing="ij")) * cells)
+
+
+def jaccard(found, true):
+    found, true = np.asarray(found), np.asarray(true)
+    return (found & true).sum() / (found | true).sum()
+
+
+def events_at(*rows, start="2020-01-01"):
+    """A catalog from rows of (days, latitude, longitude, magnitude), with ids e0, e1, ..."""
+    days, latitude, longitude, magnitude = np.array(rows, float).T
+    return pd.DataFrame(
+        {
+            "event_id": [f"e{k}" for k in range(len(rows))],
+            "time": pd.Timestamp(start) + pd.to_timedelta(days, "D"),
+            "latitude": latitude,
+            "longitude": longitude,
+            "magnitude": magnitude,
+        }
+    )
