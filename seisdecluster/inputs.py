@@ -41,7 +41,7 @@ def prepare(
         None if settings.end is None else parse_time(settings.end, "--end"),
     )
     if model:
-        settings = _fitting(settings, model, reporter)
+        settings = _suited_to_model(settings, model, reporter)
     with reporter.stage("read"):
         table = read_table(catalog, settings, reporter)
         checksums = [_checksum(part) for part in catalog_parts(catalog)]
@@ -63,8 +63,13 @@ def _region(settings: Settings) -> Region | None:
     return None if region is None else Region.box(*region)
 
 
-def _fitting(settings: Settings, model: Model, reporter: Reporter) -> Settings:
+def _suited_to_model(settings: Settings, model: Model, reporter: Reporter) -> Settings:
     """Settings under which a saved model holds."""
+    if model.status in ("generic", "not_converged"):
+        reporter.warn(
+            f"The saved model is {model.status.replace('_', ' ')}, so treat the labels as rough. "
+            "Leave --model out to fit this catalog."
+        )
     m0 = model.parameters.m0
     if settings.mc == "auto":
         return settings.updated({"mc": m0})

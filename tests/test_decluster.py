@@ -192,3 +192,12 @@ def test_a_saved_model_alone_reproduces_the_labels(catalog, result, tmp_path):
     assert "fit" not in again.timings_s
     with pytest.raises(sd.InputError, match="fitted above magnitude"):
         sd.decluster(catalog, model=result.model, mc=2)
+
+
+def test_a_saved_model_that_was_never_fitted_says_so():
+    assert "is generic" in sd.decluster(SEQUENCE, model=sd.fit(SEQUENCE)).warnings[0]
+
+
+def test_settings_may_be_numpy_numbers():
+    found = sd.decluster(SEQUENCE, mc=np.float32(4), region=np.array([-121, -114, 32, 37]))
+    assert (found.settings.mc, found.settings.region) == (4, (-121, -114, 32, 37))

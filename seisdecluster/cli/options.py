@@ -16,16 +16,20 @@ Command = TypeVar("Command", bound=Callable[..., None])
 
 Catalogs = Annotated[
     list[Path],
-    typer.Argument(metavar="CATALOG...", help="QuakeML or CSV files, read as one catalog."),
+    typer.Argument(metavar="CATALOG", help="QuakeML or CSV files, read as one catalog."),
 ]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier output.")]
-Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", metavar=" ", help="Replace an earlier output.")
+]
+Quiet = Annotated[
+    bool, typer.Option("--quiet", metavar=" ", help="Print only warnings and errors.")
+]
 
 
 class _Option(NamedTuple):
     flag: str
     kind: Any
-    metavar: str | None
+    metavar: str
     help: str
 
 
@@ -55,7 +59,7 @@ _PANELS = {
     },
     "Fitting": {
         "background": _Option("--background", str, "smoothed|uniform", "Smoothed by default."),
-        "taper": _Option("--taper/--no-taper", bool, None, "Fit a taper on the Omori law."),
+        "taper": _Option("--taper/--no-taper", bool, " ", "Fit a taper on the Omori law."),
         "fixed": _Option("--fix", list[str], "NAME=VALUE", "Hold a parameter; repeatable."),
     },
     "Declustering": {
@@ -70,7 +74,7 @@ _PANELS = {
         "seed": _Option("--seed", int, "N", "The seed of any random draws."),
     },
     "Drawing": {
-        "plots": _Option("--plots/--no-plots", bool, None, "Draw the figures, as by default."),
+        "plots": _Option("--plots/--no-plots", bool, " ", "Draw the figures, as by default."),
     },
     "General": {
         "config": _Option("--config", Path, "FILE", "A config.toml; options override it."),
