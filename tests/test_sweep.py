@@ -80,6 +80,17 @@ def test_picks_are_near_the_best_on_the_papers_first_model(spacing, seed):
     assert sweep.n2.n_link > sweep.n1.n_link
 
 
+@pytest.mark.parametrize(("clusters", "size"), [(3, 100), (20, 30), (200, 4), (100, 2)])
+@pytest.mark.parametrize("sparse", [False, True])
+def test_plainly_separate_blocks_are_found(clusters, size, sparse):
+    rng = np.random.default_rng(0)
+    label = rng.permutation(np.repeat(np.arange(clusters), size))
+    matrix = rng.uniform(0.5, 1, (len(label), len(label)))
+    matrix[label[:, None] != label] *= 0 if sparse else 1e-3
+    found = sd.sweep_matrix(scipy.sparse.csr_array(matrix) if sparse else matrix).cluster
+    np.testing.assert_array_equal(found[:, None] == found, label[:, None] == label)
+
+
 def test_the_unit_of_the_proximity_does_not_matter():
     matrix = first_model(20, 1)[0]
     np.testing.assert_array_equal(
@@ -111,7 +122,7 @@ def test_cutting_at_n2_warns():
 
 def test_a_missing_valley_is_reported():
     with pytest.warns(sd.DeclusterWarning, match="no n1"):
-        sweep = sd.sweep_matrix([[0, 0, 0], [1, 0, 0], [0, 0, 0]])
+        sweep = sd.sweep_matrix([[0, 0, 0], [1, 0, 0], [0, 0, 0]], criterion="z1")
     assert sweep.cluster.tolist() == [0, 0, 1]
 
 

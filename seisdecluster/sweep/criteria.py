@@ -10,13 +10,20 @@ from seisdecluster.sweep.scan import Scan
 
 # How far the valley's count of clusters may be from the expected one for `auto` to take it.
 # On simulations a wider tolerance gains nothing in J1 and loses accuracy in the count.
-AGREEMENT = 0.03
+_AGREEMENT = 0.03
+# The same for the count at a gap, a rougher guide that errs toward too many clusters.
+_SHARES_OF_GAP_COUNT = (0.25, 1.15)
 
 # The counting noise of sqrt(susceptibility), which does not depend on its height.
 _NOISE = 0.5 / math.sqrt(2 * math.sqrt(math.pi) * R_SMOOTHING)
 _LEAST_DEPTH = 1.5 * _NOISE
 # With fewer immigrants left than this share, a dip is only the ragged tail of the curve.
 _TAIL_SHARE = 0.02
+# Clarity is the fall in ln(proximity) per share of immigrants lost, over the spread of the links
+# before it. Where there is no gap it is about 1.
+_PLAIN_CLARITY = 4.0
+_LEAST_SPREAD = 0.1
+_GAP_TO_ABSENT_LINKS = math.log(100)
 
 
 def find_n1(counts: Scan, slopes: Slopes) -> int | None:
@@ -55,6 +62,36 @@ def find_count(counts: Scan, expected_count: float) -> int:
     return int(nearest[len(nearest) // 2])
 
 
+def find_gap(counts: Scan) -> tuple[int, bool]:
+    """The threshold in the clearest gap among the strongest links, and whether it is plain.
+
+    The valley cannot be seen when clusters are very few or all tiny, however well they are
+    separated. Across a gap, ln(proximity) falls a long way while few immigrants are lost.
+    """
+    size = len(counts.strength)
+    ranked = np.sort(np.log(counts.strength[counts.strength > 0]))[::-1]
+    # The links that a sparse matrix leaves out lie beyond a gap of their own.
+    ranked = np.append(ranked, ranked[-1] - _GAP_TO_ABSENT_LINKS)
+    linked = np.arange(min(max(size // 4, 2), len(ranked) - 1), len(ranked))
+    window = np.maximum(np.round(_AGREEMENT * (size - linked)), 1).astype(np.int64)
+    ends = np.minimum(linked - 1 + window, len(ranked) - 1)
+    fall_per_share = (ranked[linked - 1] - ranked[ends]) * (size - linked - 1) / window
+    spread = ranked[linked // 10] - ranked[9 * (linked - 1) // 10]
+    clarity = fall_per_share / np.maximum(spread, _LEAST_SPREAD)
+    # Of comparable gaps the first is the one between clusters; later ones part groups of them.
+    best = int(np.argmax(clarity >= clarity.max() / 3))
+    inside = ranked[linked[best] - 1 : ends[best] + 1]
+    widest = int(np.argmin(np.diff(inside)))
+    middle = np.exp(inside[widest : widest + 2].mean())
+    return int(np.argmin(np.abs(counts.thresholds - middle))), bool(clarity[best] > _PLAIN_CLARITY)
+
+
 def agrees(counts: Scan, pick: int, expected_count: float) -> bool:
     """Whether a pick leaves about the expected number of immigrants."""
-    return bool(abs(counts.immigrants[pick] - expected_count) <= AGREEMENT * expected_count)
+    return bool(abs(counts.immigrants[pick] - expected_count) <= _AGREEMENT * expected_count)
+
+
+def misses_gap(counts: Scan, pick: int, gap: int) -> bool:
+    """Whether a pick is a chance dip, well before or long after a gap."""
+    fewest, most = _SHARES_OF_GAP_COUNT
+    return not fewest <= counts.immigrants[pick] / counts.immigrants[gap] <= most

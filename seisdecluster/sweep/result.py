@@ -18,12 +18,12 @@ from seisdecluster.sweep.proximity import Proximity, link_matrix
 from seisdecluster.sweep.scan import Scan, scan
 from seisdecluster.sweep.trees import find_roots
 
-SetBy = Literal["n1", "n2", "expected_count", "all_links"]
+SetBy = Literal["n1", "n2", "expected_count", "gap"]
 SET_BY_NAMES = {
     "n1": "n1*",
     "n2": "n2*",
     "expected_count": "the expected count",
-    "all_links": "keeping every link",
+    "gap": "the clearest gap",
 }
 FORMAT_VERSION = 1
 
@@ -79,19 +79,23 @@ def choose_threshold(
     derived = slopes(counts)
     n1 = criteria.find_n1(counts, derived)
     positions: dict[SetBy, int | None] = {"n1": n1, "n2": criteria.find_n2(derived, n1)}
-    fallback: SetBy = "all_links" if expected_count is None else "expected_count"
-    positions[fallback] = (
-        0 if expected_count is None else criteria.find_count(counts, expected_count)
-    )
+    # The guide may overrule n1* under "auto", and stands in for any pick that is missing.
+    guide: SetBy
+    if expected_count is None:
+        gap, is_plain = criteria.find_gap(counts)
+        guide, positions["gap"] = "gap", gap
+        overruled = is_plain and (n1 is None or criteria.misses_gap(counts, n1, gap))
+    else:
+        guide = "expected_count"
+        positions[guide] = criteria.find_count(counts, expected_count)
+        overruled = n1 is None or not criteria.agrees(counts, n1, expected_count)
 
     set_by: SetBy = "n2" if criterion == "z2" else "n1"
-    if criterion == "auto" and expected_count is not None:
-        if n1 is None or not criteria.agrees(counts, n1, expected_count):
-            set_by = fallback
+    if criterion == "auto" and overruled:
+        set_by = guide
     elif positions[set_by] is None:
-        instead = "every link is kept" if expected_count is None else "the expected count is used"
-        reporter.warn(f"The sweep's curves show no {set_by}*, so {instead} instead.")
-        set_by = fallback
+        reporter.warn(f"The curves show no {set_by}*, so {SET_BY_NAMES[guide]} sets the threshold.")
+        set_by = guide
     elif set_by == "n2":
         reporter.warn(
             "n2* describes links, not a partition: trees cut there merge most clusters. "
@@ -137,7 +141,7 @@ def sweep_matrix(
         matrix: square; `matrix[i, j]` is the strength of the link to element i from an earlier
             element j. Only the part below the diagonal is read.
         criterion: "z1" cuts at n1*, "z2" at n2*, and "auto" at n1* unless that is far from
-            `expected_count`.
+            `expected_count`, or without one from a plain gap in the proximities.
         background: the paper's mu, in the matrix's units. It shapes delta_LL, z2 and n2* only.
             By default it is the threshold at n1*, or with no n1* the median strongest link.
         expected_count: the number of clusters that a model leads you to expect.
