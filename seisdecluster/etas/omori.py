@@ -26,7 +26,7 @@ def omori_integral(days: Floats, parameters: Parameters) -> Floats:
     """Four rows: the integral from 0 to `days`, and its derivatives in ln c, p and ln tau."""
     u = np.log1p(days / parameters.c_days)
     panel = (u / _PANEL).astype(np.int64)
-    edges = np.arange(panel.max(initial=0) + 1) * _PANEL
+    edges = np.arange(panel.max(initial=0) + 1, dtype=np.float64) * _PANEL
     panels = _between(edges, edges + _PANEL, parameters)
     before = np.cumsum(panels, axis=1) - panels
     return before[:, panel] + _between(edges[panel], u, parameters)
