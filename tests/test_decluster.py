@@ -190,7 +190,7 @@ def test_a_saved_model_alone_reproduces_the_labels(catalog, result, tmp_path):
     again = sd.decluster(catalog, model=tmp_path / "model.json")
     pd.testing.assert_frame_equal(again.events, result.events, check_exact=True)
     assert "fit" not in again.timings_s
-    with pytest.raises(sd.InputError, match="fitted above magnitude"):
+    with pytest.raises(sd.InputError, match=r"fitted above magnitude 2\.5"):
         sd.decluster(catalog, model=result.model, mc=2)
 
 

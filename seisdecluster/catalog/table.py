@@ -34,8 +34,8 @@ def canonical_order(table: pd.DataFrame) -> Ints:
 
 def with_ids(table: pd.DataFrame) -> pd.DataFrame:
     """Give events with no id one made from their time, which reordering the rows cannot change."""
-    ordered = table.iloc[canonical_order(table)]
-    unnamed = ordered[ordered["event_id"].isna()]
+    unnamed = table[table["event_id"].isna()]
+    unnamed = unnamed.iloc[canonical_order(unnamed)]
     stamps = np.datetime_as_string(unnamed["time"].to_numpy(), unit="ms").tolist()
     taken = set(table["event_id"].dropna())
     repeats: dict[str, int] = {}

@@ -52,20 +52,11 @@ def model_summary(model: Mapping[str, Any]) -> Iterator[str]:
     """The lines that tell a model's parameters and errors."""
     status = model["status"].replace("_", " ")
     yield f"ETAS model of {counted(model['n_events'], 'event')}: {status}"
+    notes = {name: f"+- {error:.2g}" for name, error in model["standard_errors"].items()}
+    notes |= dict.fromkeys(model["on_bound"], "on a bound") | dict.fromkeys(model["fixed"], "fixed")
     for name, value in model["parameters"].items():
-        if value is None:
-            continue
-        note = (
-            f"+- {model['standard_errors'][name]:.2g}" if name in model["standard_errors"] else ""
-        )
-        note = (
-            "fixed"
-            if name in model["fixed"]
-            else "on a bound"
-            if name in model["on_bound"]
-            else note
-        )
-        yield f"  {name:<20}{value:<11.4g}{note}".rstrip()
+        if value is not None:
+            yield f"  {name:<20}{value:<11.4g}{notes.get(name, '')}".rstrip()
     yield f"  {'branching_ratio':<20}{model['branching_ratio']:.3g}"
     yield f"  {'log_likelihood':<20}{model['log_likelihood']:.2f}"
 

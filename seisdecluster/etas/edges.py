@@ -13,14 +13,16 @@ from scipy.interpolate import CubicSpline
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.catalog.region import Region
 from seisdecluster.kernels.jit import kernel, scalar
-from seisdecluster.kernels.sphere import ANTIPODE_KM, EARTH_RADIUS_KM, unit_vectors
+from seisdecluster.kernels.sphere import ANTIPODE_KM, EARTH_RADIUS_KM, local_axes, unit_vectors
 from seisdecluster.kernels.threads import run_blocks
 
 _LOG_STEP = 0.35
 _STENCIL = 6
 _ANTIPODE_RUNG = 56
 _RADII_KM = ANTIPODE_KM * np.exp(_LOG_STEP * (np.arange(_ANTIPODE_RUNG + 4) - _ANTIPODE_RUNG))
-_LAGRANGE = np.array([1 / np.prod([a - b for b in range(6) if b != a]) for a in range(6)])
+_LAGRANGE = np.array(
+    [1 / np.prod([a - b for b in range(_STENCIL) if b != a]) for a in range(_STENCIL)]
+)
 _GAUSS_OFFSET = 0.5 / math.sqrt(3)
 # Great-circle chords stand in for the outline's pieces; this many keep the gap negligible.
 _OUTLINE_PIECES = 200
@@ -98,9 +100,7 @@ class Coverage:
     def __init__(self, region: Region, latitude: Floats, longitude: Floats) -> None:
         rings = [unit_vectors(ring[:, 1], ring[:, 0]).T for ring in region.rings(_OUTLINE_PIECES)]
         pieces = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
-        east = unit_vectors(np.zeros_like(latitude), longitude + 90)
-        north, up = unit_vectors(latitude + 90, longitude), unit_vectors(latitude, longitude)
-        frames = np.ascontiguousarray(np.stack([east, north, up]).transpose(2, 0, 1))
+        frames = np.ascontiguousarray(np.stack(local_axes(latitude, longitude)).transpose(2, 0, 1))
         pieces = np.ascontiguousarray(pieces)
         weights, areas = np.zeros((len(frames), len(_RADII_KM))), np.zeros(len(frames))
         run_blocks(

@@ -59,6 +59,6 @@ class Model:
         lowest, highest = self.magnitude_range
         span = LN10 * (highest - lowest)
         gain = exprel((parameters.alpha - parameters.b) * span) / exprel(-parameters.b * span)
-        horizon = self.duration_days if parameters.tau_days is None else 40 * parameters.tau_days
+        horizon = self.duration_days if parameters.tau_days is None else parameters.lifetime_days
         in_time = omori_integral(np.array([horizon]), parameters)[0, 0]
         return float(parameters.productivity(np.array(lowest)) * gain * in_time)

@@ -46,6 +46,11 @@ class Parameters:
         """1/tau, which is 0 without a taper."""
         return 0.0 if self.tau_days is None else 1 / self.tau_days
 
+    @property
+    def lifetime_days(self) -> float:
+        """The delay after which the taper leaves nothing in float64; infinite without one."""
+        return math.inf if self.tau_days is None else 40 * self.tau_days
+
     def productivity(self, magnitude: Floats) -> Floats:
         """K 10^(alpha (m - m0))."""
         return self.K * 10 ** (self.alpha * (magnitude - self.m0))

@@ -11,6 +11,7 @@ from seisdecluster.catalog.times import add_days
 from seisdecluster.errors import InputError
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.sampling import draw_delays, draw_magnitudes, scatter, untapered_mass
+from seisdecluster.sweep.trees import find_roots
 
 MAX_EVENTS = 2_000_000
 
@@ -20,14 +21,13 @@ _COORDINATE_DECIMALS = 6
 
 
 class _Generation(NamedTuple):
-    """Events, with `parent` and `root` as positions in the order of creation."""
+    """Events, with `parent` as a position in the order of creation."""
 
     days: Floats
     latitude: Floats
     longitude: Floats
     magnitude: Floats
     parent: Ints
-    root: Ints
 
 
 def simulate_catalog(model: Model, days: float, seed: int, max_events: int) -> pd.DataFrame:
@@ -44,7 +44,7 @@ def simulate_catalog(model: Model, days: float, seed: int, max_events: int) -> p
     times = rng.uniform(0, days, count)
     latitude, longitude = _background_epicentres(rng, model, count)
     magnitude, no_parent = _magnitudes(rng, model, count), np.full(count, -1)
-    generations = [_Generation(times, latitude, longitude, magnitude, no_parent, np.arange(count))]
+    generations = [_Generation(times, latitude, longitude, magnitude, no_parent)]
     while size := len(generations[-1].days):
         generations.append(_offspring(rng, model, generations[-1], count - size, days, max_events))
         count += len(generations[-1].days)
@@ -88,9 +88,7 @@ def _offspring(
     max_events: int,
 ) -> _Generation:
     parameters = model.parameters
-    days_left = days - parents.days
-    if parameters.tau_days is not None:
-        days_left = np.minimum(days_left, 40 * parameters.tau_days)
+    days_left = np.minimum(days - parents.days, parameters.lifetime_days)
     means = parameters.productivity(parents.magnitude) * untapered_mass(days_left, parameters)
     if means.sum() > 10 * max_events:  # Stop before the candidates alone exhaust memory.
         raise _runaway(model, max_events)
@@ -108,7 +106,6 @@ def _offspring(
         longitude[kept],
         _magnitudes(rng, model, int(kept.sum())),
         first_position + parent[kept],
-        parents.root[parent[kept]],
     )
 
 
@@ -126,7 +123,8 @@ def _as_table(events: _Generation, model: Model) -> pd.DataFrame:
             "magnitude": events.magnitude,
             "true_background": events.parent < 0,
             "true_parent_id": pd.Series(ids[events.parent], dtype="str").mask(events.parent < 0),
-            "true_cluster_id": np.unique(rank[events.root], return_inverse=True)[1] + 1,
+            "true_cluster_id": np.unique(rank[find_roots(events.parent)], return_inverse=True)[1]
+            + 1,
         }
     )
     return table.iloc[order].reset_index(drop=True)

@@ -55,9 +55,10 @@ def table_of_events(records: list[dict[str, Any]], source: str, reporter: Report
 
 
 def _stream_events(file: IO[bytes], path: Path) -> Iterator[dict[str, Any]]:
+    _skip_leading_blanks(file)
     # Agencies' own extensions may be called "event" too, so the parent is checked below.
     parser = etree.iterparse(
-        _AfterBlanks(file),
+        file,
         tag="{*}event",
         resolve_entities=False,
         no_network=True,
@@ -79,14 +80,11 @@ def _stream_events(file: IO[bytes], path: Path) -> Iterator[dict[str, Any]]:
         )
 
 
-class _AfterBlanks:
-    """A file without the blank lines that pasting leaves before the XML declaration."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        head = file.read(1024)
-        stripped = head.lstrip()
-        file.seek(len(head) - len(stripped) if stripped.startswith(b"<") else 0)
-        self.read = file.read
+def _skip_leading_blanks(file: IO[bytes]) -> None:
+    """Move past the blank lines that pasting leaves before the XML declaration."""
+    head = file.read(1024)
+    stripped = head.lstrip()
+    file.seek(len(head) - len(stripped) if stripped.startswith(b"<") else 0)
 
 
 def _record(event: Any) -> dict[str, Any]:
@@ -135,7 +133,7 @@ def write_quakeml(table: pd.DataFrame, target: Path | IO[bytes], description: st
             out.element(f"{{{_QUAKEML}}}quakeml", nsmap=namespaces),
             out.element(f"{{{_BED}}}eventParameters", publicID="smi:local/seisdecluster"),
         ):
-            _write_text(out, description or None, "description")
+            _write_text(out, description, "description")
             for record in events.to_dict("records"):
                 out.write("\n")
                 _write_event(out, record)

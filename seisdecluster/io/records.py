@@ -5,6 +5,7 @@ import pandas as pd
 
 from seisdecluster.arrays import Bools, Floats, Times
 from seisdecluster.catalog.event_types import holds_event_types
+from seisdecluster.catalog.region import wrap_longitude
 from seisdecluster.catalog.table import COLUMNS, REQUIRED, spare_name
 from seisdecluster.errors import InputError
 from seisdecluster.io.cells import as_numbers, as_text, is_blank, joined
@@ -53,7 +54,7 @@ def to_event_table(
 
     table = pd.DataFrame(values, raw.index)
     beyond = table["longitude"].abs() > 180
-    table.loc[beyond, "longitude"] = ((table["longitude"][beyond] + 180) % 360 - 180).round(10)
+    table.loc[beyond, "longitude"] = wrap_longitude(table["longitude"][beyond].to_numpy()).round(10)
     table.insert(0, "event_id", _ids(columns.get("event_id", pd.Series(np.nan, raw.index))))
     if "event_type" in columns:
         table["event_type"] = columns["event_type"].astype("str").str.strip().array

@@ -8,6 +8,7 @@ import pandas as pd
 from seisdecluster.arrays import Floats, Times
 from seisdecluster.catalog.times import TIME_DTYPE
 from seisdecluster.errors import InputError
+from seisdecluster.io.cells import as_text
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH_NAME = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
@@ -58,7 +59,7 @@ def add_hours(times: Times, hours: Floats | float) -> Times:
 
 def parse_times(text: pd.Series, date_order: str = "auto", utc_offset: float = 0.0) -> Times:
     """UTC times from text, or NaT. `utc_offset` applies where no zone is stated."""
-    pending = text.astype("str").fillna("").str.strip().str.lower().reset_index(drop=True)
+    pending = as_text(text).str.lower().reset_index(drop=True)
     pending = pending.str.replace(r"\s", " ", regex=True)
     matched = []
     for layout in _LAYOUTS:

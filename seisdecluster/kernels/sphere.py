@@ -26,6 +26,12 @@ def unit_vectors(latitude: ArrayLike, longitude: ArrayLike) -> Floats:
     return np.array([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
 
 
+def local_axes(latitude: Floats, longitude: Floats) -> tuple[Floats, Floats, Floats]:
+    """The unit vectors that point east, north and up at each point."""
+    east = unit_vectors(np.zeros_like(latitude), longitude + 90)
+    return east, unit_vectors(latitude + 90, longitude), unit_vectors(latitude, longitude)
+
+
 def chord_to_km(chord: ArrayLike) -> Floats:
     """The great-circle length of a chord of the unit sphere."""
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(np.asarray(chord) / 2, 1))
@@ -40,10 +46,10 @@ def destination(
     latitude: Floats, longitude: Floats, length_km: Floats, azimuth: Floats
 ) -> tuple[Floats, Floats]:
     """Latitude and longitude after `length_km` along an azimuth in radians from north."""
-    heading = np.cos(azimuth) * unit_vectors(latitude + 90, longitude)
-    heading += np.sin(azimuth) * unit_vectors(np.zeros_like(latitude), longitude + 90)
+    east, north, up = local_axes(latitude, longitude)
+    heading = np.cos(azimuth) * north + np.sin(azimuth) * east
     angle = length_km / EARTH_RADIUS_KM
-    x, y, z = np.cos(angle) * unit_vectors(latitude, longitude) + np.sin(angle) * heading
+    x, y, z = np.cos(angle) * up + np.sin(angle) * heading
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
 
 

@@ -68,7 +68,7 @@ def map_axes(figure: Figure, latitude: Floats, longitude: Floats) -> Any:
     points = projection.transform_points(LON_LAT, longitude, latitude)[:, :2]
     middle, half = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0) / 2
     half = 1.08 * np.maximum(half, max(0.6 * half.max(), _LEAST_HALF_WIDTH_M))
-    if half.max() < 2 * _LEAST_HALF_WIDTH_M and len(np.unique(points, axis=0)) == 1:
+    if len(np.unique(points, axis=0)) == 1:
         half *= 100  # One point has no scale of its own; show its surroundings.
     (left, bottom), (right, top) = middle - half, middle + half
     axes.set(xlim=(left, right), ylim=(bottom, top))
@@ -91,7 +91,7 @@ def _draw_geography(axes: Any, bounds: tuple[float, float, float, float]) -> Non
         return axes.projection.transform_points(LON_LAT, *points.T)[:, :2]
 
     def add(shapes: Any, **style: Any) -> None:
-        # Clipping and projecting here is a hundred times faster than leaving it to cartopy. The
+        # Clipping first spares cartopy from projecting the whole world's outlines. The
         # window is cut at 180 degrees like the data, and stops just short of the map's own seam.
         for shift in (-360, 0, 360):
             low, high = max(west - pad + shift + 1e-6, -180), min(east + pad + shift - 1e-6, 180)
