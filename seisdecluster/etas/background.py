@@ -11,7 +11,7 @@ from seisdecluster.catalog.region import Region
 from seisdecluster.etas.history import History
 from seisdecluster.etas.sampling import scatter
 from seisdecluster.kernels.fastmath import ONE
-from seisdecluster.kernels.jit import kernel
+from seisdecluster.kernels.jit import summing_kernel
 from seisdecluster.kernels.sphere import TILE, chord_to_km, fill_squared_km, unit_vectors
 from seisdecluster.kernels.threads import run_blocks
 
@@ -108,7 +108,7 @@ def _origins(time: Times, latitude: Floats, longitude: Floats) -> pd.MultiIndex:
     return pd.MultiIndex.from_frame(origins)
 
 
-@kernel
+@summing_kernel
 def _sum_kernels(
     points: Floats, skipped: Ints, centres: Floats, peaks: Singles, sharpness: Singles, out: Floats
 ) -> None:

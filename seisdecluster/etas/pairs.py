@@ -9,7 +9,7 @@ from seisdecluster.arrays import Floats, Ints, Singles
 from seisdecluster.etas.history import History
 from seisdecluster.etas.parameters import LN10, TRIGGERING, Parameters
 from seisdecluster.kernels.fastmath import ONE, exp2, log2
-from seisdecluster.kernels.jit import kernel
+from seisdecluster.kernels.jit import kernel, summing_kernel
 from seisdecluster.kernels.sphere import TILE, fill_squared_km
 from seisdecluster.kernels.threads import run_blocks
 
@@ -88,7 +88,7 @@ def fill_rates(sources: Sources, row: int, first: int, scale: float, out: Floats
             scaled[j] = scale * rates[j]
 
 
-@kernel
+@summing_kernel
 def _sum_moments(sources: Sources, rows: Ints, earlier: Ints, out: Floats) -> None:
     """For each row, the sum of g and of g times each factor that its derivatives contain."""
     decay = sources.decay

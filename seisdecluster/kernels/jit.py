@@ -10,8 +10,9 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Reordered sums and a division that never raises are what let LLVM vectorise the pair loops.
-_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "nogil": True}
+# A division that never raises, and no NaN to honour, are what let LLVM vectorise the pair loops.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True}
+_IN_ORDER = {"nnan", "ninf", "nsz", "contract"}
 
 
 @cache
@@ -21,14 +22,27 @@ def _fingerprint() -> str:
     return f"{zlib.crc32(b''.join(text for text in sources if b'kernels.jit' in text)):08x}"
 
 
-def kernel(function: Function) -> Function:
-    """Compile a loop over plain arrays. It releases the GIL and must not be given NaN or inf."""
+def _compile(function: Function, fastmath: set[str] | bool) -> Function:
     # numba's disk cache is named after the function, and misses edits to callees in other files.
     function.__qualname__ += f"_{_fingerprint()}"
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, fastmath=fastmath, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable; the only cost is compiling on every start.
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, numba.njit(fastmath=fastmath, **_OPTIONS)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop over plain arrays. It releases the GIL and must not be given NaN or inf."""
+    return _compile(function, _IN_ORDER)
+
+
+def summing_kernel(function: Function) -> Function:
+    """Compile a `kernel` whose sums may be reordered, so that they vectorise.
+
+    No other kernel may call it. Each caller would reorder its own copy, and which copy runs
+    depends on whether the code is fresh or comes from the disk cache.
+    """
+    return _compile(function, True)
 
 
 def scalar(function: Function) -> Function:

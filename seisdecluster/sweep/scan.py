@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisdecluster.arrays import Bools, Floats, Ints
-from seisdecluster.kernels.jit import kernel
+from seisdecluster.kernels.jit import summing_kernel
 from seisdecluster.kernels.threads import map_blocks
 from seisdecluster.reporting import Reporter
 from seisdecluster.sweep.proximity import Proximity
@@ -88,7 +88,7 @@ def _ladder(weakest: float, strongest: float) -> tuple[Floats, int]:
     return (rungs << shift).view(np.float64), shift
 
 
-@kernel
+@summing_kernel
 def _scan_rows(
     offsets: Ints,
     values: Floats,
