@@ -31,6 +31,14 @@ __all__ = [
 # Imported on first use, so that `seisdecluster --help` does not wait for numba and pandas.
 _LAZY = {
     "catalog.region": ("Region",),
+    "conversion": ("convert",),
+    "comparison.job": ("compare",),
+    "fdsn.download": ("fetch",),
+    "forecasting.job": ("forecast",),
+    "forecasting.scoring": ("score",),
+    "sequences.job": ("sequence",),
+    "stored_run": ("load_run",),
+    "validation.job": ("validate",),
     "etas.model": ("Model",),
     "etas.parameters": ("Parameters",),
     "etas.presets": ("southern_california",),

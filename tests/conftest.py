@@ -13,12 +13,21 @@ SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 
 @pytest.fixture(autouse=True)
-def no_network(monkeypatch):
-    def refuse(*_, **__):
-        raise AssertionError("only the fetch command may touch the network")
+def no_network(monkeypatch, request):
+    """Refuse every connection, but those to this machine in tests marked `loopback`."""
+    allowed = {"127.0.0.1"} if request.node.get_closest_marker("loopback") else set()
+    connect, getaddrinfo = socket.socket.connect, socket.getaddrinfo
 
-    monkeypatch.setattr(socket.socket, "connect", refuse)
-    monkeypatch.setattr(socket, "getaddrinfo", refuse)
+    def guarded_connect(self, address):
+        assert address[0] in allowed, "only the fetch command may touch the network"
+        return connect(self, address)
+
+    def guarded_getaddrinfo(host, *arguments, **options):
+        assert host in allowed, "only the fetch command may touch the network"
+        return getaddrinfo(host, *arguments, **options)
+
+    monkeypatch.setattr(socket.socket, "connect", guarded_connect)
+    monkeypatch.setattr(socket, "getaddrinfo", guarded_getaddrinfo)
 
 
 @pytest.fixture(scope="session")

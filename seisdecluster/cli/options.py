@@ -16,13 +16,17 @@ Command = TypeVar("Command", bound=Callable[..., None])
 
 Catalogs = Annotated[
     list[Path],
-    typer.Argument(metavar="CATALOG", help="QuakeML or CSV files, read as one catalog."),
+    typer.Argument(metavar="CATALOG", help="Catalog files, read as one."),
 ]
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", metavar=" ", help="Replace an earlier output.")
 ]
 Quiet = Annotated[
     bool, typer.Option("--quiet", metavar=" ", help="Print only warnings and errors.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run the jobs on this Dask cluster."),
 ]
 
 
@@ -36,7 +40,7 @@ class _Option(NamedTuple):
 # By the setting that each one overrides. Values are checked by `Settings`, not here.
 _PANELS = {
     "Reading": {
-        "format": _Option("--format", str, "csv|quakeml", "By default, told from the content."),
+        "format": _Option("--format", str, "NAME", "By default, told from the content."),
         "columns": _Option(
             "--column", list[str], "FIELD=HEADER", "The column of a field; repeatable."
         ),
@@ -44,6 +48,8 @@ _PANELS = {
         "utc_offset": _Option(
             "--utc-offset", float, "HOURS", "How far a table's times are ahead of UTC."
         ),
+        "sheet": _Option("--sheet", str, "NAME", "The sheet of a workbook to read."),
+        "encoding": _Option("--encoding", str, "NAME", "The text encoding, such as cp1254."),
         "depth_unit": _Option("--depth-unit", str, "km|m", "The unit of a table's depths."),
     },
     "Selecting": {
@@ -63,22 +69,53 @@ _PANELS = {
         "fixed": _Option("--fix", list[str], "NAME=VALUE", "Hold a parameter; repeatable."),
     },
     "Declustering": {
-        "method": _Option("--method", str, "sweep", "The declustering method."),
+        "method": _Option(
+            "--method",
+            str,
+            "NAME",
+            "sweep (default), stochastic, nearest-neighbor, gardner-knopoff or reasenberg.",
+        ),
         "criterion": _Option("--criterion", str, "auto|z1|z2", "What sets the threshold."),
-        "proximity": _Option("--proximity", str, "ratio|paper", "The strength of a link."),
+        "proximity": _Option(
+            "--proximity", str, "NAME", "The strength of a link: ratio, paper or nearest-neighbor."
+        ),
         "keep": _Option(
             "--keep", str, "mainshock|background", "Keep each cluster's largest or first event."
         ),
         "max_link_days": _Option("--max-link-days", float, "DAYS", "Cut longer links."),
         "model": _Option("--model", Path, "MODEL.json", "Use a saved model in place of a fit."),
         "seed": _Option("--seed", int, "N", "The seed of any random draws."),
+        "draws": _Option("--draws", int, "N", "The random draws behind p_mainshock."),
+        "thinning": _Option(
+            "--thinning/--no-thinning", bool, " ", "Thin at random, for nearest-neighbor."
+        ),
+        "window": _Option(
+            "--window", str, "NAME", "For gardner-knopoff: gardner-knopoff, gruenthal or uhrhammer."
+        ),
+    },
+    "Hazard": {
+        "cell_degrees": _Option(
+            "--cell-degrees", str, "SIZE", "The cell of the rate grid; automatic by default."
+        ),
     },
     "Drawing": {
         "plots": _Option("--plots/--no-plots", bool, " ", "Draw the figures, as by default."),
+        "figure_formats": _Option(
+            "--figure-format", list[str], "pdf|svg", "Also save figures in this format; repeatable."
+        ),
+        "overlays": _Option(
+            "--overlay",
+            list[str],
+            "FILE",
+            "Faults or boundaries, as GeoJSON or a shapefile; repeatable.",
+        ),
     },
     "General": {
         "config": _Option("--config", Path, "FILE", "A config.toml; options override it."),
         "threads": _Option("--threads", int, "N", "By default, every core."),
+        "pairs": _Option(
+            "--pairs", str, "exact|fast", "How pairs are summed; by default, by the catalog's size."
+        ),
     },
 }
 
@@ -115,7 +152,7 @@ def to_settings(options: Mapping[str, Any]) -> "Settings":
 
     given = {name: value for name, value in options.items() if value not in (None, [])}
     settings = load_settings(given.pop("config")) if "config" in given else Settings()
-    for name in given.keys() & {"mc", "delta_m"}:
+    for name in given.keys() & {"mc", "delta_m", "cell_degrees"}:
         given[name] = _number_or_text(given[name])
     if "region" in given and "," in given["region"] and not Path(given["region"]).is_file():
         given["region"] = [_number_or_text(part) for part in given["region"].split(",")]
@@ -141,3 +178,9 @@ def _pairs(flag: str, items: list[str]) -> dict[str, str]:
         if "=" not in item:
             raise InputError(f"{flag} {item} has no equals sign. Write it as {flag} NAME=VALUE.")
     return dict(item.split("=", 1) for item in items)
+
+
+def refuse_to_replace(catalogs: list[Path], output: Path) -> None:
+    """Raise `InputError` if a command's output file is one of its inputs."""
+    if output.resolve() in {catalog.resolve() for catalog in catalogs}:
+        raise InputError(f"{output} is the input catalog. Choose another name for the output.")

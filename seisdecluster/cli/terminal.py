@@ -2,8 +2,9 @@
 
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NoReturn
 
 import typer
@@ -101,3 +102,9 @@ def job(quiet: bool) -> Iterator[Reporter]:
         sys.unraisablehook = previous_hook
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+def close(lines: Iterable[str], output: Path, quiet: bool) -> None:
+    """End a command with its summary, on stdout."""
+    if not quiet:
+        typer.echo("\n".join([*lines, printable(f"Wrote {output}")]))

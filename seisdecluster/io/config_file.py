@@ -10,7 +10,7 @@ import tomlkit
 
 from seisdecluster.errors import InputError
 from seisdecluster.io.text import read_text
-from seisdecluster.settings import Settings
+from seisdecluster.settings import SECTIONS, Settings
 
 FORMAT_VERSION = 1
 
@@ -19,27 +19,20 @@ _PREAMBLE = """\
 # A setting that is commented out is unset, and its value is only an example.
 # Paths are relative to this file.
 """
-_SECTION_STARTING_AT = {
-    "format": "Reading",
-    "mc": "Selecting",
-    "model": "The ETAS model",
-    "method": "Declustering",
-    "plots": "General",
-}
 
 
 def config_text(settings: Settings) -> str:
     """Settings as commented TOML."""
     lines = [_PREAMBLE, f"format_version = {FORMAT_VERSION}"]
-    for name, field in Settings.model_fields.items():
-        if name in _SECTION_STARTING_AT:
-            lines += ["", f"# ---- {_SECTION_STARTING_AT[name]} ".ljust(88, "-")]
-        lines += ["", *(f"# {line}" for line in textwrap.wrap(field.description or "", 86))]
-        value = getattr(settings, name)
-        if field.examples and value in (None, {}):
-            lines.append(f"# {name} = {_toml(field.examples[0])}")
-        else:
-            lines.append(f"{name} = {_toml(value)}")
+    for title, group in SECTIONS.items():
+        lines += ["", f"# ---- {title} ".ljust(88, "-")]
+        for name, field in group.model_fields.items():
+            lines += ["", *(f"# {line}" for line in textwrap.wrap(field.description or "", 86))]
+            value = getattr(settings, name)
+            if field.examples and value in (None, {}, ()):
+                lines.append(f"# {name} = {_toml(field.examples[0])}")
+            else:
+                lines.append(f"{name} = {_toml(value)}")
     return "\n".join(lines) + "\n"
 
 
@@ -61,6 +54,11 @@ def load_settings(path: str | os.PathLike[str]) -> Settings:
     for name in ("region", "model"):
         if isinstance(values.get(name), str):
             values[name] = str(path.parent / values[name])
+    if isinstance(values.get("overlays"), list):
+        values["overlays"] = [
+            str(path.parent / item) if isinstance(item, str) else item
+            for item in values["overlays"]
+        ]
     return Settings().updated(values, str(path))
 
 

@@ -35,6 +35,11 @@ def use_threads(count: int) -> Iterator[None]:
         _thread_count.reset(token)
 
 
+def thread_count() -> int:
+    """The number of threads that work may use here."""
+    return _thread_count.get() or _available_cores()
+
+
 def _available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -45,7 +50,7 @@ def map_blocks(task: Callable[[int, int], Outcome], pairs_per_row: Ints) -> Iter
     """Yield `task(start, stop)` for consecutive blocks of rows with about equal work."""
     block_of_row = np.cumsum(pairs_per_row + 1) // PAIRS_PER_BLOCK
     edges = [0, *(np.flatnonzero(np.diff(block_of_row)) + 1).tolist(), len(pairs_per_row)]
-    workers = _thread_count.get() or _available_cores()
+    workers = thread_count()
     if workers == 1 or len(edges) == 2:
         yield from (task(start, stop) for start, stop in pairwise(edges))
         return

@@ -1,0 +1,5 @@
+"""`convert` and `fetch`."""
+
+from collections.abc import Callable
+
+COMMANDS: list[Callable[..., None]] = []

@@ -1,0 +1,61 @@
+"""`demo` and `run`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import seisdecluster
+from seisdecluster.cli.options import (
+    Catalogs,
+    Overwrite,
+    Quiet,
+    takes_settings,
+    to_settings,
+)
+from seisdecluster.cli.terminal import close, job
+
+_FOLDER = typer.Option("-o", "--output", metavar="DIR", help="The run directory to write.")
+
+
+@takes_settings("Drawing", "General")
+def demo(
+    output: Annotated[Path, _FOLDER] = Path("demo"),
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+    **options: Any,
+) -> None:
+    """Decluster a bundled, simulated catalog."""
+    with job(quiet) as reporter:
+        from seisdecluster.cli.summary import run_summary
+
+        catalog, settings = seisdecluster.example_catalog(), to_settings(options)
+        result = seisdecluster.run(
+            catalog, output, settings, overwrite=overwrite, reporter=reporter
+        )
+    used = result.events[result.events["status"] == "used"]
+    right = (used["is_background"] == (used["true_background"] == "True")).mean()
+    truth = f"Simulated data: {right:.0%} of events are rightly called background or triggered."
+    close([*run_summary(result.summary), truth], output, quiet)
+
+
+@takes_settings("Reading", "Selecting", "Fitting", "Declustering", "Hazard", "Drawing", "General")
+def run(
+    catalogs: Catalogs,
+    output: Annotated[Path, _FOLDER],
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+    **options: Any,
+) -> None:
+    """Decluster a catalog: read, fit, sweep, write, draw."""
+    with job(quiet) as reporter:
+        from seisdecluster.cli.summary import run_summary
+
+        settings = to_settings(options)
+        result = seisdecluster.run(
+            catalogs, output, settings, overwrite=overwrite, reporter=reporter
+        )
+    close(run_summary(result.summary), output, quiet)
+
+
+COMMANDS = [demo, run]

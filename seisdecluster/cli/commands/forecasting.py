@@ -1,0 +1,5 @@
+"""`forecast` and `score`."""
+
+from collections.abc import Callable
+
+COMMANDS: list[Callable[..., None]] = []

@@ -1,0 +1,5 @@
+"""`sequence`."""
+
+from collections.abc import Callable
+
+COMMANDS: list[Callable[..., None]] = []

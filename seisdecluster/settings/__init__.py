@@ -1,0 +1,72 @@
+"""Every setting, once: its type, default and meaning. `config.toml` is printed from here."""
+
+import datetime
+import difflib
+import os
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import ValidationError, field_validator
+
+from seisdecluster.errors import InputError
+from seisdecluster.settings.computing import Computing
+from seisdecluster.settings.declustering import Criterion, Declustering
+from seisdecluster.settings.drawing import Drawing
+from seisdecluster.settings.fields import Group
+from seisdecluster.settings.fitting import Fitting, check_parameter_ranges
+from seisdecluster.settings.hazard import Hazard
+from seisdecluster.settings.reading import ColumnField, Reading
+from seisdecluster.settings.selecting import Selecting
+
+__all__ = ["SECTIONS", "ColumnField", "Criterion", "Settings", "check_parameter_ranges"]
+
+SECTIONS: dict[str, type[Group]] = {
+    "Reading": Reading,
+    "Selecting": Selecting,
+    "The ETAS model": Fitting,
+    "Declustering": Declustering,
+    "Hazard": Hazard,
+    "Drawing": Drawing,
+    "Computing": Computing,
+}
+
+
+# pydantic lists the fields of the last base first.
+class Settings(Computing, Drawing, Hazard, Declustering, Fitting, Selecting, Reading):
+    """The settings of a job. Names are those of `config.toml` and of the command-line options."""
+
+    @field_validator("start", "end", "region", "model", mode="before")
+    @classmethod
+    def _as_text(cls, value: Any) -> Any:
+        if isinstance(value, datetime.date):
+            return value.isoformat()
+        if type(value).__name__ in ("datetime64", "UTCDateTime"):
+            return str(value)
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        return getattr(value, "__geo_interface__", value)
+
+    def updated(self, changes: Mapping[str, Any], origin: str = "") -> Self:
+        """A copy with some settings changed. `origin` names their source in any `InputError`."""
+        try:
+            return type(self)(**{**dict(self), **changes})
+        except ValidationError as error:
+            raise InputError(_explain(error, changes, origin)) from None
+
+
+def _explain(error: ValidationError, changes: Mapping[str, Any], origin: str) -> str:
+    name = str(error.errors()[0]["loc"][0])
+    where = f" in {origin}" if origin else ""
+    listing = "`seisdecluster config` lists every setting."
+    if name not in Settings.model_fields:
+        close = difflib.get_close_matches(name.lower(), Settings.model_fields, n=1)
+        hint = f"Did you mean {close[0]!r}?" if close else "Remove it."
+        return f"Unknown setting {name!r}{where}. {hint} {listing}"
+    reasons = dict.fromkeys(
+        problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        for problem in error.errors()
+        if problem["loc"][0] == name
+    )
+    if name == "region":
+        reasons = {"it should be west, east, south, north in degrees, or GeoJSON": None}
+    return f"Bad setting {name} = {changes[name]!r}{where}: {', or '.join(reasons)}. {listing}"
