@@ -88,7 +88,8 @@ def staged_directory(path: Path, replaces: Collection[str]) -> Iterator[Path]:
         retired = [(target / name, scratch / "old" / name) for name in replaces]
         arriving = [(new / name, target / name) for name in files_in(new)]
         _move_all([move for move in retired if move[0].is_file()] + arriving)
-        for folder in {(target / name).parent for name in replaces} - {target}:
+        folders = {target / folder for name in replaces for folder in Path(name).parents}
+        for folder in sorted(folders - {target}, reverse=True):
             with suppress(OSError):  # It still holds files.
                 folder.rmdir()
 
