@@ -1,0 +1,1 @@
+"""Self-validation: simulate, fit blind, decluster, and score against the known truth."""
