@@ -1,4 +1,4 @@
-"""The one channel for progress, warnings and timings."""
+"""The one channel for progress, notes, warnings and timings."""
 
 import time
 import warnings
@@ -9,15 +9,24 @@ from seisdecluster.errors import DeclusterWarning
 
 
 class Reporter:
-    """Collects the warnings and timings of one job.
+    """Collects the notes, warnings and timings of one job.
 
-    Warnings are also issued as `DeclusterWarning`. Subclass it and override `show_warning` and
-    `progress` to display them in another way, as the command line does.
+    Warnings are also issued as `DeclusterWarning`. Subclass it and override `show_warning`,
+    `show_note` and `progress` to display them in another way, as the command line does.
     """
 
     def __init__(self) -> None:
+        self.notes: list[str] = []
         self.warnings: list[str] = []
         self.timings_s: dict[str, float] = {}
+
+    def note(self, message: str) -> None:
+        """Record and show a choice that needs no action, such as what a column was taken for."""
+        self.notes.append(message)
+        self.show_note(message)
+
+    def show_note(self, message: str) -> None:
+        """Hear a note."""
 
     def warn(self, message: str) -> None:
         """Record a warning and show it."""

@@ -38,6 +38,10 @@ class TerminalReporter(Reporter):
         """Print one labelled message."""
         self._console.print(Text.assemble((f"{label}: ", f"bold {color}"), printable(message)))
 
+    def show_note(self, message: str) -> None:
+        if not self._quiet:
+            self.say("note", "cyan", message)
+
     def show_warning(self, message: str) -> None:
         self.say("warning", "yellow", message)
 
