@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from cartopy.io.shapereader import BasicReader
 
-from seisdecluster.plots.basemap import BASEMAP_FILE, GRID_DEGREES
+from seisdecluster.plots.geography import BASEMAP_FILE, GRID_DEGREES
 
 LAYERS = {
     "land": "ne_10m_land.shp",

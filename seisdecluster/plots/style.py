@@ -1,15 +1,98 @@
-"""The look that all figures share."""
+"""The look that all figures share, and how they are saved.
 
+Figures are drawn about `WIDTH` inches wide with 10 pt text, which is 7 pt on a journal's page.
+"""
+
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.collections import Collection, QuadMesh
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.lines import Line2D
 
-# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
-ORANGE, SKY, GREEN = "#E69F00", "#56B4E9", "#009E73"
-BLUE, VERMILION, PURPLE = "#0072B2", "#D55E00", "#CC79A7"
-INK, GREY = "#222222", "#A0A0A0"
+from seisdecluster.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+
+__all__ = [
+    "BLUE", "GREEN", "GREY", "INK", "ORANGE", "PURPLE", "SKY", "VERMILION", "WIDTH",
+    "key", "new_figure", "plain", "save_figure", "side_legend", "tidy",
+]  # fmt: skip
+
+WIDTH = 10.0
+DPI = 220
+MOST_VECTOR_MARKS = 5000
+
+# Journals ask for TrueType fonts. With no date and fixed ids, the same figure is the same file.
+_SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "seisdecluster"}
+_UNDATED: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
-def save_figure(figure: Figure, path: Path) -> None:
-    """Write a figure, trimmed to its content."""
-    figure.savefig(path, dpi=150, bbox_inches="tight", facecolor="white")
+def new_figure(height: float, width: float = WIDTH) -> Figure:
+    """An empty figure, sized in inches, that keeps its panels and labels apart."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def tidy(axes: Axes, title: str = "", **properties: Any) -> None:
+    """Give a panel the shared look, a title at its left, and `properties` such as `xlabel`."""
+    axes.set(**properties)
+    axes.spines[["top", "right"]].set_visible(False)
+    if title:
+        axes.set_title(title, loc="left", fontsize=11)
+
+
+def plain(text: str, longest: int = 40) -> str:
+    """A user's text as a label: never read as mathematics, with unprintable parts spelled out."""
+    glyphs = get_font(findfont(FontProperties())).get_charmap()
+    text = "".join(c if c.isprintable() and ord(c) in glyphs else ascii(c)[1:-1] for c in text)
+    if len(text) > longest:  # Long ids differ at their ends.
+        text = "\N{HORIZONTAL ELLIPSIS}" + text[1 - longest :]
+    return text.replace("$", r"\$")
+
+
+def key(label: str, **appearance: Any) -> Line2D:
+    """A legend's entry; by default a dot."""
+    dot: dict[str, Any] = {"marker": "o", "markersize": 7, "markeredgewidth": 0, "linestyle": ""}
+    entry = Line2D([], [], **(dot | appearance))
+    entry.set_label("\N{ZERO WIDTH SPACE}" + label if label.startswith("_") else label)
+    return entry
+
+
+def side_legend(axes: Axes, keys: list[Line2D], title: str = "", *, low: bool = False) -> None:
+    """Add a legend to the right of a panel, level with its top, or with its bottom if `low`."""
+    if earlier := axes.get_legend():
+        axes.add_artist(earlier).set_clip_on(False)
+    axes.legend(
+        handles=keys,
+        title=title,
+        loc="lower left" if low else "upper left",
+        bbox_to_anchor=(1.01, 0 if low else 1),
+        borderaxespad=0,
+        labelspacing=0.6,
+        frameon=False,
+        alignment="left",
+    )
+
+
+def save_figure(figure: Figure, path: Path, formats: Iterable[str] = ()) -> None:
+    """Write a figure, trimmed to its content, and beside it a copy in each of `formats`.
+
+    In PDF and SVG, a layer of over `MOST_VECTOR_MARKS` dots or cells becomes an image.
+    """
+    for layer in figure.findobj(Collection):
+        marks = layer.get_coordinates()[..., 0] if isinstance(layer, QuadMesh) else None
+        count = len(layer.get_offsets()) if marks is None else marks.size  # type: ignore[arg-type]
+        if count > MOST_VECTOR_MARKS:
+            layer.set_rasterized(True)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    for file in (path, *(path.with_suffix(f".{name}") for name in formats)):
+        with matplotlib.rc_context(_SAVING):
+            figure.savefig(
+                file,
+                dpi=DPI,
+                bbox_inches="tight",
+                facecolor="white",
+                metadata=_UNDATED.get(file.suffix),
+            )

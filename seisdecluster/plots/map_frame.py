@@ -1,0 +1,125 @@
+"""What tells place and size on a map: the graticule with its labels, and the scale bar."""
+
+from typing import Any
+
+import cartopy.crs as ccrs
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.collections import LineCollection
+from matplotlib.font_manager import FontProperties
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+from seisdecluster.arrays import Floats
+from seisdecluster.catalog.region import wrap_longitude
+from seisdecluster.kernels.sphere import KM_PER_DEGREE
+from seisdecluster.plots import palette
+from seisdecluster.plots.geography import Bounds
+
+LON_LAT = ccrs.PlateCarree()
+
+_CORNERS = {
+    "lower left": (0, 0), "lower right": (1, 0), "upper left": (0, 1), "upper right": (1, 1),
+}  # fmt: skip
+_LEAST_LABEL_GAP = 0.14  # Of the map's longer side.
+
+
+def project(axes: Any, latitude: Floats, longitude: Floats) -> Floats:
+    """Places as rows of (x, y) in a map's own metres."""
+    longitude, latitude = np.asarray(longitude, float), np.asarray(latitude, float)
+    return axes.projection.transform_points(LON_LAT, longitude, latitude)[:, :2]
+
+
+def add_graticule(axes: Any, bounds: Bounds) -> None:
+    """Draw meridians and parallels, labelled where they meet the bottom and the left edge."""
+    west, east, south, north = bounds
+    if east - west > 359:
+        meridians = np.arange(60.0, 301, 60) if _is_world(axes) else np.arange(0.0, 360, 30)
+    else:
+        meridians = _round_degrees(west, east, 5)
+    parallels = np.arange(-60.0, 61, 30) if _is_world(axes) else _round_degrees(south, north, 6)
+    northward, eastward = np.linspace(south, north, 200), np.linspace(west, east, 200)
+    upright = [project(axes, northward, np.full(200, degrees)) for degrees in meridians]
+    level = [project(axes, np.full(200, degrees), eastward) for degrees in parallels]
+    lines = LineCollection([*upright, *level], colors="#0000001F", linewidths=0.5, zorder=0.5)
+    axes.add_collection(lines, autolim=False)
+
+    longitudes = [_degrees(value, "EW") for value in wrap_longitude(meridians)]
+    latitudes = [_degrees(value, "NS") for value in parallels]
+    if _is_world(axes):
+        _label(axes.xaxis, [line[0, 0] for line in upright], longitudes)
+        for line, label in zip(level, latitudes, strict=True):
+            offset: dict[str, Any] = {"xytext": (-9, 0), "textcoords": "offset points"}
+            axes.annotate(label, line[0], ha="right", va="center", annotation_clip=False, **offset)
+    else:
+        limits = np.array([axes.get_xlim(), axes.get_ylim()])
+        _label(axes.xaxis, *_crossings(upright, longitudes, limits, 0))
+        _label(axes.yaxis, *_crossings(level, latitudes, limits, 1))
+
+
+def add_scale_bar(axes: Any, points: Floats) -> None:
+    """Add a bar of a round length, in the corner that holds the fewest of the projected points."""
+    limits = np.array([axes.get_xlim(), axes.get_ylim()])
+    width = float(np.ptp(limits[0]))
+    look: dict[str, Any] = {"pad": 0.3, "sep": 3, "size_vertical": width / 250}
+    look |= {"color": palette.INK, "fontproperties": FontProperties(size=9), "zorder": 30}
+    if _is_world(axes):
+        length, label = 5000 / (360 * KM_PER_DEGREE) * width, "5,000 km at the equator"
+        look |= {"loc": "upper right", "bbox_to_anchor": (1, 0), "borderpad": 0}
+        look |= {"bbox_transform": offset_copy(axes.transAxes, axes.figure, y=-20, units="points")}
+    else:
+        lengths = np.array([1, 2, 5]) * 10 ** np.floor(np.log10(width / 4))
+        length = lengths[lengths <= width / 4].max(initial=lengths[0])
+        label = f"{length / 1000:,g} km"
+        shares = (points - limits[:, 0]) / np.ptp(limits, axis=1)
+        crowding = {
+            name: (np.abs(shares - corner) < (0.3, 0.12)).all(axis=1).sum()
+            for name, corner in _CORNERS.items()
+        }
+        look |= {"loc": min(crowding, key=crowding.__getitem__), "borderpad": 0.5}
+        look |= {"label_top": True}
+    bar = AnchoredSizeBar(axes.transData, length, label, **look)
+    bar.patch.set(alpha=0.7, linewidth=0)
+    axes.add_artist(bar).set_clip_on(False)
+
+
+def _label(axis: Axis, places: list[float], labels: list[str]) -> None:
+    axis.set_visible(True)
+    axis.set_ticks(places, labels)
+
+
+def _is_world(axes: Any) -> bool:
+    return isinstance(axes.projection, ccrs.Robinson)
+
+
+def _round_degrees(low: float, high: float, most: int) -> Floats:
+    steps = [1, 2, 5, 10] if high - low < 100 else [1, 2, 3, 6, 10]
+    values = np.asarray(MaxNLocator(most + 1, steps=steps).tick_values(low, high)).round(6)
+    return values[(values > low) & (values < high)]
+
+
+def _degrees(value: float, sides: str) -> str:
+    value = round(value, 6)
+    side = "" if abs(value) in (0, 180) else sides[int(value < 0)]
+    return f"{abs(value):.9g}\N{DEGREE SIGN}{side}"
+
+
+def _crossings(
+    lines: list[Floats], labels: list[str], limits: Floats, along: int
+) -> tuple[list[float], list[str]]:
+    """Where lines cross the bottom (`along` 0) or left edge, less any too close to label."""
+    found = []
+    for line, label in zip(lines, labels, strict=True):
+        height = line[:, 1 - along] - limits[1 - along, 0]
+        for k in np.flatnonzero(height[:-1] * height[1:] < 0):
+            share = height[k] / (height[k] - height[k + 1])
+            place = line[k, along] + share * (line[k + 1, along] - line[k, along])
+            if limits[along, 0] < place < limits[along, 1]:
+                found.append((place, label))
+    gap = _LEAST_LABEL_GAP * np.ptp(limits, axis=1).max() / (3 if along else 1)
+    spaced: dict[float, str] = {}
+    for place, label in sorted(found):
+        if place - max(spaced, default=-np.inf) > gap:
+            spaced[place] = label
+    return list(spaced), list(spaced.values())

@@ -1,0 +1,44 @@
+"""Events as dots whose size tells their magnitude."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from seisdecluster.arrays import Floats
+from seisdecluster.plots import palette, style
+
+_LARGEST_AREA = 170
+
+
+@dataclass(frozen=True)
+class MagnitudeScale:
+    """Marker areas, in points squared, that grow by one factor per unit of magnitude."""
+
+    lowest: float
+    highest: float
+    smallest_area: float
+
+    @classmethod
+    def of(cls, magnitude: ArrayLike) -> Self:
+        """The scale for these events; the more there are, the finer the smallest dots."""
+        values = np.asarray(magnitude, float)
+        return cls(values.min(), values.max(), float(np.clip(20_000 / len(values), 1.5, 30)))
+
+    def area(self, magnitude: ArrayLike) -> Floats:
+        """The `s` of a scatter plot."""
+        share = (np.asarray(magnitude, float) - self.lowest) / max(self.highest - self.lowest, 2.5)
+        return self.smallest_area * (_LARGEST_AREA / self.smallest_area) ** share
+
+    def keys(self) -> list[Line2D]:
+        """The entries of a magnitude legend."""
+        top = max(self.highest, self.lowest + 0.5)
+        steps = MaxNLocator(6, steps=[1, 5, 10]).tick_values(self.lowest, top)
+        shown = [m for m in np.round(steps, 6) + 0.0 if self.lowest <= m <= self.highest]
+        return [
+            style.key(f"{m:.3g}", color=palette.GREY, markersize=float(self.area(m)) ** 0.5)
+            for m in shown or [self.lowest]
+        ]
