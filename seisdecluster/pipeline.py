@@ -10,13 +10,13 @@ from seisdecluster.etas.fit import fit_model
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.presets import southern_california
 from seisdecluster.etas.simulate import MAX_EVENTS, simulate_catalog
-from seisdecluster.inputs import prepare
+from seisdecluster.inputs import Inputs, prepare
 from seisdecluster.io.model_file import load_model
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
 from seisdecluster.kernels.threads import use_threads
 from seisdecluster.methods.clusters import Forest, describe_clusters, label_events
+from seisdecluster.methods.registry import METHODS, needs_model, warn_of_idle_settings
 from seisdecluster.methods.removals import large_removed_events, warn_of_long_links
-from seisdecluster.methods.sweep import link_events
 from seisdecluster.reporting import Reporter
 from seisdecluster.result import Result
 from seisdecluster.run_directory import check_destination, write_run
@@ -59,7 +59,7 @@ def decluster(
     reporter: Reporter | None = None,
     **options: Any,
 ) -> Result:
-    """Fit a catalog, find its clusters and label its events. Nothing is written.
+    """Find the clusters of a catalog and label its events. Nothing is written.
 
     Args:
         catalog: a path, a DataFrame or an ObsPy `Catalog`, or a list of them to read as one.
@@ -75,16 +75,24 @@ def decluster(
     if model is not None:
         # A model given as an object is named by where a run directory will store it.
         settings = settings.updated({"model": "model.json" if isinstance(model, Model) else model})
-    if not isinstance(model, Model):
+    warn_of_idle_settings(settings, reporter)
+    if not needs_model(settings):
+        model, settings = None, settings.updated({"model": None})
+    elif not isinstance(model, Model):
         model = None if settings.model is None else load_model(settings.model)
     with use_threads(settings.threads):
         inputs = prepare(catalog, settings, reporter, model)
-        history, settings = inputs.history, inputs.settings
-        if model is None:
+        if model is None and needs_model(settings):
             with reporter.stage("fit"):
-                model = fit_model(history, settings, reporter)
-        with reporter.stage("sweep"):
-            links = link_events(history, model, settings, reporter)
+                model = fit_model(inputs.history, inputs.settings, reporter)
+        return decluster_inputs(inputs, model, reporter)
+
+
+def decluster_inputs(inputs: Inputs, model: Model | None, reporter: Reporter) -> Result:
+    """Link and label a catalog that is already read and, if its method needs that, fitted."""
+    history, settings = inputs.history, inputs.settings
+    with reporter.stage("sweep" if settings.method == "sweep" else "link"):
+        links = METHODS[settings.method](history, model, settings, reporter)
     with reporter.stage("label"):
         forest = Forest.grow(history, links.parent)
         events = label_events(inputs.table, inputs.selection, history, links, forest)
@@ -102,6 +110,9 @@ def decluster(
         large_removed_events=removed,
         warnings=list(reporter.warnings),
         timings_s=dict(reporter.timings_s),
+        notes=list(reporter.notes),
+        method_details=links.details,
+        draws=links.draws,
         _inputs=inputs,
     )
 

@@ -1,17 +1,20 @@
 """The outcome of declustering a catalog."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from scipy.sparse import csr_array
 
-from seisdecluster.catalog.selection import STATUSES
+from seisdecluster.catalog.selection import STATUSES, Selection
 from seisdecluster.catalog.times import iso_time
+from seisdecluster.errors import InputError
+from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
 from seisdecluster.inputs import Inputs
 from seisdecluster.io.model_file import describe_model
 from seisdecluster.io.obspy_catalog import to_obspy
+from seisdecluster.methods.links import Draws
 from seisdecluster.settings import Settings
 from seisdecluster.sweep.result import Sweep
 from seisdecluster.version import __version__
@@ -29,19 +32,25 @@ class Result:
     Attributes:
         events: every input record, in input order, with its labels.
         clusters: one row per cluster.
-        model: the ETAS model.
-        sweep: the curves and picks. Its arrays follow time order, not the rows of `events`.
+        model: the ETAS model; None for a method that uses none.
+        sweep: the curves and picks; None for the other methods. Its arrays follow `history`.
         large_removed_events: removed events of M >= 6 or among the ten largest.
         warnings: all that was reported on the way.
+        notes: choices made on the way that need no action.
+        method_details: what the method chose or found, such as a threshold.
+        draws: what family trees drawn from the model show; None where none were drawn.
     """
 
     events: pd.DataFrame
     clusters: pd.DataFrame
-    model: Model
-    sweep: Sweep
+    model: Model | None
+    sweep: Sweep | None
     large_removed_events: list[dict[str, Any]]
     warnings: list[str]
     timings_s: dict[str, float]
+    notes: list[str] = field(default_factory=list)
+    method_details: dict[str, Any] = field(default_factory=dict)
+    draws: Draws | None = None
     _inputs: Inputs
 
     def __repr__(self) -> str:
@@ -54,15 +63,25 @@ class Result:
         return self._inputs.settings
 
     @property
+    def selection(self) -> Selection:
+        """The region, period and mc; its `rows` are those of `events` that make up `history`."""
+        return self._inputs.selection
+
+    @property
+    def history(self) -> History:
+        """The used events and their context, as arrays in time order."""
+        return self._inputs.history
+
+    @property
     def declustered(self) -> pd.DataFrame:
         """The event kept from each cluster, in time order."""
-        ordered = self.events.iloc[self._inputs.selection.rows]
+        ordered = self.events.iloc[self.selection.rows]
         return ordered[ordered[f"is_{self.settings.keep}"]]
 
     @property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
-        selection, sweep = self._inputs.selection, self.sweep
+        selection = self.selection
         by_status = {name: int((selection.status == name).sum()) for name in STATUSES}
         kept = int(self.events[f"is_{self.settings.keep}"].sum())
         return {
@@ -87,19 +106,15 @@ class Result:
                 "end": iso_time(selection.end),
                 "region_bounds": list(selection.region.bounds),
             },
-            "model": describe_model(self.model),
+            "model": self.model and describe_model(self.model),
             "method": self.settings.method,
             "keep": self.settings.keep,
-            "picks": {
-                "criterion": self.settings.criterion,
-                "set_by": sweep.set_by,
-                "chosen": asdict(sweep.chosen),
-                "n1": sweep.n1 and asdict(sweep.n1),
-                "n2": sweep.n2 and asdict(sweep.n2),
-                "expected_count": sweep.expected_count,
-            },
+            "method_details": self.method_details,
+            "picks": self.sweep and _describe_picks(self.sweep, self.settings),
+            "cluster_count": self.draws and self.draws.describe_count(),
             "large_removed_events": self.large_removed_events,
             "warnings": list(self.warnings),
+            "notes": list(self.notes),
             "timings_s": {stage: round(seconds, 3) for stage, seconds in self.timings_s.items()},
         }
 
@@ -113,7 +128,12 @@ class Result:
         Entry (i, j) is the proximity of row i of `events` to the earlier event in row j. Only used
         events have links, and none is longer than `max_link_days`.
         """
-        history, rows = self._inputs.history, self._inputs.selection.rows
+        if self.sweep is None:
+            raise InputError(
+                f"The method {self.settings.method} has no link matrix. "
+                'Use method="sweep", or the column parent_id.'
+            )
+        history, rows = self.history, self.selection.rows
         links = self.sweep.link_matrix(threshold).tocoo()
         child, parent = links.coords
         kept = history.scored[child]
@@ -121,3 +141,14 @@ class Result:
             kept &= history.days[parent] >= history.days[child] - self.settings.max_link_days
         shape = (len(self.events), len(self.events))
         return csr_array((links.data[kept], (rows[child[kept]], rows[parent[kept]])), shape=shape)
+
+
+def _describe_picks(sweep: Sweep, settings: Settings) -> dict[str, Any]:
+    return {
+        "criterion": settings.criterion,
+        "set_by": sweep.set_by,
+        "chosen": asdict(sweep.chosen),
+        "n1": sweep.n1 and asdict(sweep.n1),
+        "n2": sweep.n2 and asdict(sweep.n2),
+        "expected_count": sweep.expected_count,
+    }

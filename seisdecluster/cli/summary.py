@@ -17,7 +17,7 @@ _MOST_LARGE_EVENTS = 20
 
 def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
     """The lines that tell a run's `summary.json` in brief."""
-    counts, selection, picks = summary["counts"], summary["selection"], summary["picks"]
+    counts, selection = summary["counts"], summary["selection"]
     yield (
         f"{counted(counts['records'], 'record')}: {counts['kept']:,} kept, "
         f"{counts['removed']:,} removed, {counts['set_aside']:,} set aside"
@@ -31,20 +31,21 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         f"{counted(counts['by_status']['used'], 'event')} of M >= {selection['mc']:g}"
         f"{_MC_SOURCES[selection['mc_source']]}, in {counted(counts['clusters'], 'cluster')}",
     )
-    model = summary["model"]
-    shown = ("alpha", "p", "gamma", "q", "b")
-    values = ", ".join(f"{name} {model['parameters'][name]:.2f}" for name in shown)
-    kind = "generic" if model["status"] == "generic" else "ETAS"
-    yield _line("model", f"{kind}: {values}; branching ratio {model['branching_ratio']:.2f}")
-    chosen = picks["chosen"]
-    yield _line("threshold", f"{chosen['threshold']:.3g}, set by {SET_BY_NAMES[picks['set_by']]}")
-    found = [
-        f"{name}* {picks[name]['immigrants']:,} ({counted(picks[name]['n_link'], 'link')})"
-        if picks[name]
-        else f"no {name}*"
-        for name in ("n1", "n2")
-    ]
-    yield _line("clusters at", f"{', '.join(found)}; expected {picks['expected_count']:,.0f}")
+    if summary["method"] != "sweep" or summary["method_details"]:
+        yield _line("method", _method(summary["method"], summary["method_details"]))
+    if model := summary["model"]:
+        shown = ("alpha", "p", "gamma", "q", "b")
+        values = ", ".join(f"{name} {model['parameters'][name]:.2f}" for name in shown)
+        kind = "generic" if model["status"] == "generic" else "ETAS"
+        yield _line("model", f"{kind}: {values}; branching ratio {model['branching_ratio']:.2f}")
+    if summary["picks"]:
+        yield from _picks(summary["picks"])
+    if count := summary["cluster_count"]:
+        yield _line(
+            "model allows",
+            f"{count['low']:,} to {counted(count['high'], 'cluster')} "
+            f"(95 % of {counted(count['draws'], 'draw')})",
+        )
     yield from _large_events(summary["large_removed_events"])
 
 
@@ -65,6 +66,26 @@ def _line(label: str, text: str) -> str:
     return f"  {label:<13}{text}"
 
 
+def _method(name: str, details: Mapping[str, Any]) -> str:
+    told = ", ".join(
+        f"{key} {value:.3g}" if isinstance(value, float) else f"{key} {value}"
+        for key, value in details.items()
+    )
+    return f"{name}: {told}" if told else name
+
+
+def _picks(picks: Mapping[str, Any]) -> Iterator[str]:
+    threshold, expected = picks["chosen"]["threshold"], picks["expected_count"]
+    yield _line("threshold", f"{threshold:.3g}, set by {SET_BY_NAMES[picks['set_by']]}")
+    found = ", ".join(
+        f"{name}* {picks[name]['immigrants']:,} ({counted(picks[name]['n_link'], 'link')})"
+        if picks[name]
+        else f"no {name}*"
+        for name in ("n1", "n2")
+    )
+    yield _line("clusters at", found if expected is None else f"{found}; expected {expected:,.0f}")
+
+
 def _large_events(events: list[dict[str, Any]]) -> Iterator[str]:
     if events:
         yield "Large events removed, each with the weakest link that holds it to its cluster:"
@@ -73,9 +94,10 @@ def _large_events(events: list[dict[str, Any]]) -> Iterator[str]:
         relation = f"{event['role']} of M{event['mainshock_magnitude']:.1f} {event['mainshock_id']}"
         if event["role"] == "mainshock":
             relation = "a mainshock, but not the first of its cluster"
+        chance = "" if link["p_parent"] is None else f", p {link['p_parent']:.2f}"
         yield printable(
             f"  M{event['magnitude']:.1f} {event['event_id']}, {relation} "
-            f"({link['days']:.4g} d, {link['distance_km']:.1f} km, p {link['p_parent']:.2f})"
+            f"({link['days']:.4g} d, {link['distance_km']:.1f} km{chance})"
         )
     if len(events) > _MOST_LARGE_EVENTS:
         yield f"  and {len(events) - _MOST_LARGE_EVENTS:,} more, named in summary.json"

@@ -16,7 +16,7 @@ from seisdecluster.sweep.trees import find_roots
 
 LABELS = (
     "status", "cluster_id", "parent_id", "is_background", "is_mainshock", "role",
-    "p_background", "p_parent",
+    "p_background", "p_parent", "p_mainshock",
 )  # fmt: skip
 
 
@@ -68,16 +68,19 @@ def label_events(
         index=selection.rows,
     )
     scored = pd.DataFrame(
-        {"role": role, "p_background": links.p_background, "p_parent": links.p_parent},
+        {
+            "role": role,
+            "p_background": links.p_background,
+            "p_parent": links.p_parent,
+            "p_mainshock": links.draws.p_mainshock if links.draws else np.nan,
+        },
         index=selection.rows,
     )
     labels = pd.DataFrame({"status": pd.array(selection.status, "str")})
     labels = labels.join([family[forest.cluster_id > 0], scored[history.scored]])
     labels["is_background"] = labels.index.isin(selection.rows[history.scored & (links.parent < 0)])
     labels["is_mainshock"] = labels.index.isin(selection.rows[history.scored & is_mainshock])
-    # p_mainshock is reserved, so that a user's column never changes its name between releases.
-    ours = {*LABELS, "p_mainshock"}
-    renamed = {name: spare_name(name, {*table, *ours}) for name in table if name in ours}
+    renamed = {name: spare_name(name, {*table, *LABELS}) for name in table if name in LABELS}
     return table.rename(columns=renamed).join(labels[list(LABELS)])
 
 

@@ -28,7 +28,8 @@ def large_removed_events(
     """Each removed event of M >= 6 or among the ten largest, largest first.
 
     `events` are the labelled rows of the history. The links described are those on the way to
-    the event's mainshock, or for a removed mainshock to its cluster's first event.
+    the event's mainshock, or for a removed mainshock to its cluster's first event. Where a method
+    gives links no strength, the longest in time counts as the weakest.
     """
     ids, roles = events["event_id"].to_numpy(), events["role"].to_numpy()
     ranked = np.argsort(-history.magnitude, kind="stable")
@@ -47,8 +48,8 @@ def large_removed_events(
             "distance_km": float(
                 distance_km(history.vectors[:, child], history.vectors[:, parent])
             ),
-            "proximity": float(links.strength[child]),
-            "p_parent": float(links.p_parent[child]),
+            "proximity": _number_or_none(links.strength[child]),
+            "p_parent": _number_or_none(links.p_parent[child]),
         }
 
     def describe_event(row: int) -> dict[str, Any]:
@@ -56,6 +57,8 @@ def large_removed_events(
         other_end = int(forest.first[row]) if mainshock == row else mainshock
         path = np.array(links_between(links.parent, row, other_end))
         delays = history.days[path] - history.days[links.parent[path]]
+        strengths = links.strength[path]
+        weakest = np.argmax(delays) if np.isnan(strengths).all() else np.argmin(strengths)
         return {
             "event_id": ids[row],
             "time": iso_time(history.time[row]),
@@ -66,11 +69,15 @@ def large_removed_events(
             "mainshock_time": iso_time(history.time[mainshock]),
             "mainshock_magnitude": float(history.magnitude[mainshock]),
             "n_links": len(path),
-            "weakest_link": describe_link(path[np.argmin(links.strength[path])]),
+            "weakest_link": describe_link(path[weakest]),
             "longest_link_days": float(delays.max()),
         }
 
     return [describe_event(row) for row in large.tolist()]
+
+
+def _number_or_none(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)
 
 
 def warn_of_long_links(removed: list[dict[str, Any]], reporter: Reporter) -> None:

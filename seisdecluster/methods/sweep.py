@@ -15,8 +15,11 @@ from seisdecluster.sweep.result import Sweep, choose_threshold
 from seisdecluster.sweep.scan import scan
 
 
-def link_events(history: History, model: Model, settings: Settings, reporter: Reporter) -> Links:
+def link_events(
+    history: History, model: Model | None, settings: Settings, reporter: Reporter
+) -> Links:
     """Join each event to its strongest parent above the threshold that the sweep finds."""
+    assert model is not None
     background = background_rates(history, model)
     proximity = EtasProximity(history, model, background, settings.proximity)
     counts = scan(proximity, 1.0, history.scored, reporter)

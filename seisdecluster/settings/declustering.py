@@ -7,12 +7,18 @@ from pydantic import Field
 from seisdecluster.settings.fields import Group, Number, setting
 
 Criterion = Literal["auto", "z1", "z2"]
+MethodName = Literal["sweep", "gardner-knopoff"]
+WindowFamily = Literal["gardner-knopoff", "gruenthal", "uhrhammer"]
 
 
 class Declustering(Group):
     """How events are joined into clusters."""
 
-    method: Literal["sweep"] = setting("sweep", "The declustering method.")
+    method: MethodName = setting(
+        "sweep",
+        'The declustering method: "sweep", "stochastic", "nearest-neighbor", "gardner-knopoff" '
+        'or "reasenberg".',
+    )
     criterion: Criterion = setting(
         "auto",
         'What sets the threshold: "z1" the valley n1*, "z2" the knee n2*, or "auto" the valley '
@@ -30,4 +36,21 @@ class Declustering(Group):
     max_link_days: Annotated[Number, Field(gt=0)] | None = setting(
         None, "Links longer than this are cut, once the threshold is chosen.", 365.0
     )
-    seed: int = setting(0, "The seed of any random draws. The sweep makes none.", ge=0)
+    seed: int = setting(0, "The seed of any random draws.", ge=0)
+    draws: int = setting(
+        500,
+        "How many family trees are drawn from the model for p_mainshock and the interval on the "
+        "count of clusters; 0 for none.",
+        ge=0,
+        le=1_000_000,
+    )
+    window: WindowFamily = setting(
+        "gardner-knopoff",
+        'For gardner-knopoff, the windows: "gardner-knopoff", "gruenthal" or "uhrhammer".',
+    )
+    foreshock_window: Number = setting(
+        1.0,
+        "For gardner-knopoff, the window before an event as a share of the one after it.",
+        ge=0,
+        le=1,
+    )
