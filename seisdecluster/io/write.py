@@ -1,39 +1,92 @@
 """The one way out for catalogs."""
 
+import gzip
+import shutil
 from pathlib import Path
 
 import pandas as pd
 
 from seisdecluster.catalog.table import COLUMNS, is_complete
 from seisdecluster.errors import InputError
-from seisdecluster.io.delimited import write_csv
+from seisdecluster.io.csep import write_csep
+from seisdecluster.io.csv_file import write_csv
+from seisdecluster.io.geojson_points import write_geojson
+from seisdecluster.io.hmtk import write_hmtk
 from seisdecluster.io.quakeml import write_quakeml
 from seisdecluster.io.read import PathLike
 from seisdecluster.io.staging import staged_file
+from seisdecluster.io.zmap import write_zmap
+from seisdecluster.reporting import Reporter
 
-_QUAKEML_SUFFIXES = (".xml", ".quakeml", ".qml")
+_FORMATS = ("csv", "quakeml", "zmap", "hmtk", "pycsep", "geojson")
+_OTHER_NAMES = {"xml": "quakeml", "qml": "quakeml", "json": "geojson", "csep": "pycsep"}
+_OTHER_NAMES |= {"openquake": "hmtk"}
+# The formats with a fixed set of columns.
+_HELD = {"zmap": COLUMNS[1:], "pycsep": (*COLUMNS, "catalog_id")}
+
+
+def output_format(path: Path, to: str | None = None) -> str:
+    """The format named by `to`, or else by the path's extension, before any `.gz`."""
+    extension = Path(path.name.lower().removesuffix(".gz")).suffix[1:]
+    name = extension if to is None else to.lower()
+    name = _OTHER_NAMES.get(name, name)
+    if name in _FORMATS:
+        return name
+    if to is not None:
+        raise InputError(f"Cannot write the format {to!r}. Choose from: {', '.join(_FORMATS)}.")
+    raise InputError(
+        f"Cannot tell the format of {path}. End its name in .csv, .xml (QuakeML), .zmap or "
+        f".geojson, or pass --to with one of: {', '.join(_FORMATS)}."
+    )
 
 
 def write_catalog(
-    table: pd.DataFrame, path: PathLike, *, overwrite: bool = False, description: str = ""
-) -> None:
-    """Write an event table as CSV or QuakeML, by the path's extension.
+    table: pd.DataFrame,
+    path: PathLike,
+    *,
+    to: str | None = None,
+    overwrite: bool = False,
+    description: str = "",
+    reporter: Reporter | None = None,
+) -> int:
+    """Write an event table, whole or not at all, and return the number of events written.
 
-    `description` becomes the description of a QuakeML catalog.
+    Args:
+        table: events, as from `read_catalog` or in a `Result`.
+        path: the file to write; compressed if its name ends in `.gz`.
+        to: csv, quakeml, zmap, hmtk, pycsep or geojson; by default, by the path's extension.
+        overwrite: whether an existing file may be replaced.
+        description: the description of a QuakeML catalog.
+        reporter: is warned of anything that the format cannot hold.
     """
-    path = Path(path)
-    if path.suffix.lower() not in (".csv", *_QUAKEML_SUFFIXES):
-        raise InputError(
-            f"Cannot tell the format of {path}. End its name in .csv or .xml (QuakeML)."
-        )
-    if missing := [name for name in COLUMNS if name not in table]:
+    path, reporter = Path(path), reporter or Reporter()
+    name, written = output_format(path, to), len(table)
+    if missing := [column for column in COLUMNS if column not in table]:
         raise InputError(
             f"The table lacks {', '.join(missing)}. Pass it through read_catalog first."
         )
+    if name != "csv" and not is_complete(table).all():
+        raise InputError("Some records lack a time, a place or a magnitude. Write them as CSV.")
     with staged_file(path, overwrite) as staged:
-        if path.suffix.lower() == ".csv":
-            write_csv(table, staged)
-        elif is_complete(table).all():
+        if name == "quakeml":
             write_quakeml(table, staged, description)
+        elif name == "pycsep":
+            written = write_csep(table, staged, reporter)
         else:
-            raise InputError("Some records lack a time, a place or a magnitude. Write them as CSV.")
+            writers = {"csv": write_csv, "zmap": write_zmap, "hmtk": write_hmtk}
+            writers.get(name, write_geojson)(table, staged)
+        if path.suffix.lower() == ".gz":
+            _compress(staged)
+    if name in _HELD and (lost := [str(column) for column in table if column not in _HELD[name]]):
+        reporter.warn(
+            f"The {name} format has no place for {', '.join(lost)}. To keep every column, write "
+            "csv, quakeml, hmtk or geojson."
+        )
+    return written
+
+
+def _compress(path: Path) -> None:
+    plain = path.rename(path.with_suffix(".plain"))
+    # No time stamp, so that the same catalog gives the same bytes.
+    with plain.open("rb") as source, gzip.GzipFile(path, "wb", 6, mtime=0) as target:
+        shutil.copyfileobj(source, target)
