@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from seisdecluster.sweep.curves import R_SMOOTHING, Slopes
-from seisdecluster.sweep.scan import Scan
+from seisdecluster.sweep.scan import MU_PRIME_FRACTION, Scan
 
 # How far the valley's count of clusters may be from the expected one for `auto` to take it.
 # On simulations a wider tolerance gains nothing in J1 and loses accuracy in the count.
@@ -24,6 +24,7 @@ _TAIL_SHARE = 0.02
 _PLAIN_CLARITY = 4.0
 _LEAST_SPREAD = 0.1
 _GAP_TO_ABSENT_LINKS = math.log(100)
+_LEAST_BACKGROUND = 1e-300
 
 
 def find_n1(counts: Scan, slopes: Slopes) -> int | None:
@@ -53,6 +54,21 @@ def find_n2(slopes: Slopes, n1: int | None) -> int | None:
     if z2.max() <= 0:
         return None
     return int(np.argmax(z2 >= z2.max() / 2))
+
+
+def guess_background(counts: Scan, n1: int | None) -> float:
+    """A mu for a proximity that comes without one: the threshold at n1*, or more.
+
+    Every link above mu' weighs in delta_LL. Where links are of much the same strength, a mu' far
+    below them lets immigrants' stray links give z2 a second peak, which draws n2* too far out.
+    """
+    if n1 is None:
+        return max(float(np.median(counts.strength[counts.strength > 0])), _LEAST_BACKGROUND)
+    threshold = float(counts.thresholds[n1])
+    linked = counts.strength[counts.strength > threshold]
+    # mu' lies as far below the threshold as the typical link lies above, and ten times further.
+    below = 0.1 * threshold / float(np.median(linked)) if len(linked) else 0.0
+    return max(threshold * max(below / MU_PRIME_FRACTION, 1), _LEAST_BACKGROUND)
 
 
 def find_count(counts: Scan, expected_count: float) -> int:
