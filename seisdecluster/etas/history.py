@@ -16,7 +16,10 @@ from seisdecluster.kernels.sphere import unit_vectors
 
 @dataclass(frozen=True, kw_only=True)
 class History:
-    """Events that can trigger. Those in the region and the period are `scored`."""
+    """Events that can trigger. Those in the region and the period are `scored`.
+
+    `depth` is in km, and NaN where unknown; the model does not use it.
+    """
 
     time: Times
     latitude: Floats
@@ -28,6 +31,7 @@ class History:
     end: np.datetime64
     mc: float
     delta_m: float
+    depth: Floats | None = None
 
     @classmethod
     def of(cls, table: pd.DataFrame, selection: Selection) -> Self:
@@ -44,6 +48,7 @@ class History:
             end=selection.end,
             mc=selection.mc,
             delta_m=selection.delta_m,
+            depth=table["depth"].to_numpy()[rows],
         )
 
     def __len__(self) -> int:
@@ -63,6 +68,11 @@ class History:
     def vectors(self) -> Floats:
         """Epicentres as unit vectors."""
         return unit_vectors(self.latitude, self.longitude)
+
+    @cached_property
+    def points(self) -> Floats:
+        """Rows of (day, x, y, z)."""
+        return np.ascontiguousarray(np.column_stack([self.days, self.vectors.T]))
 
     @cached_property
     def earlier(self) -> Ints:

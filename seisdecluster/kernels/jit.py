@@ -36,6 +36,12 @@ def kernel(function: Function) -> Function:
     return _compile(function, _IN_ORDER)
 
 
+def inner_kernel(function: Function) -> Function:
+    """Compile a part of a `kernel`. It may not allocate, and so need not count references."""
+    options = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(fastmath=_IN_ORDER, **options)(function))
+
+
 def summing_kernel(function: Function) -> Function:
     """Compile a `kernel` whose sums may be reordered, so that they vectorise.
 

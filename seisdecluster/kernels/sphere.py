@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from seisdecluster.arrays import Floats, Singles
 from seisdecluster.kernels.fastmath import ONE
-from seisdecluster.kernels.jit import kernel, scalar
+from seisdecluster.kernels.jit import inner_kernel, kernel, scalar
 
 EARTH_RADIUS_KM = 6371.0
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
@@ -60,18 +60,32 @@ def _squared_arcsine(s: np.float32) -> np.float32:
     return s * (ONE + s * (a + s * (b + s * (c + s * d))))
 
 
+@scalar
+def haversine(dx: float, dy: float, dz: float) -> np.float32:
+    """sin^2 of half the angle between two unit vectors, from their difference.
+
+    That is taken in float64: in float32 it would be wrong by half a metre.
+    """
+    return np.float32(0.25 * (dx * dx + dy * dy + dz * dz))
+
+
 @kernel
 def fill_squared_km(
     x: float, y: float, z: float, vectors: Floats, start: int, out: Singles
 ) -> None:
     """Squared great-circle distances from (x, y, z) to the `len(out)` vectors from `start` on."""
     xs, ys, zs = vectors[0, start:], vectors[1, start:], vectors[2, start:]
+    for j in range(len(out)):
+        out[j] = haversine(xs[j] - x, ys[j] - y, zs[j] - z)
+    to_squared_km(out)
+
+
+@inner_kernel
+def to_squared_km(out: Singles) -> None:
+    """Turn haversines into squared great-circle distances, in place."""
     any_far = False
     for j in range(len(out)):
-        # Differences are taken in float64: in float32 they would be wrong by half a metre.
-        haversine = np.float32(0.25 * ((xs[j] - x) ** 2 + (ys[j] - y) ** 2 + (zs[j] - z) ** 2))
-        out[j] = haversine
-        any_far |= bool(haversine > _SERIES_LIMIT)
+        any_far |= bool(out[j] > _SERIES_LIMIT)
     if not any_far:
         for j in range(len(out)):
             out[j] = _DIAMETER_SQUARED * _squared_arcsine(out[j])

@@ -1,5 +1,6 @@
 """A proximity matrix that the user brings, dense or sparse."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -42,8 +43,8 @@ class MatrixProximity:
             )
         self.limits = (weakest, strongest)
 
-    def rows(self, start: int, stop: int) -> Rows:
-        """Some rows, in float64."""
+    def rows(self, start: int, stop: int, complete_above: float = math.inf) -> Rows:
+        """Some rows, whole and in float64."""
         offsets = row_offsets(self.pairs_per_row[start:stop])
         if self._dense is not None:
             parts = [self._dense[row, :row] for row in range(start, stop)]
@@ -53,7 +54,7 @@ class MatrixProximity:
         return Rows(offsets, _as_floats(self._sparse.data[span]), columns)
 
     def _extremes(self, start: int, stop: int) -> tuple[float, float]:
-        offsets, values, _ = self.rows(start, stop)
+        offsets, values, *_ = self.rows(start, stop)
         bad = np.flatnonzero(~((values >= 0) & (values < 1e300)))
         if len(bad):
             row = start + np.searchsorted(offsets, bad[0], side="right") - 1

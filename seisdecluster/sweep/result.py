@@ -43,7 +43,8 @@ class Sweep:
 
     `chosen` is the threshold in use and `set_by` what set it. `n1` and `n2` are the paper's n1*
     and n2*, or None where the curves do not show them. `parent` is each element's strongest
-    earlier link above the threshold, or -1; `strength` is that of its strongest link of all.
+    earlier link above the threshold, or -1; `strongest` and `strength` are its strongest link of
+    all, above the threshold or not.
     """
 
     chosen: Pick
@@ -55,6 +56,7 @@ class Sweep:
     strength: Floats = field(repr=False)
     curves: xr.Dataset = field(repr=False)
     proximity: Proximity = field(repr=False)
+    strongest: Ints | None = field(default=None, repr=False)
 
     @property
     def cluster(self) -> Ints:
@@ -124,6 +126,7 @@ def choose_threshold(
         counts.strength,
         _dataset(counts, derived, attributes),
         proximity,
+        counts.parent,
     )
 
 
@@ -143,7 +146,7 @@ def sweep_matrix(
         criterion: "z1" cuts at n1*, "z2" at n2*, and "auto" at n1* unless that is far from
             `expected_count`, or without one from a plain gap in the proximities.
         background: the paper's mu, in the matrix's units. It shapes delta_LL, z2 and n2* only.
-            By default it is the threshold at n1*, or with no n1* the median strongest link.
+            By default it is guessed from the threshold at n1* and the links above it.
         expected_count: the number of clusters that a model leads you to expect.
         reporter: receives progress and warnings.
     """
@@ -152,14 +155,22 @@ def sweep_matrix(
     for name, value in (("background", background), ("expected_count", expected_count)):
         if value is not None and not 0 < value < np.inf:
             raise InputError(f"{name} is {value}. Give a positive number, or leave it out.")
+    return sweep_proximity(MatrixProximity(matrix), criterion, background, expected_count, reporter)
+
+
+def sweep_proximity(
+    proximity: Proximity,
+    criterion: Criterion = "auto",
+    background: float | None = None,
+    expected_count: float | None = None,
+    reporter: Reporter | None = None,
+) -> Sweep:
+    """`sweep_matrix` for a proximity that computes its own rows."""
     reporter = reporter or Reporter()
-    proximity = MatrixProximity(matrix)
     everything = np.ones(len(proximity.pairs_per_row), bool)
     if background is None:
         trial = scan(proximity, proximity.limits[1], everything, reporter)
-        n1 = criteria.find_n1(trial, slopes(trial))
-        typical = np.median(trial.strength[trial.strength > 0])
-        background = max(float(typical if n1 is None else trial.thresholds[n1]), 1e-300)
+        background = criteria.guess_background(trial, criteria.find_n1(trial, slopes(trial)))
     counts = scan(proximity, background, everything, reporter)
     return choose_threshold(proximity, counts, criterion, expected_count, reporter)
 

@@ -9,7 +9,7 @@ from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.kernels.jit import summing_kernel
 from seisdecluster.kernels.threads import map_blocks
 from seisdecluster.reporting import Reporter
-from seisdecluster.sweep.proximity import Proximity
+from seisdecluster.sweep.proximity import Proximity, Rows
 
 MU_PRIME_FRACTION = 1e-3
 
@@ -45,17 +45,17 @@ def scan(proximity: Proximity, background: float, counted: Bools, reporter: Repo
     parent, strength, total = np.full(size, -1), np.zeros(size), np.zeros(size)
     mu_prime = MU_PRIME_FRACTION * background
 
-    def scan_block(start: int, stop: int) -> tuple[Ints, Floats, int]:
-        offsets, values, columns = proximity.rows(start, stop)
-        pairs, gains, block = np.zeros(levels, np.int64), np.zeros(levels), slice(start, stop)
+    def scan_block(start: int, stop: int) -> tuple[Floats, Floats, int]:
+        offsets, _, columns, _ = rows = proximity.rows(start, stop)
+        pairs, gains, block = np.zeros(levels), np.zeros(levels), slice(start, stop)
         found = (parent[block], strength[block], total[block])
-        _scan_rows(offsets, values, counted[block], shift, floor, mu_prime, pairs, gains, *found)
+        _scan_rows(rows, counted[block], shift, floor, mu_prime, pairs, gains, *found)
         if len(columns):
             linked = np.flatnonzero(parent[block] >= 0)
             parent[start + linked] = columns[offsets[linked] + parent[start + linked]]
-        return pairs, gains, len(values)
+        return pairs, gains, int(proximity.pairs_per_row[block].sum())
 
-    pairs, gains = np.zeros(levels, np.int64), np.zeros(levels)
+    pairs, gains = np.zeros(levels), np.zeros(levels)
     done, work = 0, max(int(proximity.pairs_per_row.sum()), 1)
     for block_pairs, block_gains, count in map_blocks(scan_block, proximity.pairs_per_row):
         pairs += block_pairs
@@ -63,7 +63,7 @@ def scan(proximity: Proximity, background: float, counted: Bools, reporter: Repo
         done += count
         reporter.progress(done / work)
 
-    n_link = pairs.sum() - np.cumsum(pairs)[:-1]
+    n_link = np.round(np.cumsum(pairs[::-1])[-2::-1]).astype(np.int64)
     with_every_link = np.log1p((background - mu_prime) / (total[counted] + mu_prime)).sum()
     delta_ll = with_every_link + np.cumsum(gains)[:-1]
     immigrants = np.searchsorted(np.sort(strength[counted]), thresholds, side="right")
@@ -90,13 +90,12 @@ def _ladder(weakest: float, strongest: float) -> tuple[Floats, int]:
 
 @summing_kernel
 def _scan_rows(
-    offsets: Ints,
-    values: Floats,
+    rows: Rows,
     counted: Bools,
     shift: int,
     floor: int,
     mu_prime: float,
-    pairs: Ints,
+    pairs: Floats,
     gains: Floats,
     parent: Ints,
     strength: Floats,
@@ -106,16 +105,20 @@ def _scan_rows(
 
     A value's level is the number of thresholds below it.
     """
+    offsets, values, _, weights = rows
     top_level = len(pairs) - 1
     sums = np.zeros(len(pairs))
     for i in range(len(counted)):
         row = values[offsets[i] : offsets[i + 1]]
         # Positive floats sort as their bits do, and a maximum of integers vectorises.
         bits = row.view(np.int64)
+        row_weights = weights[offsets[i] : offsets[i + 1]]
         strongest, row_total = 0, 0.0
         for j in range(len(row)):
             strongest = max(strongest, bits[j])
             row_total += row[j]
+        for j in range(len(row_weights)):
+            row_total += row[j] * (row_weights[j] - 1.0)
         if strongest == 0:
             continue
         position = len(row) - 1
@@ -126,8 +129,9 @@ def _scan_rows(
             continue
         for j in range(len(row)):
             level = np.uint64(min(max(((bits[j] - 1) >> shift) - floor, 0), top_level))
-            pairs[level] += 1
-            sums[level] += row[j]
+            weight = row_weights[j] if len(row_weights) else 1.0
+            pairs[level] += weight
+            sums[level] += weight * row[j]
         linked = mu_prime
         for k in range(min(max(((strongest - 1) >> shift) - floor, 0), top_level), -1, -1):
             if sums[k] > 0:

@@ -1,0 +1,91 @@
+"""What can be asked of the tree, in time that grows nearly linearly with the catalog."""
+
+import numpy as np
+
+from seisdecluster.arrays import Floats, Ints
+from seisdecluster.kernels.threads import map_blocks
+from seisdecluster.pairs.descent import Candidates, Demand, descend
+from seisdecluster.pairs.kernel import Sources, Targets
+from seisdecluster.pairs.tree import Tree
+
+TOLERANCE = 0.003
+SHORTLIST_LENGTH = 300
+
+_COST_IN_PAIRS = 2000
+_ROOM_PER_ROW = 1000
+
+
+class Search:
+    """A tree of sources, and the points to ask it about, each with its `background` rate.
+
+    `skip` names for each point one source that may not be its strongest, or -1.
+    """
+
+    def __init__(
+        self,
+        sources: Sources,
+        targets: Targets,
+        background: Floats | None = None,
+        skip: Ints | None = None,
+    ) -> None:
+        self._tree, self._targets = Tree.of(sources), targets
+        rates = np.zeros(len(targets.earlier)) if background is None else background
+        self._background = np.array(rates, np.float64)
+        self._skipped = np.full(len(rates), -1) if skip is None else np.array(skip, np.int64)
+        self.cost_per_row = np.full(len(targets.earlier), _COST_IN_PAIRS)
+
+    def candidates(self, start: int, stop: int, demand: Demand) -> Candidates:
+        """Walk the tree for some of the points. Several threads may call this at once."""
+        room = len(self._tree.records) + _ROOM_PER_ROW * (stop - start)
+        kinds = (np.int32, np.float32, np.float32)
+        out = Candidates(np.zeros(stop - start + 1, np.int64), *(np.empty(room, k) for k in kinds))
+        parts = []
+        while start < stop or not parts:
+            rows = slice(start, stop)
+            done = descend(
+                self._tree,
+                self._targets.pick(rows),
+                self._background[rows],
+                self._skipped[rows],
+                demand,
+                out,
+            )
+            used = out.offsets[done]
+            parts.append(
+                Candidates(out.offsets[: done + 1].copy(), *(a[:used].copy() for a in out[1:]))
+            )
+            start += done
+        return joined(parts)
+
+    def shortlists(
+        self, tolerance: float = TOLERANCE, length: int = SHORTLIST_LENGTH
+    ) -> Candidates:
+        """For every point, about `length` weighted sources or fewer that stand for all."""
+        demand = Demand(tolerance, length)
+        return joined(
+            list(map_blocks(lambda a, b: self.candidates(a, b, demand), self.cost_per_row))
+        )
+
+    def strongest(self, longest_days: float | None = None) -> tuple[Ints, Floats]:
+        """Each point's strongest source, exactly, and its rate; -1 and 0 where there is none.
+
+        The latest wins a tie. Sources more than `longest_days` before the point are ignored.
+        """
+        demand = Demand(-1.0) if longest_days is None else Demand(-1.0, longest_days=longest_days)
+
+        def find(start: int, stop: int) -> tuple[Ints, Floats]:
+            offsets, columns, rates, _ = self.candidates(start, stop, demand)
+            last = np.where(np.diff(offsets) > 0, offsets[1:] - 1, -1)
+            return np.append(columns, -1)[last], np.append(rates, 0)[last]
+
+        parent, rate = map(np.concatenate, zip(*map_blocks(find, self.cost_per_row), strict=True))
+        return parent.astype(np.int64), rate.astype(np.float64)
+
+
+def joined(parts: list[Candidates]) -> Candidates:
+    """The candidates of consecutive runs of points, as one."""
+    if len(parts) == 1:
+        return parts[0]
+    lengths = np.concatenate([np.diff(part.offsets) for part in parts])
+    _, *entries = zip(*parts, strict=True)
+    return Candidates(np.append(0, np.cumsum(lengths)), *map(np.concatenate, entries))
