@@ -22,8 +22,8 @@ def write_csep(
     reporter: Reporter | None = None,
     *,
     n_catalogs: int | None = None,
-) -> int:
-    """Write complete events, and return how many: pyCSEP cannot read years before 1.
+) -> pd.DataFrame:
+    """Write complete events, and return those written: pyCSEP cannot read years before 1.
 
     A `catalog_id` column of whole numbers is used, else 0. For a forecast give `n_catalogs`: rows
     are then grouped by catalog, and each empty catalog gets the row without which pyCSEP would
@@ -37,7 +37,6 @@ def write_csep(
             f"Left {counted(int(ancient.sum()), 'event')} from before the year 1 out of "
             f"{path.name}, because pyCSEP cannot read such dates."
         )
-    written = len(events)
     if n_catalogs is not None:
         empty = np.flatnonzero(np.bincount(events["catalog_id"], minlength=n_catalogs) == 0)
         events = pd.concat([events, pd.DataFrame({"catalog_id": empty})], ignore_index=True)
@@ -46,7 +45,7 @@ def write_csep(
         file.write(_HEADER)
         for block in blocks(events):
             file.write(_text(block))
-    return written
+    return table[~ancient] if ancient.any() else table
 
 
 def _catalog_ids(table: pd.DataFrame) -> Ints | int:

@@ -32,6 +32,7 @@ def check_directory(
             "another folder."
         )
     earlier = _earlier_files(folder)
+    earlier += _derived_files(folder) if earlier else []
     for name in (*names, SUMMARY):
         if os.path.lexists(folder / name) and name not in earlier:
             raise InputError(
@@ -60,11 +61,30 @@ def output_directory(
         write_json({**summary, "files": files}, staged / SUMMARY)
 
 
+def _summary(folder: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((folder / SUMMARY).read_bytes()))
+    except (OSError, ValueError, TypeError, RecursionError):
+        return {}
+
+
 def _earlier_files(folder: Path) -> list[str]:
     try:
-        names = json.loads((folder / SUMMARY).read_bytes())["files"]
+        names = _summary(folder).get("files", [])
         # The list is only data: nothing in it may reach outside the folder.
         inside = {name for name in names if folder.resolve() in (folder / name).resolve().parents}
-    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+    except (OSError, ValueError, TypeError):
         return []
     return sorted(inside)
+
+
+def _derived_files(folder: Path) -> list[str]:
+    """The files that later commands made from a run and put inside it, which go when it goes."""
+    places = (path.parent.relative_to(folder).as_posix() for path in folder.glob(f"*/**/{SUMMARY}"))
+    return [
+        f"{place}/{name}"
+        for place in places
+        if _summary(folder / place).get("place_in_run") == place
+        and folder.resolve() in (folder / place).resolve().parents
+        for name in _earlier_files(folder / place)
+    ]

@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -34,9 +34,11 @@ def check_writable(folder: Path, target: Path) -> None:
         pass
 
 
-def check_file(path: Path, overwrite: bool) -> None:
-    """Raise `InputError` unless the file may be written."""
+def check_file(path: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
+    """Raise `InputError` unless the file may be written by a job that reads `inputs`."""
     with _explained(path):
+        if path.resolve() in {source.resolve() for source in inputs}:
+            raise InputError(f"{path} is the input catalog. Choose another name for the output.")
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a folder or a device. Give the name of a file.")
         if path.exists() and not overwrite:

@@ -13,7 +13,7 @@ from seisdecluster.io.csv_file import write_csv
 from seisdecluster.io.geojson_points import write_geojson
 from seisdecluster.io.hmtk import write_hmtk
 from seisdecluster.io.quakeml import write_quakeml
-from seisdecluster.io.read import PathLike
+from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
 from seisdecluster.io.staging import staged_file
 from seisdecluster.io.zmap import write_zmap
 from seisdecluster.reporting import Reporter
@@ -47,9 +47,10 @@ def write_catalog(
     to: str | None = None,
     overwrite: bool = False,
     description: str = "",
+    originals: CatalogLike = (),
     reporter: Reporter | None = None,
-) -> int:
-    """Write an event table, whole or not at all, and return the number of events written.
+) -> pd.DataFrame:
+    """Write an event table, whole or not at all, and return the rows written.
 
     Args:
         table: events, as from `read_catalog` or in a `Result`.
@@ -57,10 +58,12 @@ def write_catalog(
         to: csv, quakeml, zmap, hmtk, pycsep or geojson; by default, by the path's extension.
         overwrite: whether an existing file may be replaced.
         description: the description of a QuakeML catalog.
+        originals: what the table was read from. QuakeML output keeps the full content of events
+            that came from QuakeML or from an ObsPy catalog.
         reporter: is warned of anything that the format cannot hold.
     """
     path, reporter = Path(path), reporter or Reporter()
-    name, written = output_format(path, to), len(table)
+    name, written = output_format(path, to), table
     if missing := [column for column in COLUMNS if column not in table]:
         raise InputError(
             f"The table lacks {', '.join(missing)}. Pass it through read_catalog first."
@@ -69,7 +72,7 @@ def write_catalog(
         raise InputError("Some records lack a time, a place or a magnitude. Write them as CSV.")
     with staged_file(path, overwrite) as staged:
         if name == "quakeml":
-            write_quakeml(table, staged, description)
+            write_quakeml(table, staged, description, catalog_parts(originals), reporter)
         elif name == "pycsep":
             written = write_csep(table, staged, reporter)
         else:

@@ -1,0 +1,169 @@
+"""The full content of events, found again in the QuakeML or ObsPy catalogs they were read from.
+
+The event table holds one origin and one magnitude. The rest is read a second time when it is to
+be written, and waits in a scratch file, because the output has its own order.
+"""
+
+import io
+import re
+import warnings
+from array import array
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+from lxml import etree
+
+from seisdecluster.arrays import Bools, Ints
+from seisdecluster.catalog.table import COLUMNS
+from seisdecluster.errors import InputError
+from seisdecluster.io.quakeml_records import (
+    LABEL_NAMESPACE,
+    LABEL_PREFIX,
+    Record,
+    obspy_record,
+    table_of_events,
+    xml_record,
+)
+from seisdecluster.io.quakeml_stream import catalog_elements, is_quakeml, local_name
+from seisdecluster.io.quakeml_text import BED_NAMESPACE, standard_types
+from seisdecluster.io.source import open_binary
+from seisdecluster.reporting import Reporter, counted
+
+# An event that uses the prefix of our labels for a namespace of its own.
+_OTHERS_PREFIX = re.compile(rb'[^>]* xmlns:sd="(?!%b")' % LABEL_NAMESPACE.encode())
+
+
+class _Unheard(Reporter):
+    """For the second reading, whose warnings were all given at the first."""
+
+    def show_warning(self, message: str) -> None:
+        pass
+
+
+class Originals:
+    """The source events of a table's rows. A row's values must still be those of its event."""
+
+    def __init__(
+        self, table: pd.DataFrame, sources: Iterable[Any], scratch: IO[bytes], reporter: Reporter
+    ) -> None:
+        self.description = ""
+        self._scratch, self._ends = scratch, array("q", [0])
+        self._positions = np.full(len(table), -1)
+        sources = list(sources)
+        rich = [source for source in sources if _has_full_events(source)]
+        if not rich:
+            return
+        wanted = {None, "", *table["event_id"]}
+        try:
+            records = (record for source in rich for record in self._store(source, wanted))
+            self._positions = _match(table, table_of_events(records, "the input", _Unheard()))
+        except InputError as error:
+            reporter.warn(f"Picks and other origins are left out of the QuakeML. {error}")
+            return
+        if len(rich) == len(sources) and (changed := int(np.sum(self._positions < 0))):
+            reporter.warn(
+                f"Wrote {counted(changed, 'event')} without picks and other origins, because the "
+                "input no longer holds the same time, place and magnitude."
+            )
+
+    @property
+    def found(self) -> Bools:
+        """Which rows of the table have an original."""
+        return self._positions >= 0
+
+    def labelled(self, row: int, labels: str) -> bytes:
+        """A row's original, with `labels` as its last elements."""
+        start, end = self._ends[self._positions[row] : self._positions[row] + 2]
+        self._scratch.seek(start)
+        event = self._scratch.read(end - start)
+        if _OTHERS_PREFIX.match(event):
+            labels = re.sub(r"<(sd:[^>]+)>", rf'<\1 xmlns:sd="{LABEL_NAMESPACE}">', labels)
+        content, _, name = event.rpartition(b"</")
+        return b"%b%b</%b" % (content, labels.encode(), name)
+
+    def _store(self, source: Any, wanted: set[str | None]) -> Iterator[Record]:
+        """Put aside the events that may be wanted, and yield their records."""
+        events = self._of_file(source, wanted) if isinstance(source, Path) else _of(source, wanted)
+        for record, event in events:
+            self._ends.append(self._ends[-1] + self._scratch.write(_copy(event)))
+            yield {name: record[name] for name in COLUMNS}
+
+    def _of_file(self, path: Path, wanted: set[str | None]) -> Iterator[tuple[Record, Any]]:
+        with open_binary(path) as file:
+            for element in catalog_elements(file, str(path), _Unheard()):
+                name = local_name(element)
+                if name == "description":
+                    self.description = self.description or element.text or ""
+                elif name == "event":
+                    label = next(element.iterchildren(f"{LABEL_PREFIX}event_id"), None)
+                    event_id = element.get("publicID") if label is None else label.text
+                    if (event_id and event_id.strip()) in wanted:
+                        yield xml_record(element), element
+
+
+def _has_full_events(source: Any) -> bool:
+    if not isinstance(source, Path):
+        return not isinstance(source, pd.DataFrame)
+    try:
+        with open_binary(source) as file:
+            return is_quakeml(file)
+    except InputError:
+        return source.suffix.lower() in (".xml", ".quakeml", ".qml")  # Gone: to be reported.
+
+
+def _of(catalog: Any, wanted: set[str | None]) -> Iterator[tuple[Record, Any]]:
+    """The wanted events of an ObsPy catalog."""
+    from obspy.core.event import Catalog
+    from obspy.io.quakeml.core import Pickler
+
+    for event in catalog:
+        record = obspy_record(event)
+        if (record["event_id"] or "").strip() in wanted:
+            with warnings.catch_warnings(action="ignore"):  # Of each id that is off the standard.
+                try:
+                    file = io.BytesIO(Pickler().dumps(Catalog([event])))
+                except (ValueError, TypeError, AttributeError, KeyError) as error:
+                    raise InputError(f"ObsPy cannot write {record['event_id']}: {error}") from None
+            for element in catalog_elements(file, "the ObsPy catalog", _Unheard()):
+                if local_name(element) == "event":
+                    yield record, element
+
+
+def _copy(event: Any) -> bytes:
+    """An event as QuakeML 1.2, without the labels of an earlier run."""
+    namespace = event.tag[: -len("event")]
+    etree.strip_elements(event, f"{LABEL_PREFIX}*")
+    for kind in list(event.iterchildren(f"{namespace}type")):
+        # ObsPy drops an event whose type is off the standard. The labels keep it as it was.
+        kind.text = (kind.text or "").strip().lower().replace("_", " ")
+        if kind.text not in standard_types():
+            event.remove(kind)
+    text: bytes = etree.tostring(event, encoding="utf-8", with_tail=False)
+    if namespace[1:-1] not in ("", BED_NAMESPACE):
+        declared = rb'(\sxmlns(?::[\w.-]+)?=")%b"' % re.escape(namespace[1:-1].encode())
+        text = re.sub(declared, rb'\1%b"' % BED_NAMESPACE.encode(), text)
+    return text
+
+
+def _match(table: pd.DataFrame, found: pd.DataFrame) -> Ints:
+    """For each row, the position of its event among those found, or -1."""
+    positions = np.full(len(table), -1)
+    rows = table[list(COLUMNS)].reset_index(drop=True)
+    events = found[list(COLUMNS)].assign(position=np.arange(len(found)))
+    # An event that came with no id has been given one since.
+    for candidates, key in ((events, COLUMNS), (events[events["event_id"].isna()], COLUMNS[1:])):
+        pairs = pd.merge(
+            _numbered(rows[positions < 0], key).reset_index(names="row"),
+            _numbered(candidates, key),
+            on=[*key, "repeat"],
+        )
+        positions[pairs["row"]] = pairs["position"]
+    return positions
+
+
+def _numbered(events: pd.DataFrame, key: Iterable[str]) -> pd.DataFrame:
+    """Number the repeats of each event, so that they pair off in order."""
+    return events.assign(repeat=events.groupby(list(key), dropna=False, sort=False).cumcount())

@@ -1,0 +1,141 @@
+"""From events, as XML or as ObsPy's objects, to records and on to the event table."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from seisdecluster.catalog.table import COLUMNS, spare_name
+from seisdecluster.io.records import to_event_table
+from seisdecluster.io.source import check_event_count
+from seisdecluster.reporting import Reporter
+from seisdecluster.settings import Settings
+
+Record: TypeAlias = dict[str, Any]
+
+LABEL_NAMESPACE = "urn:seisdecluster:labels:1"
+LABEL_PREFIX = f"{{{LABEL_NAMESPACE}}}"
+
+_ORIGIN_FIELDS = ("time", "latitude", "longitude", "depth")
+_BLOCK_EVENTS = 5_000
+# What an XML name cannot hold is spelled as in SQL/XML: "Depth (km)" is Depth_x0020__x0028_km...
+_NOT_IN_NAME = re.compile(r"\A[0-9.-]|[^A-Za-z0-9_.-]|_(?=x[0-9A-F]{4})")
+_SPELLED = re.compile(r"_x((?:10|[0-9A-F])?[0-9A-F]{4})_")
+
+
+def label_name(column: str) -> str:
+    """The name of the element that holds a column."""
+    return _NOT_IN_NAME.sub(lambda match: f"_x{ord(match[0]):04X}_", column or "unnamed")
+
+
+@lru_cache(1024)
+def _column_name(label: str) -> str:
+    return _SPELLED.sub(lambda match: chr(int(match[1], 16)), label.removeprefix(LABEL_PREFIX))
+
+
+def xml_record(event: Any) -> Record:
+    """An event's preferred origin and magnitude, or else its first ones, and its labels."""
+    namespace = event.tag[: -len("event")]
+    children: dict[str, list[Any]] = {}
+    labels = {}
+    for child in event:
+        tag = child.tag
+        if tag.startswith(LABEL_PREFIX):
+            labels[_column_name(tag)] = child.text
+        elif tag in children:
+            children[tag].append(child)
+        else:
+            children[tag] = [child]
+
+    def first(name: str) -> Any:
+        return children.get(namespace + name, (None,))[0]
+
+    def preferred(name: str, reference: str) -> dict[str, Any]:
+        candidates = children.get(namespace + name, [()])
+        if len(candidates) > 1:
+            wanted = _text(first(reference))
+            named = [item for item in candidates if item.get("publicID", "").strip() == wanted]
+            candidates = named or candidates
+        return {part.tag: part for part in candidates[0]}
+
+    origin = preferred("origin", "preferredOriginID")
+    magnitude = preferred("magnitude", "preferredMagnitudeID")
+    value = namespace + "value"
+    return {
+        "event_id": event.get("publicID"),
+        **{name: _text_of(origin.get(namespace + name), value) for name in _ORIGIN_FIELDS},
+        "magnitude": _text_of(magnitude.get(namespace + "mag"), value),
+        "event_type": _text(first("type")),
+        "magnitude_type": _text(magnitude.get(namespace + "type")),
+        "description": _text_of(first("description"), namespace + "text"),
+        **labels,
+    }
+
+
+def _text(element: Any) -> str | None:
+    return None if element is None else (element.text or "").strip() or None
+
+
+def _text_of(parent: Any, tag: str) -> str | None:
+    if parent is None or not len(parent):
+        return None
+    child = parent[0]  # Nearly always the one, and far quicker than a search.
+    return _text(child if child.tag == tag else next(parent.iterchildren(tag), None))
+
+
+def obspy_record(event: Any) -> Record:
+    """The record of an ObsPy event, by the same rules as for XML."""
+    origin = _preferred(event.origins, event.preferred_origin_id)
+    magnitude = _preferred(event.magnitudes, event.preferred_magnitude_id)
+    extra = getattr(event, "extra", {})
+    record = {
+        "event_id": event.resource_id,
+        **{name: getattr(origin, name, None) for name in _ORIGIN_FIELDS},
+        "magnitude": getattr(magnitude, "mag", None),
+        "event_type": event.event_type,
+        "magnitude_type": getattr(magnitude, "magnitude_type", None),
+        "description": next((entry.text for entry in event.event_descriptions), None),
+    }
+    for name in extra:
+        if extra[name].get("namespace") == LABEL_NAMESPACE:
+            record[_column_name(name)] = extra[name]["value"]
+    return {name: None if value is None else str(value) for name, value in record.items()}
+
+
+def _preferred(candidates: list[Any], wanted: Any) -> Any:
+    # ObsPy's own look-up is global, and can return another catalog's object with the same id.
+    named = (item for item in candidates if str(item.resource_id) == str(wanted))
+    return next(named, candidates[0] if candidates else None)
+
+
+def gather(records: Iterable[Record], source: str) -> pd.DataFrame:
+    """Records as they were given, packed block by block so that few are held as dictionaries."""
+    remaining, count = iter(records), 0
+    blocks = [pd.DataFrame(columns=COLUMNS, dtype="str")]
+    while block := list(islice(remaining, _BLOCK_EVENTS)):
+        check_event_count(count := count + len(block), source)
+        frame = pd.DataFrame(block, dtype="str")
+        for name in COLUMNS[2:]:
+            with suppress(ValueError):  # What is no number stays, to be quoted in a warning.
+                frame[name] = frame[name].to_numpy(object).astype(float)
+        blocks.append(frame)
+    return pd.concat(blocks[1:] or blocks, ignore_index=True)
+
+
+def table_of_events(
+    records: Iterable[Record] | pd.DataFrame, source: str, reporter: Reporter
+) -> pd.DataFrame:
+    """The event table of records in QuakeML's units, which the settings for tables do not touch."""
+    raw = records if isinstance(records, pd.DataFrame) else gather(records, source)
+    raw = raw.set_axis(pd.RangeIndex(1, len(raw) + 1, name="event"))
+    others = raw.drop(columns=list(COLUMNS)).dropna(axis=1, how="all")
+    # Labels go round the search for fields, in which one called "date" would be taken for one.
+    fields = raw[[*COLUMNS, *others.columns.intersection(["event_type"])]]
+    table = to_event_table(fields, source, Settings(depth_unit="m"), reporter)
+    for name in others.columns.difference(["event_type"], sort=False):
+        table[spare_name(name, table)] = others[name].array
+    return table
