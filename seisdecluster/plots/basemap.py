@@ -19,7 +19,15 @@ from seisdecluster.plots import palette, style
 from seisdecluster.plots.geography import BASEMAP_FILE, GRID_DEGREES, Bounds, outlines, within
 from seisdecluster.plots.map_frame import LON_LAT, add_graticule, add_scale_bar, project
 
-__all__ = ["BASEMAP_FILE", "GRID_DEGREES", "LON_LAT", "map_axes", "overlay_keys", "project"]
+__all__ = [
+    "BASEMAP_FILE",
+    "GRID_DEGREES",
+    "LON_LAT",
+    "map_aspect",
+    "map_axes",
+    "overlay_keys",
+    "project",
+]
 
 _WIDEST_REGIONAL_KM = 6000
 _LEAST_HALF_WIDTH_M = 500
@@ -42,26 +50,22 @@ def map_axes(
     `transform=LON_LAT`, or at `project(axes, latitude, longitude)`. The coast lies at zorder 0.4
     and overlays at 0.6, so a field of colour belongs at 0.25 and symbols at 1 or above.
     """
-    projection = _projection(latitude, longitude)
+    projection, limits = _view(latitude, longitude, margin)
     axes: Any = figure.add_subplot(position, projection=projection)
-    points = project(axes, latitude, longitude)
-    if isinstance(projection, ccrs.Robinson):
-        axes.set_global()
-        bounds = _WORLD
-    else:
-        middle, half = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0) / 2
-        # One place has no scale of its own; show its surroundings.
-        least = _LEAST_HALF_WIDTH_M * (1 if half.max() > 1e-3 else 100)
-        half = (1 + margin) * np.maximum(half, max(0.7 * half.max(), least))
-        (left, bottom), (right, top) = middle - half, middle + half
-        axes.set(xlim=(left, right), ylim=(bottom, top))
-        bounds = _window(axes)
+    axes.set(xlim=limits[0], ylim=limits[1])
+    bounds = _WORLD if isinstance(projection, ccrs.Robinson) else _window(axes)
     _draw_geography(axes, bounds)
     for number, overlay in enumerate(overlays):
         _draw_overlay(axes, bounds, overlay, number)
     add_graticule(axes, bounds)
-    add_scale_bar(axes, points)
+    add_scale_bar(axes, project(axes, latitude, longitude))
     return axes
+
+
+def map_aspect(latitude: Floats, longitude: Floats) -> float:
+    """The height of the map of these points over its width, by which to size a figure."""
+    width, height = np.ptp(_view(latitude, longitude, 0)[1], axis=1)
+    return float(height / width)
 
 
 def overlay_keys(overlays: Sequence[Overlay]) -> list[Line2D]:
@@ -75,16 +79,24 @@ def overlay_keys(overlays: Sequence[Overlay]) -> list[Line2D]:
     return keys
 
 
-def _projection(latitude: Floats, longitude: Floats) -> Any:
+def _view(latitude: Floats, longitude: Floats, margin: float) -> tuple[Any, Floats]:
+    """A projection for these points, and the map's limits in x and in y."""
     west, east = longitude_span(longitude)
-    middle = float(wrap_longitude(np.array((west + east) / 2)))
-    centre = (latitude.min() + latitude.max()) / 2, middle
+    meridian = float(wrap_longitude(np.array((west + east) / 2)))
+    centre = (latitude.min() + latitude.max()) / 2, meridian
     if east - west > 180 and (latitude.min() > 45 or latitude.max() < -45):
         centre = 90 * np.sign(centre[0]), 0.0
     reach = distance_km(unit_vectors(latitude, longitude), unit_vectors([centre[0]], [centre[1]]))
     if reach.max() > _WIDEST_REGIONAL_KM:
-        return ccrs.Robinson(central_longitude=180)
-    return ccrs.LambertAzimuthalEqualArea(centre[1], centre[0])
+        world = ccrs.Robinson(central_longitude=180)
+        return world, np.array([world.x_limits, world.y_limits])
+    projection = ccrs.LambertAzimuthalEqualArea(centre[1], centre[0])
+    points = projection.transform_points(LON_LAT, longitude, latitude)[:, :2]
+    middle, half = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0) / 2
+    # One place has no scale of its own; show its surroundings.
+    least = _LEAST_HALF_WIDTH_M * (1 if half.max() > 1e-3 else 100)
+    half = (1 + margin) * np.maximum(half, max(0.7 * half.max(), least))
+    return projection, np.column_stack([middle - half, middle + half])
 
 
 def _window(axes: Any) -> Bounds:

@@ -1,107 +1,66 @@
-"""The map of the clusters."""
+"""The maps of a run: its clusters, and the catalog before and after declustering."""
 
-from typing import Any
-
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
-from seisdecluster.arrays import Floats
-from seisdecluster.plots import style
-from seisdecluster.plots.basemap import LON_LAT, map_axes
+from seisdecluster.plots import palette, style
+from seisdecluster.plots.basemap import map_aspect, map_axes, overlay_keys
+from seisdecluster.plots.labels import label_points
+from seisdecluster.plots.overview import Overview, on_map
 from seisdecluster.reporting import counted
 
-_SEQUENCE_COLORS = (style.VERMILION, style.BLUE, style.GREEN, style.PURPLE, style.ORANGE, style.SKY)
-_CLUSTERED, _SINGLE = "#4A4458", "#A3A3A3"
-_LARGEST_MARKER_AREA = 170
+_MAP_WIDTH, _TALLEST_MAP = 7.2, 7.8  # Inches.
 
 
 def draw_cluster_map(events: pd.DataFrame, clusters: pd.DataFrame, kept: int) -> Figure:
     """Map the used events, with the largest sequences in colour and a star on each mainshock."""
-    used = events[events["status"] == "used"].sort_values(["magnitude", "time"])
-    figure = Figure(figsize=(10, 8))
-    axes = map_axes(figure, used["latitude"].to_numpy(), used["longitude"].to_numpy())
-    lowest, highest = used["magnitude"].min(), used["magnitude"].max()
-    smallest_area = np.clip(20_000 / len(used), 1.5, 40)
-    growth = (_LARGEST_MARKER_AREA / smallest_area) ** (1 / max(highest - lowest, 2.5))
+    return draw_clusters(Overview.of(events, clusters), kept)
 
-    def area(magnitude: Floats) -> Floats:
-        return smallest_area * growth ** (magnitude - lowest)
 
-    def scatter(rows: pd.DataFrame, color: str, label: str, zorder: float) -> Line2D:
-        axes.scatter(
-            rows["longitude"], rows["latitude"], area(rows["magnitude"].to_numpy()), color,
-            alpha=0.7, linewidths=0, transform=LON_LAT, zorder=zorder,
-        )  # fmt: skip
-        return _key(label, color=color)
-
-    largest = clusters[clusters["size"] > 1].nlargest(len(_SEQUENCE_COLORS), "size")
-    keys = []
-    for rank, cluster in enumerate(largest.itertuples()):
-        date = np.datetime_as_string(cluster.mainshock_time.to_datetime64(), unit="D")
-        label = f"M{cluster.mainshock_magnitude:.1f}  {date}  ({cluster.size:,})"
-        color = _SEQUENCE_COLORS[rank]
-        keys.append(scatter(used[used["cluster_id"] == cluster.cluster_id], color, label, 3 + rank))
-        axes.scatter(
-            cluster.mainshock_longitude, cluster.mainshock_latitude, 230, color, marker="*",
-            edgecolors="black", linewidths=0.9, transform=LON_LAT, zorder=20,
-        )  # fmt: skip
-    if keys:
-        keys.append(
-            _key(
-                "their mainshocks",
-                marker="*",
-                markersize=12,
-                color="white",
-                markeredgecolor="black",
-                markeredgewidth=0.9,
-            )
-        )
-    rest = used[~used["cluster_id"].isin(largest["cluster_id"])]
-    for rows, color, name, zorder in (
-        (rest[rest["role"] != "single"], _CLUSTERED, "other clusters", 2),
-        (rest[rest["role"] == "single"], _SINGLE, "single events", 1),
-    ):
-        if len(rows):
-            keys.append(scatter(rows, color, f"{name}  ({len(rows):,})", zorder))
-
-    steps = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(lowest, max(highest, lowest + 0.5))
-    shown = [step for step in steps if lowest <= step <= highest] or [lowest]
-    sizes = [_key(f"{m:g}", color=style.GREY, markersize=area(np.array(m)) ** 0.5) for m in shown]
-    placement: dict[str, Any] = {
-        "frameon": False,
-        "alignment": "left",
-        "bbox_transform": axes.transAxes,
-    }
-    figure.legend(
-        handles=keys,
-        title="Clusters (events)",
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        **placement,
+def draw_clusters(overview: Overview, kept: int) -> Figure:
+    """The same, from an overview, which may hold overlays."""
+    aspect = map_aspect(*overview.frame)
+    width = min(_MAP_WIDTH, _TALLEST_MAP / aspect) if aspect > 0.6 else 9.5
+    figure = style.new_figure(width * aspect + 1, width + 3)
+    axes = map_axes(figure, *overview.frame, overlays=overview.overlays)
+    place = on_map(axes)
+    overview.scatter_by_cluster(axes, place)
+    keys = [*overview.cluster_keys(), *overlay_keys(overview.overlays)]
+    style.side_legend(axes, keys, "Clusters (events)")
+    style.side_legend(axes, overview.scale.keys(), "Magnitude", low=True)
+    used, clusters = len(overview.used), overview.used["cluster_id"].nunique()
+    style.set_title(
+        axes,
+        f"{counted(used, overview.noun)} in {counted(clusters, 'cluster')}: {kept:,} kept, "
+        f"{used - kept:,} removed\n{overview.caption(axes)}",
     )
-    figure.legend(
-        handles=sizes,
-        title="Magnitude",
-        loc="lower left",
-        bbox_to_anchor=(1.01, 0),
-        labelspacing=0.7,
-        **placement,
-    )
-    noun = "simulated event" if "true_background" in events else "event"
-    first, last = np.datetime_as_string(np.sort(used["time"].to_numpy())[[0, -1]], unit="D")
-    axes.set_title(
-        f"{counted(len(used), noun)} in {counted(len(clusters), 'cluster')}: {kept:,} kept, "
-        f"{len(used) - kept:,} removed\n"
-        f"M \N{GREATER-THAN OR EQUAL TO} {lowest:.3g}, {first} to {last}",
-        loc="left",
-        y=1.0,
-    )
+    shocks = overview.mainshocks
+    if len(shocks):
+        label_points(axes, place(shocks), shocks["label"], shocks["color"], place(overview.drawn))
     return figure
 
 
-def _key(label: str, **appearance: Any) -> Line2D:
-    dot: dict[str, Any] = {"marker": "o", "markersize": 7, "markeredgewidth": 0}
-    return Line2D([], [], linestyle="", label=label, **(dot | appearance))
+def draw_before_and_after(overview: Overview, keep: str) -> Figure:
+    """Two maps to one scale: every used event, and those kept as `mainshock` or `background`."""
+    aspect = map_aspect(*overview.frame)
+    if aspect > 0.6:
+        figure, size = style.new_figure(3.9 * aspect + 1.1), 0.5
+        cells = figure.add_gridspec(1, 2)
+    else:
+        figure, size = style.new_figure(16 * aspect + 1.8), 0.8
+        cells = figure.add_gridspec(2, 1)
+    drawn, flag = overview.drawn, f"is_{keep}"
+    kept = "mainshocks and single events" if keep == "mainshock" else "background events"
+    panels = (
+        (drawn, palette.ALL_EVENTS, f"(a) Before: {counted(len(overview.used), overview.noun)}"),
+        (drawn[drawn[flag]], palette.KEPT, f"(b) After: {overview.used[flag].sum():,} {kept}"),
+    )
+    for cell, (rows, color, title) in zip(cells, panels, strict=True):
+        axes = map_axes(figure, *overview.frame, cell, overlays=overview.overlays)
+        overview.scale.scatter(axes, on_map(axes)(rows), rows["magnitude"], color, size, alpha=0.6)
+        style.set_title(axes, title)
+    if overview.overlays:
+        style.side_legend(axes, overlay_keys(overview.overlays))
+    style.side_legend(axes, overview.scale.keys(size), "Magnitude", low=True)
+    figure.supxlabel(overview.caption(axes), fontsize=10)
+    return figure

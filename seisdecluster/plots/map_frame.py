@@ -1,5 +1,6 @@
 """What tells place and size on a map: the graticule with its labels, and the scale bar."""
 
+from itertools import count
 from typing import Any
 
 import cartopy.crs as ccrs
@@ -7,7 +8,7 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
 from matplotlib.font_manager import FontProperties
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import Locator, MaxNLocator
 from matplotlib.transforms import offset_copy
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
@@ -18,11 +19,11 @@ from seisdecluster.plots import palette
 from seisdecluster.plots.geography import Bounds
 
 LON_LAT = ccrs.PlateCarree()
+Ticks = dict[float, str]
 
 _CORNERS = {
     "lower left": (0, 0), "lower right": (1, 0), "upper left": (0, 1), "upper right": (1, 1),
 }  # fmt: skip
-_LEAST_LABEL_GAP = 0.14  # Of the map's longer side.
 
 
 def project(axes: Any, latitude: Floats, longitude: Floats) -> Floats:
@@ -45,17 +46,18 @@ def add_graticule(axes: Any, bounds: Bounds) -> None:
     lines = LineCollection([*upright, *level], colors="#0000001F", linewidths=0.5, zorder=0.5)
     axes.add_collection(lines, autolim=False)
 
-    longitudes = [_degrees(value, "EW") for value in wrap_longitude(meridians)]
-    latitudes = [_degrees(value, "NS") for value in parallels]
+    longitudes, latitudes = _degrees(wrap_longitude(meridians), "EW"), _degrees(parallels, "NS")
     if _is_world(axes):
-        _label(axes.xaxis, [line[0, 0] for line in upright], longitudes)
+        _label(
+            axes.xaxis, {line[0, 0]: label for line, label in zip(upright, longitudes, strict=True)}
+        )
         for line, label in zip(level, latitudes, strict=True):
-            offset: dict[str, Any] = {"xytext": (-9, 0), "textcoords": "offset points"}
+            offset: dict[str, Any] = {"xytext": (-11, 0), "textcoords": "offset points"}
             axes.annotate(label, line[0], ha="right", va="center", annotation_clip=False, **offset)
     else:
         limits = np.array([axes.get_xlim(), axes.get_ylim()])
-        _label(axes.xaxis, *_crossings(upright, longitudes, limits, 0))
-        _label(axes.yaxis, *_crossings(level, latitudes, limits, 1))
+        _label(axes.xaxis, _crossings(upright, longitudes, limits, 0))
+        _label(axes.yaxis, _crossings(level, latitudes, limits, 1))
 
 
 def add_scale_bar(axes: Any, points: Floats) -> None:
@@ -84,9 +86,26 @@ def add_scale_bar(axes: Any, points: Floats) -> None:
     axes.add_artist(bar).set_clip_on(False)
 
 
-def _label(axis: Axis, places: list[float], labels: list[str]) -> None:
+class _SpacedTicks(Locator):
+    """As many of some ticks as have room for their labels, at the size that the map is drawn."""
+
+    def __init__(self, ticks: Ticks) -> None:
+        self.ticks = ticks
+
+    def __call__(self) -> list[float]:
+        axis: Any = self.axis
+        places, is_level = sorted(self.ticks), axis.axis_name == "x"
+        points = axis.axes.bbox.size[0 if is_level else 1] * 72 / axis.axes.figure.dpi
+        needed = 7 * max(map(len, self.ticks.values()), default=0) + 6 if is_level else 14
+        least = needed / points * np.ptp(axis.get_view_interval())
+        thinned = (places[::stride] for stride in count(1))
+        return next(some for some in thinned if np.all(np.diff(some) >= least))
+
+
+def _label(axis: Axis, ticks: Ticks) -> None:
     axis.set_visible(True)
-    axis.set_ticks(places, labels)
+    axis.set_major_locator(_SpacedTicks(ticks))
+    axis.set_major_formatter(lambda place, _: ticks.get(place, ""))
 
 
 def _is_world(axes: Any) -> bool:
@@ -99,27 +118,23 @@ def _round_degrees(low: float, high: float, most: int) -> Floats:
     return values[(values > low) & (values < high)]
 
 
-def _degrees(value: float, sides: str) -> str:
-    value = round(value, 6)
-    side = "" if abs(value) in (0, 180) else sides[int(value < 0)]
-    return f"{abs(value):.9g}\N{DEGREE SIGN}{side}"
+def _degrees(values: Floats, sides: str) -> list[str]:
+    decimals = next((n for n in range(6) if np.allclose(values.round(n), values, 0, 1e-7)), 6)
+    return [
+        f"{abs(value):.{decimals}f}\N{DEGREE SIGN}"
+        + ("" if abs(value) in (0, 180) else sides[int(value < 0)])
+        for value in values.round(6)
+    ]
 
 
-def _crossings(
-    lines: list[Floats], labels: list[str], limits: Floats, along: int
-) -> tuple[list[float], list[str]]:
-    """Where lines cross the bottom (`along` 0) or left edge, less any too close to label."""
-    found = []
+def _crossings(lines: list[Floats], labels: list[str], limits: Floats, along: int) -> Ticks:
+    """Where lines cross the bottom edge (`along` 0) or the left one."""
+    ticks = {}
     for line, label in zip(lines, labels, strict=True):
         height = line[:, 1 - along] - limits[1 - along, 0]
         for k in np.flatnonzero(height[:-1] * height[1:] < 0):
             share = height[k] / (height[k] - height[k + 1])
             place = line[k, along] + share * (line[k + 1, along] - line[k, along])
             if limits[along, 0] < place < limits[along, 1]:
-                found.append((place, label))
-    gap = _LEAST_LABEL_GAP * np.ptp(limits, axis=1).max() / (3 if along else 1)
-    spaced: dict[float, str] = {}
-    for place, label in sorted(found):
-        if place - max(spaced, default=-np.inf) > gap:
-            spaced[place] = label
-    return list(spaced), list(spaced.values())
+                ticks[place] = label
+    return ticks

@@ -13,12 +13,13 @@ from matplotlib.collections import Collection, QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from seisdecluster.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
 
 __all__ = [
     "BLUE", "GREEN", "GREY", "INK", "ORANGE", "PURPLE", "SKY", "VERMILION", "WIDTH",
-    "key", "new_figure", "plain", "save_figure", "side_legend", "tidy",
+    "key", "new_figure", "plain", "save_figure", "set_title", "side_legend", "strip_below", "tidy",
 ]  # fmt: skip
 
 WIDTH = 10.0
@@ -35,12 +36,17 @@ def new_figure(height: float, width: float = WIDTH) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
+def set_title(axes: Axes, text: str) -> None:
+    """Put a title above a panel or a map, at its left."""
+    axes.set_title(text, loc="left", fontsize=11, y=1)
+
+
 def tidy(axes: Axes, title: str = "", **properties: Any) -> None:
     """Give a panel the shared look, a title at its left, and `properties` such as `xlabel`."""
     axes.set(**properties)
     axes.spines[["top", "right"]].set_visible(False)
     if title:
-        axes.set_title(title, loc="left", fontsize=11)
+        set_title(axes, title)
 
 
 def plain(text: str, longest: int = 40) -> str:
@@ -73,6 +79,14 @@ def side_legend(axes: Axes, keys: list[Line2D], title: str = "", *, low: bool = 
         labelspacing=0.6,
         frameon=False,
         alignment="left",
+    )
+
+
+def strip_below(axes: Axes, gap: float) -> Axes:
+    """Thin axes for a colour bar, as wide as a panel and `gap` inches below it."""
+    below = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, axes.transAxes)
+    return axes.inset_axes(
+        (0, -gap - 0.13, 1, 0.13), transform=blended_transform_factory(axes.transAxes, below)
     )
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 from seisdecluster.plots import style
 from seisdecluster.sweep.result import SET_BY_NAMES, Sweep
@@ -16,7 +17,7 @@ def draw_sweep(sweep: Sweep) -> Figure:
         figure.text(0.5, 0.5, "There are too few pairs of events to draw a sweep.", ha="center")
         return figure
 
-    figure = Figure(figsize=(11, 7.5), layout="constrained")
+    figure = style.new_figure(7.8)
     panels = figure.subplot_mosaic(
         [["immigrants", "delta_ll"], ["susceptibility", "z2"], ["z1", "legend"]], sharex=True
     )
@@ -45,12 +46,13 @@ def draw_sweep(sweep: Sweep) -> Figure:
                 text += f"\n{pick.n_link:,} links, R = {pick.immigrants:,}"
                 axes.axvline(max(pick.n_link, 1), color=color, ls=dashes, lw=width, label=text)
         axes.plot(links, curves[name], color=style.INK, linewidth=1.3)
-        axes.set(xscale="log", ylabel=label)
-        axes.spines[["top", "right"]].set_visible(False)
+        style.tidy(axes, xscale="log", ylabel=label)
+        axes.xaxis.set_minor_locator(NullLocator())
     if (peak := float(curves["z1"].max())) > 0:
         panels["z1"].set(
             yscale="log", ylim=(max(1e-6 * peak, float(curves["z1"].min()) / 2), 2 * peak)
         )
+    panels["z1"].yaxis.set_minor_locator(NullLocator())
     if sweep.expected_count is not None:
         text = f"expected count of clusters, {sweep.expected_count:,.0f}"
         panels["immigrants"].axhline(sweep.expected_count, color=style.GREEN, ls=":", label=text)
@@ -61,5 +63,7 @@ def draw_sweep(sweep: Sweep) -> Figure:
     panels["legend"].legend(
         *panels["immigrants"].get_legend_handles_labels(), loc="center", frameon=False
     )
-    figure.suptitle("Threshold sweep: the threshold falls from left to right", x=0.01, ha="left")
+    figure.suptitle(
+        "Threshold sweep: the threshold falls from left to right", x=0.01, ha="left", size=11
+    )
     return figure

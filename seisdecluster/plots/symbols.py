@@ -1,15 +1,22 @@
 """Events as dots whose size tells their magnitude."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from seisdecluster.arrays import Floats
 from seisdecluster.plots import palette, style
+
+# The arguments of a scatter plot of mainshocks.
+STAR: dict[str, Any] = {
+    "s": 210, "marker": "*", "edgecolors": "black", "linewidths": 0.8, "zorder": 20,
+}  # fmt: skip
 
 _LARGEST_AREA = 170
 
@@ -33,12 +40,31 @@ class MagnitudeScale:
         share = (np.asarray(magnitude, float) - self.lowest) / max(self.highest - self.lowest, 2.5)
         return self.smallest_area * (_LARGEST_AREA / self.smallest_area) ** share
 
-    def keys(self) -> list[Line2D]:
+    def scatter(
+        self,
+        axes: Axes,
+        points: Floats,
+        magnitude: ArrayLike,
+        color: Any,
+        size: float = 1,
+        **look: Any,
+    ) -> PathCollection:
+        """Draw events at rows of (x, y), with their areas multiplied by `size`."""
+        look = {"alpha": 0.7, "linewidths": 0} | look
+        return axes.scatter(points[:, 0], points[:, 1], size * self.area(magnitude), color, **look)
+
+    def keys(self, size: float = 1) -> list[Line2D]:
         """The entries of a magnitude legend."""
         top = max(self.highest, self.lowest + 0.5)
         steps = MaxNLocator(6, steps=[1, 5, 10]).tick_values(self.lowest, top)
         shown = [m for m in np.round(steps, 6) + 0.0 if self.lowest <= m <= self.highest]
         return [
-            style.key(f"{m:.3g}", color=palette.GREY, markersize=float(self.area(m)) ** 0.5)
+            style.key(f"{m:.3g}", color=palette.GREY, markersize=float(size * self.area(m)) ** 0.5)
             for m in shown or [self.lowest]
         ]
+
+
+def star_key(label: str, color: str = "white") -> Line2D:
+    """The legend's entry for a `STAR`."""
+    edge: dict[str, Any] = {"markeredgecolor": "black", "markeredgewidth": STAR["linewidths"]}
+    return style.key(label, marker="*", markersize=13, color=color, **edge)

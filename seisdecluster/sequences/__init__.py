@@ -1,0 +1,1 @@
+"""One cluster of a stored run: its family, geometry and decay, and the job that draws them."""

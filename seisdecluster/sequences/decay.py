@@ -1,0 +1,53 @@
+"""How a sequence dies away after its mainshock, and how the model expects it to."""
+
+import numpy as np
+import pandas as pd
+
+from seisdecluster.arrays import Floats
+from seisdecluster.etas.omori import omori_integral
+from seisdecluster.etas.parameters import Parameters
+
+_BINS_PER_DECADE = 4
+_EVENTS_PER_BIN = 2  # On average, at least.
+_TABLE_POINTS = 4000
+
+
+def decay_table(
+    days: Floats, magnitude: Floats, last_day: float, parameters: Parameters | None, mc: float
+) -> pd.DataFrame:
+    """Count a cluster's events in bins of time after its mainshock, which lies at day 0.
+
+    Each bin runs from over `start_days` up to `end_days`; the last ends with the study period, at
+    `last_day`. With a model, `expected` is the count that all the cluster's events together
+    should trigger in the bin, and `expected_direct` the mainshock's share of that.
+    """
+    after = np.sort(days[days > 0])
+    edges = _edges(after, last_day) if len(after) else np.zeros(1)
+    count = np.diff(np.searchsorted(after, edges, side="right"))
+    table = pd.DataFrame({"start_days": edges[:-1], "end_days": edges[1:], "count": count})
+    if parameters is None or table.empty:
+        return table.assign(expected=np.nan, expected_direct=np.nan)
+    # A saved model may count events below this run's mc.
+    weight = parameters.productivity(magnitude) * 10 ** (-parameters.b * (mc - parameters.m0))
+    # The Omori integral is smooth in ln(1 + t/c), so one table serves every event and edge.
+    logs = np.linspace(0, np.log1p((edges[-1] - days.min()) / parameters.c_days), _TABLE_POINTS)
+    integral = omori_integral(parameters.c_days * np.expm1(logs), parameters)[0]
+
+    def triggered_by(day: float) -> Floats:
+        elapsed = np.maximum(day - days, 0)
+        return weight * np.interp(np.log1p(elapsed / parameters.c_days), logs, integral)
+
+    mainshock = np.argmax(magnitude)
+    totals = np.array([(each.sum(), each[mainshock]) for each in map(triggered_by, edges)])
+    expected, direct = np.diff(totals, axis=0).T
+    return table.assign(expected=expected, expected_direct=direct)
+
+
+def _edges(after: Floats, last_day: float) -> Floats:
+    """Edges even in log time, less those that would leave a bin before the last event empty."""
+    first, last = after[0] / 2, max(last_day, after[-1])
+    bins = min(_BINS_PER_DECADE * np.log10(last / first), len(after) / _EVENTS_PER_BIN)
+    edges = np.geomspace(first, last, max(int(bins), 1) + 1)
+    edges[-1] = last
+    counts = np.diff(np.searchsorted(after, edges, side="right"))
+    return np.unique([first, *edges[1:][counts > 0], last])

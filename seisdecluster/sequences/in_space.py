@@ -1,0 +1,111 @@
+"""A sequence in space: its map, and its sections along and across strike."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+
+from seisdecluster.arrays import Floats
+from seisdecluster.plots import palette, style
+from seisdecluster.plots.basemap import map_aspect, map_axes, overlay_keys, project
+from seisdecluster.plots.overview import beyond_note, on_map
+from seisdecluster.sequences.portrait import Portrait
+
+_ENDS = ("A", "A\N{PRIME}")
+_LEAST_SPAN_KM = 1.0
+# Inches: the width of both sections together, and the limits of their height.
+_SECTIONS_WIDTH, _LOWEST, _TALLEST = 7.4, 2.8, 5.0
+
+
+def draw_map(portrait: Portrait) -> Figure:
+    """The epicentres coloured by time, with the line of the section."""
+    places = portrait.body[["latitude", "longitude"]].to_numpy()
+    line = np.empty((0, 2))
+    if _has_section(portrait):
+        along = np.linspace(*_span(portrait.body["along_strike_km"]), 50)
+        line = np.column_stack(portrait.sequence.profile.places(along))
+    frame = np.vstack([places, line]).T
+    aspect = map_aspect(*frame)
+    width = min(7.2, 7.6 / aspect)
+    figure = style.new_figure(width * aspect + 1.9, width + 3)
+    axes = map_axes(figure, frame[0], frame[1], overlays=portrait.overlays, margin=0.14)
+    portrait.scatter(axes, on_map(axes))
+    keys = [*portrait.keys(), *overlay_keys(portrait.overlays)]
+    if len(line):
+        _draw_line(axes, project(axes, *line.T))
+        label = f"section, strike {portrait.sequence.profile.strike:g}\N{DEGREE SIGN}"
+        keys.append(style.key(label, marker="", color=palette.INK, linestyle="--", linewidth=0.9))
+    style.side_legend(axes, keys)
+    style.side_legend(axes, portrait.scale.keys(), "Magnitude", low=True)
+    style.set_title(axes, portrait.title(beyond_note(axes, portrait.drawn)))
+    portrait.add_color_bar(axes)
+    return figure
+
+
+def draw_section(portrait: Portrait) -> Figure | None:
+    """Depth against distance along strike and across it; None where there are no depths."""
+    if not _has_section(portrait):
+        return None
+    events, body = portrait.sequence.events, portrait.body
+    columns = ("along_strike_km", "across_strike_km")
+    spans = np.array([*(_span(body[column]) for column in columns), _span(body["depth"])])
+    length, breadth, depth = np.ptp(spans, axis=1)
+    # Both panels have one scale, and neither may become a sliver.
+    for row, least in ((0, 0.5 * breadth), (1, 0.35 * length)):
+        spans[row] += np.array([-0.5, 0.5]) * max(least - np.ptp(spans[row]), 0)
+    widths = np.ptp(spans[:2], axis=1)
+    true_height = _SECTIONS_WIDTH * depth / widths.sum()
+    stretch = float(f"{np.clip(true_height, _LOWEST, _TALLEST) / true_height:.1g}")
+    figure = style.new_figure(true_height * stretch + 2.2)
+    panels = figure.subplots(1, 2, sharey=True, width_ratios=widths)
+    for axes, column, span in zip(panels, columns, spans, strict=False):
+        portrait.scatter(axes, partial(_in_section, column))
+        axes.set(xlim=span, ylim=spans[2][::-1], aspect=stretch)
+        axes.locator_params(axis="x", nbins="auto", steps=[1, 2, 5, 10])
+    strike = portrait.sequence.profile.strike
+    panels[0].set(xlabel=f"km along strike ({strike:g}\N{DEGREE SIGN})", ylabel="depth (km)")
+    panels[1].set_xlabel(f"km across ({(strike + 90) % 360:g}\N{DEGREE SIGN})")
+    ends = panels[0].secondary_xaxis("top")
+    ends.set_xticks(_span(body["along_strike_km"]), _ENDS, fontweight="bold")
+    inside = events[[*columns, "depth"]].to_numpy()
+    shown = ((inside >= spans[:, 0]) & (inside <= spans[:, 1])).all(axis=1).sum()
+    unknown = events["depth"].isna().sum()
+    beyond = len(events) - shown - unknown
+    title = portrait.title(
+        f"{unknown:,} with no depth" if unknown else "",
+        f"{beyond:,} beyond the frame" if beyond else "",
+        "true to scale" if stretch == 1 else f"vertical scale \N{MULTIPLICATION SIGN} {stretch:g}",
+    )
+    panels[0].set_title(title, loc="left", fontsize=11, y=1, pad=24)
+    style.side_legend(panels[1], portrait.keys())
+    style.side_legend(panels[1], portrait.scale.keys(), "Magnitude", low=True)
+    portrait.add_color_bar(panels[int(widths[1] > widths[0])], gap=0.65)
+    return figure
+
+
+def _has_section(portrait: Portrait) -> bool:
+    return bool(portrait.body["depth"].count() > 1)
+
+
+def _in_section(column: str, rows: pd.DataFrame) -> Floats:
+    return rows[[column, "depth"]].to_numpy()
+
+
+def _span(km: pd.Series) -> Floats:
+    """Limits that hold these values, with a margin."""
+    half = 0.55 * max(km.max() - km.min(), _LEAST_SPAN_KM)
+    return (km.max() + km.min()) / 2 + np.array([-half, half])
+
+
+def _draw_line(axes: Any, points: Floats) -> None:
+    axes.plot(*points.T, color=palette.INK, linestyle="--", linewidth=0.9, zorder=10)
+    outward = points[-1] - points[0]
+    outward *= 10 / np.linalg.norm(outward)
+    for name, end, offset in zip(_ENDS, points[[0, -1]], (-outward, outward), strict=True):
+        axes.annotate(
+            name, end, offset, textcoords="offset points", ha="center", va="center", zorder=31,
+            fontweight="bold", path_effects=[withStroke(linewidth=2.5, foreground="white")],
+        )  # fmt: skip
