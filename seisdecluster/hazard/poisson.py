@@ -50,9 +50,9 @@ def poisson_tests(days: Floats, duration_days: float) -> PoissonTests | None:
     if len(fractions) < _FEWEST_EVENTS:
         return None
     outcomes = {
-        "uniformity": _distance_from_uniform(fractions),
+        "uniformity": distance_from_uniform(fractions),
         "dispersion": _dispersion(fractions),
-        "gaps": _distance_from_uniform(_durbin_transform(fractions)),
+        "gaps": distance_from_uniform(_durbin_transform(fractions)),
     }
     joint = min(1.0, len(outcomes) * min(outcome.p_value for outcome in outcomes.values()))
     return PoissonTests(
@@ -60,7 +60,8 @@ def poisson_tests(days: Floats, duration_days: float) -> PoissonTests | None:
     )
 
 
-def _distance_from_uniform(ordered: Floats) -> Outcome:
+def distance_from_uniform(ordered: Floats) -> Outcome:
+    """The Kolmogorov-Smirnov test of sorted values against the uniform law from 0 to 1."""
     steps = np.linspace(0, 1, len(ordered) + 1)
     distance = float(max((steps[1:] - ordered).max(), (ordered - steps[:-1]).max()))
     root = np.sqrt(len(ordered))

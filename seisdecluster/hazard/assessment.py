@@ -1,0 +1,172 @@
+"""What a run tells a hazard modeller. The costly parts are worked out when first asked for."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from seisdecluster.arrays import Bools
+from seisdecluster.catalog.magnitudes import lowest_bin
+from seisdecluster.catalog.times import DAYS_PER_YEAR, iso_time
+from seisdecluster.etas.history import History
+from seisdecluster.etas.in_time import RateInTime, rate_in_time
+from seisdecluster.etas.model import Model
+from seisdecluster.hazard import rates
+from seisdecluster.hazard.completeness import CompletenessChange, find_completeness_change
+from seisdecluster.hazard.grid import Grid
+from seisdecluster.hazard.poisson import poisson_tests
+from seisdecluster.hazard.recurrence import GutenbergRichter, fit_gutenberg_richter
+from seisdecluster.kernels.threads import use_threads
+from seisdecluster.reporting import Reporter
+from seisdecluster.settings import Settings
+
+_BINS_ABOVE_LARGEST = 0.5
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Hazard:
+    """The checks of a declustered catalog, and its background rate on a grid.
+
+    Attributes:
+        catalogs: which events of `history` make the "full", "background" and "mainshock" catalogs.
+        completeness_change: None where none is plain.
+    """
+
+    history: History
+    model: Model | None
+    settings: Settings
+    catalogs: dict[str, Bools]
+    completeness_change: CompletenessChange | None
+    grid: Grid
+    depth_range_km: tuple[float, float]
+
+    @cached_property
+    def laws(self) -> dict[str, GutenbergRichter | None]:
+        """The Gutenberg-Richter law of each catalog; None where it has too few events."""
+        history = self.history
+        limits = history.mc, history.delta_m, history.duration_days
+        return {
+            name: fit_gutenberg_richter(history.magnitude[chosen], *limits)
+            for name, chosen in self.catalogs.items()
+        }
+
+    @cached_property
+    def residuals(self) -> RateInTime | None:
+        """The used events' transformed times; None without a model of this very selection."""
+        model, history = self.model, self.history
+        if model is None or not model.region.shape.equals(history.region.shape):
+            return None
+        with use_threads(self.settings.threads):
+            return rate_in_time(history, model)
+
+    @cached_property
+    def background_rate(self) -> xr.Dataset:
+        """Background events per year, in each cell and magnitude bin."""
+        history, model, facts = self.history, self.model, self._background_facts()
+        delta_m = (model or history).delta_m
+        largest = float(history.magnitude.max())
+        edges = rates.magnitude_edges(facts["m_min"], largest + _BINS_ABOVE_LARGEST, delta_m)
+        with use_threads(self.settings.threads):
+            if model:
+                background = model.background
+            else:
+                background = rates.smooth_events(
+                    history, self.catalogs["background"], self.settings
+                )
+            per_cell = facts["events_per_year"] * rates.background_shares(self.grid, background)
+        return rates.rate_dataset(
+            self.grid,
+            per_cell,
+            edges,
+            rates.magnitude_shares(edges, facts["b"]),
+            long_name="annual rate of background earthquakes",
+            units="year-1",
+            depth_range_km=self.depth_range_km,
+            time_coverage_start=iso_time((model or history).start),
+            time_coverage_end=iso_time((model or history).end),
+            **facts,
+        )
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The `hazard` part of `summary.json`."""
+        history, laws = self.history, self.laws
+        full = laws["full"]
+        return {
+            "gutenberg_richter": {name: _plain(law) for name, law in laws.items()},
+            "b_shift": {
+                name: law.b - full.b if law and full else None
+                for name, law in laws.items()
+                if name != "full"
+            },
+            "poisson": {
+                name: _plain(poisson_tests(history.days[chosen], history.duration_days))
+                for name, chosen in self.catalogs.items()
+            },
+            "residuals": self.residuals and _describe_residuals(self.residuals),
+            "completeness_change": _plain(self.completeness_change),
+            "background_rate": self._background_facts() | {"cell_degrees": self.grid.cell_degrees},
+        }
+
+    def _background_facts(self) -> dict[str, Any]:
+        history, model = self.history, self.model
+        if model:
+            per_day, b = model.parameters.background_per_day, model.parameters.b
+            m_min = model.magnitude_range[0]
+        else:
+            per_day = int(self.catalogs["background"].sum()) / history.duration_days
+            b = full.b if (full := self.laws["full"]) else 1.0
+            m_min = lowest_bin(history.mc, history.delta_m) - history.delta_m / 2
+        return {
+            "basis": "etas_background" if model else "smoothed_background_events",
+            "events_per_year": per_day * DAYS_PER_YEAR,
+            "years": (model or history).duration_days / DAYS_PER_YEAR,
+            "m_min": round(m_min, 6),
+            "b": b,
+        }
+
+
+def assess_hazard(
+    events: pd.DataFrame,
+    history: History,
+    model: Model | None,
+    settings: Settings,
+    reporter: Reporter,
+) -> Hazard:
+    """Check completeness and set up the rest. `events` are the history's labelled rows."""
+    used = history.scored
+    change = find_completeness_change(
+        history.time[used], history.magnitude[used], history.mc, history.delta_m
+    )
+    if change:
+        reporter.warn(change.warning(model.parameters.p if model and not settings.model else None))
+    if model is None:
+        reporter.note(
+            "This method has no ETAS model, so the hazard grid is smoothed from its background "
+            "events, and there are no residuals."
+        )
+    labelled = {name: events[f"is_{name}"].to_numpy() for name in ("background", "mainshock")}
+    return Hazard(
+        history=history,
+        model=model,
+        settings=settings,
+        catalogs={"full": used, **labelled},
+        completeness_change=change,
+        grid=Grid.over((model or history).region, settings.cell_degrees),
+        depth_range_km=rates.depth_range(events["depth"].to_numpy()[used], settings.max_depth),
+    )
+
+
+def _plain(record: Any) -> dict[str, Any] | None:
+    return record and asdict(record)
+
+
+def _describe_residuals(residuals: RateInTime) -> dict[str, Any]:
+    times, expected = residuals.expected_before, residuals.expected_in_period
+    return {
+        "observed_events": len(times),
+        "expected_events": expected,
+        "poisson": _plain(poisson_tests(times, expected)),
+    }

@@ -1,0 +1,126 @@
+"""Rates per cell and magnitude bin, as datasets that follow the CF conventions."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from seisdecluster.arrays import Bools, Floats
+from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.resolution import estimate_resolution_km
+from seisdecluster.etas.background import (
+    KERNEL_EXPONENT,
+    Background,
+    SmoothedBackground,
+    UniformBackground,
+    adaptive_bandwidths,
+)
+from seisdecluster.etas.edges import Coverage
+from seisdecluster.etas.history import History
+from seisdecluster.hazard.grid import Grid
+from seisdecluster.hazard.integration import kernel_masses
+from seisdecluster.settings import Settings
+from seisdecluster.version import __version__
+
+FORMAT_VERSION = 1
+
+_BIN_WIDTH = 0.1
+_TOP_OF_OPEN_BIN = 10.0  # As in CSEP's own forecasts.
+_USUAL_DEEPEST_KM = 30.0
+_AXES = {
+    "latitude": {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"},
+    "longitude": {"standard_name": "longitude", "units": "degrees_east", "axis": "X"},
+    "magnitude": {"long_name": "unrounded magnitude; the last bin is open", "units": "1"},
+}
+
+
+def smooth_events(history: History, chosen: Bools, settings: Settings) -> Background:
+    """The density of some events, smoothed as a fit does it; uniform if they are too few."""
+    if chosen.sum() <= settings.neighbors or settings.background == "uniform":
+        return UniformBackground(history.region)
+    latitude, longitude = history.latitude[chosen], history.longitude[chosen]
+    least_km = max(settings.min_bandwidth_km, estimate_resolution_km(latitude, longitude) / 2)
+    nearest = adaptive_bandwidths(
+        history.vectors[:, chosen], np.ones(len(latitude)), settings.neighbors
+    )
+    bandwidths = np.maximum(nearest, least_km)
+    inside = Coverage(history.region, latitude, longitude).share(bandwidths, KERNEL_EXPONENT)[0]
+    weights = 1 / (len(inside) * inside)
+    return SmoothedBackground(history.time[chosen], latitude, longitude, weights, bandwidths, False)
+
+
+def background_shares(grid: Grid, background: Background) -> Floats:
+    """The share of the background that falls in each cell."""
+    masses = grid.area_km2
+    if isinstance(background, SmoothedBackground):
+        kernels = background.latitude, background.longitude, background.weight
+        masses = kernel_masses(grid, *kernels, background.bandwidth_km, KERNEL_EXPONENT)
+    return masses / masses.sum()
+
+
+def magnitude_edges(lowest: float, highest: float, delta_m: float) -> Floats:
+    """The lower edges of two or more bins, about 0.1 wide, that never split a step of `delta_m`."""
+    width = delta_m * max(round(_BIN_WIDTH / delta_m), 1) if delta_m else _BIN_WIDTH
+    return np.round(
+        lowest + width * np.arange(max(math.ceil((highest - lowest) / width - TOLERANCE), 2)), 6
+    )
+
+
+def magnitude_shares(edges: Floats, b: float, highest: float = math.inf) -> Floats:
+    """The share of each bin in a Gutenberg-Richter law from the first edge up to `highest`."""
+    above = 10 ** (-b * (np.minimum(np.append(edges, math.inf), highest) - edges[0]))
+    return -np.diff(above) / (1 - above[-1])
+
+
+def depth_range(depths: Floats, max_depth: float | None) -> tuple[float, float]:
+    """The depths in km that a grid stands for: CSEP's usual range, or more if events need it."""
+    deepest = np.ceil(np.nanmax(np.append(depths, _USUAL_DEEPEST_KM)))
+    shallowest = np.floor(np.nanmin(np.append(depths, 0)))
+    return float(shallowest), float(deepest if max_depth is None else max_depth)
+
+
+def rate_dataset(
+    grid: Grid,
+    per_cell: Floats,
+    edges: Floats,
+    shares: Floats,
+    *,
+    long_name: str,
+    units: str,
+    **attributes: Any,
+) -> xr.Dataset:
+    """`rate` by magnitude and cell, and `total_rate` by cell. Cells outside the region hold NaN."""
+    per_cell, cell = np.where(grid.inside, per_cell, np.nan), ("latitude", "longitude")
+    described = {"long_name": long_name, "units": units, "cell_methods": "area: sum"}
+    described |= {"cell_measures": "area: cell_area", "grid_mapping": "crs"}
+    area = {"standard_name": "cell_area", "long_name": "area within the region", "units": "km2"}
+    dataset = xr.Dataset(
+        {
+            "rate": (("magnitude", *cell), shares[:, None, None] * per_cell, described),
+            "total_rate": (cell, per_cell, described | {"long_name": f"{long_name}, of all bins"}),
+            "cell_area": (cell, grid.area_km2, area),
+            "crs": ((), np.int32(0), {"grid_mapping_name": "latitude_longitude"}),
+        },
+        attrs={
+            "Conventions": "CF-1.8",
+            "title": long_name.capitalize(),
+            "source": f"seisdecluster {__version__}",
+            "format_version": FORMAT_VERSION,
+            "cell_degrees": grid.cell_degrees,
+            **attributes,
+        },
+    )
+    all_edges = {
+        "latitude": grid.latitude_edges,
+        "longitude": grid.longitude_edges,
+        "magnitude": np.append(edges, round(2 * edges[-1] - edges[-2], 6)),
+    }
+    for name, values in all_edges.items():
+        bounds = np.column_stack([values[:-1], values[1:]])
+        centres = bounds.mean(axis=1).round(10)
+        if name == "magnitude":
+            bounds[-1, 1] = max(bounds[-1, 1], _TOP_OF_OPEN_BIN)
+        dataset.coords[name] = (name, centres, _AXES[name] | {"bounds": f"{name}_bounds"})
+        dataset[f"{name}_bounds"] = ((name, "edge"), bounds)
+    return dataset

@@ -1,0 +1,49 @@
+"""Frequency against magnitude, before and after declustering."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from seisdecluster.catalog.times import DAYS_PER_YEAR
+from seisdecluster.hazard.assessment import Hazard
+from seisdecluster.plots import palette, style
+
+# The name, colour and marker of each catalog.
+CATALOG_LOOKS = {
+    "full": ("all events", palette.ALL_EVENTS, "o"),
+    "background": ("background (first of each cluster)", palette.ORANGE, "s"),
+    "mainshock": ("mainshocks (largest of each cluster)", palette.BLUE, "^"),
+}
+_MARKS_PER_UNIT = 20
+
+
+def draw_frequency_magnitude(hazard: Hazard) -> Figure:
+    """The annual rate above each magnitude in the three catalogs, with their fitted laws."""
+    history, figure = hazard.history, style.new_figure(5.5, 7.5)
+    axes, keys = figure.add_subplot(), []
+    for name, (label, color, marker) in CATALOG_LOOKS.items():
+        magnitudes = np.sort(history.magnitude[hazard.catalogs[name]])
+        if not len(magnitudes):
+            continue
+        first = np.unique(np.floor(magnitudes * _MARKS_PER_UNIT + 1e-3), return_index=True)[1]
+        rates = (len(magnitudes) - first) / history.duration_days * DAYS_PER_YEAR
+        axes.scatter(magnitudes[first], rates, 18, color, marker=marker, linewidths=0, alpha=0.85)
+        label += f": {len(magnitudes):,}"
+        if law := hazard.laws[name]:
+            ends = magnitudes[[0, -1]]
+            axes.plot(ends, 10 ** (law.a - law.b * (ends - history.delta_m / 2)), color=color, lw=1)
+            label += (
+                f"\n$a$ = {law.a:.2f} \N{PLUS-MINUS SIGN} {law.a_error:.2f}, "
+                f"$b$ = {law.b:.2f} \N{PLUS-MINUS SIGN} {law.b_error:.2f}"
+            )
+            if name != "full" and (full := hazard.laws["full"]):
+                label += f" ({law.b - full.b:+.2f})".replace("-", "\N{MINUS SIGN}")
+        keys.append(style.key(label, color=color, marker=marker))
+    style.tidy(
+        axes,
+        "Frequency and magnitude, with Gutenberg-Richter fits",
+        xlabel="magnitude",
+        ylabel="events per year at or above the magnitude",
+        yscale="log",
+    )
+    axes.legend(handles=keys, loc="best", frameon=False, labelspacing=0.8)
+    return figure

@@ -1,0 +1,60 @@
+"""A map of a grid of rates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from seisdecluster.io.overlays import Overlay
+from seisdecluster.plots import style
+from seisdecluster.plots.basemap import map_axes, overlay_keys, project
+
+_COLORS = "YlOrRd"  # Pale where rates are low, so that coasts and faults show over it.
+_MOST_DECADES = 5
+_LEAST_RANGE = 10
+_INSIDE_SEAM = 1e-6
+
+
+def draw_rate_map(
+    rates: xr.Dataset, title: str, mc: float, period: str, overlays: Sequence[Overlay] = ()
+) -> Figure:
+    """Colour each cell by its `total_rate`, the events from `mc` up in a `period` such as "per year"."""
+    south, west = (rates[f"{name}_bounds"].to_numpy()[:, 0] for name in ("latitude", "longitude"))
+    size, values = rates.attrs["cell_degrees"], rates["total_rate"].to_numpy()
+    row, column = np.nonzero(~np.isnan(values))
+    # Each cell is drawn alone, so that none can be stretched across the seam of a world map.
+    near, far = _INSIDE_SEAM * size, (1 - _INSIDE_SEAM) * size
+    latitude = (south[row, None] + [near, near, far, far]).ravel()
+    longitude = (west[column, None] + [near, far, far, near]).ravel()
+    values = values[row, column]
+
+    figure = style.new_figure(8)
+    axes = map_axes(figure, latitude, longitude, overlays=overlays, margin=0.02)
+    highest = values.max() or 1
+    lowest = np.clip(np.quantile(values, 0.02), highest / 10**_MOST_DECADES, highest / _LEAST_RANGE)
+    cells = PolyCollection(
+        list(project(axes, latitude, longitude).reshape(-1, 4, 2)),
+        array=np.maximum(values, lowest / 2),
+        norm=LogNorm(lowest, highest),
+        cmap=_COLORS,
+        edgecolors="face",
+        linewidths=0.2,
+        zorder=0.25,
+        rasterized=True,
+    )
+    axes.add_collection(cells, autolim=False)
+    label = f"events of M $\\geq$ {mc:g} {period} in a {size:g}\N{DEGREE SIGN} cell"
+    figure.colorbar(cells, axes.inset_axes((1.02, 0.1, 0.025, 0.8)), label=label, extend="min")
+    axes.set_title(title, loc="left", fontsize=11)
+    if overlays:
+        axes.legend(
+            handles=overlay_keys(overlays),
+            loc="upper left",
+            bbox_to_anchor=(0, -0.05),
+            frameon=False,
+            ncols=4,
+        )
+    return figure
