@@ -57,6 +57,8 @@ def write_run(
                 from seisdecluster.run_figures import draw_figures
 
                 draw_figures(result, staged, reporter)
+        for name, said in (("warnings", reporter.warnings), ("notes", reporter.notes)):
+            summary[name] += [message for message in said if message not in summary[name]]
         summary["timings_s"] |= {name: round(s, 3) for name, s in reporter.timings_s.items()}
 
 

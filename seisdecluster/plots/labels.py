@@ -59,7 +59,8 @@ def label_points(
             label.remove()
             continue
         hidden = np.bincount(crowd.query(places)[0], minlength=len(places))
-        crossing = shapely.intersects(shapely.union_all(leaders), lines)
+        others = shapely.difference(symbols, shapely.Point(spot).buffer(_SYMBOL_RADIUS + 1))
+        crossing = shapely.intersects(shapely.union_all([others, *leaders]), lines)
         best = np.argmin(np.where(free, np.sqrt(hidden) + gaps / 25 + 3 * crossing, np.inf))
         label.set_position(offsets[best])
         boxes.append(places[best])

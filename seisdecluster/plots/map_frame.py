@@ -38,8 +38,8 @@ def add_graticule(axes: Any, bounds: Bounds) -> None:
     if east - west > 359:
         meridians = np.arange(60.0, 301, 60) if _is_world(axes) else np.arange(0.0, 360, 30)
     else:
-        meridians = _round_degrees(west, east, 5)
-    parallels = np.arange(-60.0, 61, 30) if _is_world(axes) else _round_degrees(south, north, 6)
+        meridians = _round_degrees(west, east, 7)
+    parallels = np.arange(-60.0, 61, 30) if _is_world(axes) else _round_degrees(south, north, 7)
     northward, eastward = np.linspace(south, north, 200), np.linspace(west, east, 200)
     upright = [project(axes, northward, np.full(200, degrees)) for degrees in meridians]
     level = [project(axes, np.full(200, degrees), eastward) for degrees in parallels]

@@ -13,7 +13,7 @@ from matplotlib.collections import Collection, QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
-from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+from matplotlib.transforms import ScaledTranslation
 
 from seisdecluster.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
 
@@ -28,7 +28,11 @@ MOST_VECTOR_MARKS = 5000
 
 # Journals ask for TrueType fonts. With no date and fixed ids, the same figure is the same file.
 _SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "seisdecluster"}
-_UNDATED: dict[str, Any] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+_BY_SUFFIX: dict[str, Any] = {
+    ".png": {"pil_kwargs": {"compress_level": 3}},
+    ".pdf": {"metadata": {"CreationDate": None}},
+    ".svg": {"metadata": {"Date": None}},
+}
 
 
 def new_figure(height: float, width: float = WIDTH) -> Figure:
@@ -83,11 +87,9 @@ def side_legend(axes: Axes, keys: list[Line2D], title: str = "", *, low: bool = 
 
 
 def strip_below(axes: Axes, gap: float) -> Axes:
-    """Thin axes for a colour bar, as wide as a panel and `gap` inches below it."""
-    below = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, axes.transAxes)
-    return axes.inset_axes(
-        (0, -gap - 0.13, 1, 0.13), transform=blended_transform_factory(axes.transAxes, below)
-    )
+    """Thin axes for a colour bar, `gap` inches below a panel's left corner."""
+    inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, axes.transAxes)
+    return axes.inset_axes((0, -gap - 0.13, 5.2, 0.13), transform=inches)
 
 
 def save_figure(figure: Figure, path: Path, formats: Iterable[str] = ()) -> None:
@@ -103,10 +105,5 @@ def save_figure(figure: Figure, path: Path, formats: Iterable[str] = ()) -> None
     path.parent.mkdir(parents=True, exist_ok=True)
     for file in (path, *(path.with_suffix(f".{name}") for name in formats)):
         with matplotlib.rc_context(_SAVING):
-            figure.savefig(
-                file,
-                dpi=DPI,
-                bbox_inches="tight",
-                facecolor="white",
-                metadata=_UNDATED.get(file.suffix),
-            )
+            options = _BY_SUFFIX.get(file.suffix, {})
+            figure.savefig(file, dpi=DPI, bbox_inches="tight", facecolor="white", **options)

@@ -8,7 +8,7 @@ from seisdecluster.etas.omori import omori_integral
 from seisdecluster.etas.parameters import Parameters
 
 _BINS_PER_DECADE = 4
-_EVENTS_PER_BIN = 2  # On average, at least.
+_EVENTS_PER_BIN = 3  # On average, unless a bin would then span over a decade.
 _TABLE_POINTS = 4000
 
 
@@ -44,10 +44,11 @@ def decay_table(
 
 
 def _edges(after: Floats, last_day: float) -> Floats:
-    """Edges even in log time, less those that would leave a bin before the last event empty."""
+    """Edges even in log time. An empty bin joins the next, so only the last can be empty."""
     first, last = after[0] / 2, max(last_day, after[-1])
-    bins = min(_BINS_PER_DECADE * np.log10(last / first), len(after) / _EVENTS_PER_BIN)
-    edges = np.geomspace(first, last, max(int(bins), 1) + 1)
+    decades = np.log10(last / first)
+    bins = np.clip(len(after) / _EVENTS_PER_BIN, decades, _BINS_PER_DECADE * decades)
+    edges = np.geomspace(first, last, int(np.ceil(bins)) + 1)
     edges[-1] = last
     counts = np.diff(np.searchsorted(after, edges, side="right"))
     return np.unique([first, *edges[1:][counts > 0], last])

@@ -11,11 +11,24 @@ from seisdecluster.plots.subjects import is_central
 
 # Triggering has a heavy tail: a frame around every last event would hide the rupture.
 _REACH = 1.5
+_MOST_POINTS = 20_000
 
 
 def is_near(latitude: Floats, longitude: Floats) -> Bools:
     """Which events form the body of a sequence, leaving out at most the farthest 5 %."""
     return is_central(latitude, longitude, _REACH, least_km=1)
+
+
+def _long_axis(north: Floats, east: Floats) -> float:
+    """The strike, to a degree, of the line with the least sum of distances from some points.
+
+    Least squares would let a cluster off the fault turn the line.
+    """
+    step = len(north) // _MOST_POINTS + 1
+    angles = np.radians(np.arange(180))[:, None]
+    across = east[::step] * np.cos(angles) - north[::step] * np.sin(angles)
+    spread = np.abs(across - np.median(across, axis=1, keepdims=True)).mean(axis=1)
+    return float(np.argmin(spread.round(9)))
 
 
 @dataclass(frozen=True)
@@ -35,8 +48,7 @@ class Profile:
         if strike is None:
             near = is_near(latitude, longitude)
             north, east = cls(*point, 0).coordinates(latitude[near], longitude[near])
-            (nn, ne), (_, ee) = np.cov(north, east, bias=True).round(9)
-            strike = float(np.degrees(np.arctan2(2 * ne, nn - ee) / 2).round()) % 180
+            strike = _long_axis(north, east)
         return cls(*point, strike % 360)
 
     def coordinates(self, latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:

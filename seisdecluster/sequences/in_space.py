@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
@@ -17,7 +18,8 @@ from seisdecluster.sequences.portrait import Portrait
 _ENDS = ("A", "A\N{PRIME}")
 _LEAST_SPAN_KM = 1.0
 # Inches: the width of both sections together, and the limits of their height.
-_SECTIONS_WIDTH, _LOWEST, _TALLEST = 7.4, 2.8, 5.0
+_SECTIONS_WIDTH, _LOWEST, _TALLEST = 7.2, 3.2, 4.5
+_MOST_PADDING = 2  # A frame may be this many times the events' span, to keep a true scale.
 
 
 def draw_map(portrait: Portrait) -> Figure:
@@ -51,20 +53,10 @@ def draw_section(portrait: Portrait) -> Figure | None:
         return None
     events, body = portrait.sequence.events, portrait.body
     columns = ("along_strike_km", "across_strike_km")
-    spans = np.array([*(_span(body[column]) for column in columns), _span(body["depth"])])
-    length, breadth, depth = np.ptp(spans, axis=1)
-    # Both panels have one scale, and neither may become a sliver.
-    for row, least in ((0, 0.5 * breadth), (1, 0.35 * length)):
-        spans[row] += np.array([-0.5, 0.5]) * max(least - np.ptp(spans[row]), 0)
-    widths = np.ptp(spans[:2], axis=1)
-    true_height = _SECTIONS_WIDTH * depth / widths.sum()
-    stretch = float(f"{np.clip(true_height, _LOWEST, _TALLEST) / true_height:.1g}")
-    figure = style.new_figure(true_height * stretch + 2.2)
-    panels = figure.subplots(1, 2, sharey=True, width_ratios=widths)
-    for axes, column, span in zip(panels, columns, spans, strict=False):
+    spans = np.array([*(_span(body[column]) for column in columns), _depth_span(portrait)])
+    figure, panels, stretch = _section_panels(spans)
+    for axes, column in zip(panels, columns, strict=True):
         portrait.scatter(axes, partial(_in_section, column))
-        axes.set(xlim=span, ylim=spans[2][::-1], aspect=stretch)
-        axes.locator_params(axis="x", nbins="auto", steps=[1, 2, 5, 10])
     strike = portrait.sequence.profile.strike
     panels[0].set(xlabel=f"km along strike ({strike:g}\N{DEGREE SIGN})", ylabel="depth (km)")
     panels[1].set_xlabel(f"km across ({(strike + 90) % 360:g}\N{DEGREE SIGN})")
@@ -82,8 +74,46 @@ def draw_section(portrait: Portrait) -> Figure | None:
     panels[0].set_title(title, loc="left", fontsize=11, y=1, pad=24)
     style.side_legend(panels[1], portrait.keys())
     style.side_legend(panels[1], portrait.scale.keys(), "Magnitude", low=True)
-    portrait.add_color_bar(panels[int(widths[1] > widths[0])], gap=0.65)
+    portrait.add_color_bar(panels[0], gap=0.65)
     return figure
+
+
+def _depth_span(portrait: Portrait) -> Floats:
+    """The depths to show: all but a few that lie far above or below the rest."""
+    sequence, depth = portrait.sequence, portrait.body["depth"]
+    low, high = np.nanquantile(depth, [0.02, 0.98], method="inverted_cdf")
+    reach = max(high - low, _LEAST_SPAN_KM) / 2
+    is_marked = depth.index.isin([sequence.mainshock, sequence.chosen])
+    return _span(depth[depth.between(low - reach, high + reach) | is_marked])
+
+
+def _section_panels(spans: Floats) -> tuple[Figure, list[Axes], float]:
+    """Two panels to one scale, and their vertical exaggeration, which is 1 where it can be.
+
+    `spans` are the limits along strike, across it and in depth. They are widened in place, so
+    that no panel is a sliver.
+    """
+    length, breadth, depth = np.ptp(spans, axis=1)
+    growth = np.clip(_SECTIONS_WIDTH * depth / (length + breadth) / _TALLEST, 1, _MOST_PADDING)
+    widths = growth * np.maximum([length, breadth], [0.5 * breadth, 0.35 * length])
+    spans[:2] = spans[:2].mean(axis=1, keepdims=True) + widths[:, None] * [-0.5, 0.5]
+    inches_per_km = _SECTIONS_WIDTH / widths.sum()
+    true_height = inches_per_km * depth
+    fit = np.clip(true_height, _LOWEST / _MOST_PADDING, 1.3 * _TALLEST) / true_height
+    stretch = float(f"{fit:.1g}")
+    height = max(stretch * true_height, _LOWEST)
+    spans[2, 1] = spans[2, 0] + height / stretch / inches_per_km
+
+    figure = Figure(figsize=(style.WIDTH, height + 2.2))
+    size = np.tile(figure.get_size_inches(), 2)
+    panels, left = [], 0.7
+    for span, width in zip(spans[:2], widths * inches_per_km, strict=True):
+        box = np.array([left, 1.3, width, height]) / size
+        panels.append(figure.add_axes(tuple(box), xlim=span, ylim=spans[2, ::-1]))
+        panels[-1].locator_params(steps=[1, 2, 5, 10])
+        left += width + 0.45
+    panels[1].tick_params(labelleft=False)
+    return figure, panels, stretch
 
 
 def _has_section(portrait: Portrait) -> bool:

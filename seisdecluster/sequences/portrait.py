@@ -65,7 +65,7 @@ class Portrait:
 
     def scatter(self, axes: Axes, place: Place) -> None:
         """Draw every event at its `place`, and mark the mainshock and the event asked for."""
-        sequence, drawn = self.sequence, self.drawn
+        sequence, drawn = self.sequence, self.drawn.drop(self.sequence.mainshock, errors="ignore")
         edge = {"edgecolors": palette.INK, "linewidths": 0.3} if len(drawn) < _FEW else {}
         self.scale.scatter(
             axes, place(drawn), drawn["magnitude"], self.colors(drawn.index), alpha=0.85, **edge

@@ -57,8 +57,9 @@ def draw_tree(portrait: Portrait) -> Figure | None:
     for heading, cells in _columns(sequence, rows, ancestor).items():
         edge += _draw_column(axes, edge, heading, cells, rows.index(sequence.chosen)) + _COLUMN_GAP
     for row in range(0, len(rows), 2):
-        stripe = axes.fill_between([-0.2, edge], row - 0.5, row + 0.5, fc="#F1F1F1", zorder=0)
-        stripe.set_clip_on(False)
+        axes.axhspan(row - 0.5, row + 0.5, color="#F1F1F1", linewidth=0, zorder=0)
+    figure.set_figwidth(edge + 0.2)
+    axes.set_xlim(-0.2, edge)
     remark = ""
     if len(rows) < len(events):
         remark = f"{len(rows)} are shown, chosen by magnitude; a dotted link passes through others"
@@ -81,9 +82,9 @@ def _draw_branches(axes: Axes, portrait: Portrait, rows: list[int], ancestor: In
             axes.plot([stem, x], [y, y], color=palette.INK, lw=1.2, ls=dashes, zorder=1)
     magnitude = sequence.events["magnitude"].to_numpy()[rows]
     look: dict[str, Any] = {"alpha": 1, "edgecolors": palette.INK, "linewidths": 0.4, "zorder": 2}
-    MagnitudeScale.of(magnitude).scatter(
-        axes, points, magnitude, portrait.colors(rows), 0.7, **look
-    )
+    plain = np.array(rows) != sequence.mainshock
+    colors = portrait.colors(rows)[plain]
+    MagnitudeScale.of(magnitude).scatter(axes, points[plain], magnitude[plain], colors, 0.7, **look)
     axes.scatter(*points[rows.index(sequence.mainshock)], c="white", **STAR)
     return float(points[:, 0].max())
 
@@ -100,7 +101,7 @@ def _columns(sequence: Sequence, rows: list[int], ancestor: Ints) -> dict[str, l
         "M": [f"{magnitude:.1f}" for magnitude in shown["magnitude"]],
         "time from\nmainshock": [delay_text(days) for days in shown["days_from_mainshock"]],
         "generation": [f"{number:,}" for number in shown["generation"]],
-        "km from\nparent": ["" if np.isnan(value) else f"{value:,.1f}" for value in km],
+        "km from\nparent": ["" if np.isnan(value) else f"{value:,.2f}" for value in km],
         "probability\nof parent": ["" if np.isnan(p) else f"{p:.2f}" for p in shown["p_parent"]],
         "descendants\nnot shown": [f"{count:,}" if count else "" for count in hidden],
     }
