@@ -6,11 +6,11 @@ from typing import Annotated, Any
 import typer
 
 import seisdecluster
+from seisdecluster.cli.commands.catalogs import Output, To
 from seisdecluster.cli.options import (
     Catalogs,
     Overwrite,
     Quiet,
-    refuse_to_replace,
     takes_settings,
     to_settings,
 )
@@ -34,17 +34,14 @@ def fit(
         from seisdecluster.io.model_file import describe_model
         from seisdecluster.io.staging import check_file
 
-        refuse_to_replace(catalogs, output)
-        check_file(output, overwrite)
+        check_file(output, overwrite, catalogs)
         model = seisdecluster.fit(catalogs, to_settings(options), reporter=reporter)
         seisdecluster.save_model(model, output, overwrite=overwrite)
     close(model_summary(describe_model(model)), output, quiet)
 
 
 def simulate(
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="FILE", help="A .csv or .xml (QuakeML) file.")
-    ],
+    output: Output,
     seed: Annotated[
         int, typer.Option(metavar="N", help="The same seed gives the same catalog.")
     ] = 0,
@@ -59,17 +56,25 @@ def simulate(
         int | None,
         typer.Option(metavar="N", min=1, help="Stop a runaway cascade here; by default 2 million."),
     ] = None,
+    to: To = None,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
 ) -> None:
     """Simulate an ETAS catalog whose true parents are known."""
     with job(quiet) as reporter:
+        from seisdecluster.io.staging import check_file
+        from seisdecluster.io.write import output_format
+
+        output_format(output, to)
+        check_file(output, overwrite, [model] if model else [])
         limit = {} if max_events is None else {"max_events": max_events}
         with reporter.stage("simulate"):
             table = seisdecluster.simulate(model, days=days, seed=seed, **limit)
         note = f"SIMULATED by seisdecluster with seed {seed}. These earthquakes did not happen."
         with reporter.stage("write"):
-            seisdecluster.write_catalog(table, output, overwrite=overwrite, description=note)
+            seisdecluster.write_catalog(
+                table, output, to=to, overwrite=overwrite, description=note, reporter=reporter
+            )
     background = int(table["true_background"].sum())
     close(
         [f"{counted(len(table), 'simulated event')}, {background:,} of them background"],

@@ -1,0 +1,1 @@
+"""Downloads from FDSN event services: the only part that touches the network."""
