@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from seisdecluster.arrays import Floats, Ints, Singles, Times
+from seisdecluster.arrays import Floats, Ints, Times
 from seisdecluster.catalog.region import Region
 from seisdecluster.etas.history import History
 from seisdecluster.etas.sampling import scatter
-from seisdecluster.kernels.fastmath import ONE
-from seisdecluster.kernels.jit import summing_kernel
-from seisdecluster.kernels.sphere import TILE, chord_to_km, fill_squared_km, unit_vectors
-from seisdecluster.kernels.threads import run_blocks
+from seisdecluster.etas.smoothing import sum_kernels
+from seisdecluster.kernels.sphere import chord_to_km, unit_vectors
+from seisdecluster.kernels.threads import thread_count
 
 # The kernel is (1 + r^2/h^2)^-2 / (pi h^2). Under a Gaussian, a lone event that leaves its own
 # kernel out would find no background at all, and be called triggered.
@@ -54,19 +53,13 @@ class SmoothedBackground:
 
     def density(self, latitude: Floats, longitude: Floats, left_out: Ints | None = None) -> Floats:
         """The density per km^2 at any points. `left_out` is a kernel to skip at each, or -1."""
-        points = np.ascontiguousarray(unit_vectors(latitude, longitude).T)
-        skipped = np.full(len(points), -1) if left_out is None else left_out
-        centres = unit_vectors(self.latitude, self.longitude)
-        sharpness = (self.bandwidth_km**-2.0).astype(np.float32)
-        peaks = (self.weight * sharpness / np.pi).astype(np.float32)
-        out = np.zeros(len(points))
-        run_blocks(
-            lambda a, b: _sum_kernels(
-                points[a:b], skipped[a:b], centres, peaks, sharpness, out[a:b]
-            ),
-            np.full(len(points), len(peaks) // 2),
+        return sum_kernels(
+            unit_vectors(self.latitude, self.longitude),
+            self.weight,
+            self.bandwidth_km,
+            unit_vectors(latitude, longitude),
+            np.full(len(latitude), -1) if left_out is None else left_out,
         )
-        return out
 
     def density_at_events(self, history: History, rows: Ints) -> Floats:
         """The density per km^2 at some events."""
@@ -98,7 +91,8 @@ def adaptive_bandwidths(vectors: Floats, p_background: Floats, neighbors: int) -
     """
     neighbors = min(neighbors, len(p_background) - 1)
     probable = p_background >= min(0.5, np.sort(p_background)[-neighbors - 1])
-    chords = KDTree(vectors.T[probable]).query(vectors.T, [neighbors, neighbors + 1])[0]
+    tree, ranks = KDTree(vectors.T[probable]), [neighbors, neighbors + 1]
+    chords = tree.query(vectors.T, ranks, workers=thread_count())[0]
     return chord_to_km(np.where(probable, chords[:, 1], chords[:, 0]))
 
 
@@ -106,25 +100,3 @@ def _origins(time: Times, latitude: Floats, longitude: Floats) -> pd.MultiIndex:
     origins = pd.DataFrame({"time": time.astype(np.int64), "lat": latitude, "lon": longitude})
     origins["repeat"] = origins.groupby(["time", "lat", "lon"]).cumcount()
     return pd.MultiIndex.from_frame(origins)
-
-
-@summing_kernel
-def _sum_kernels(
-    points: Floats, skipped: Ints, centres: Floats, peaks: Singles, sharpness: Singles, out: Floats
-) -> None:
-    terms = np.empty(TILE, np.float32)
-    for i in range(len(out)):
-        x, y, z = points[i, 0], points[i, 1], points[i, 2]
-        for start in range(0, len(peaks), TILE):
-            count = min(TILE, len(peaks) - start)
-            fill_squared_km(x, y, z, centres, start, terms[:count])
-            tile_peaks, tile_sharpness = peaks[start:], sharpness[start:]
-            for j in range(count):
-                falloff = ONE / (ONE + terms[j] * tile_sharpness[j])
-                terms[j] = tile_peaks[j] * falloff * falloff
-            if start <= skipped[i] < start + count:
-                terms[skipped[i] - start] = 0
-            total = np.float32(0)
-            for j in range(count):
-                total += terms[j]
-            out[i] += total

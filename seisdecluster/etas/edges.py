@@ -6,13 +6,17 @@ a fixed ladder of radii. Any kernel's share is then a short weighted sum over th
 """
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from seisdecluster.arrays import Floats, Ints
+from seisdecluster.arrays import Floats, Ints, Singles
 from seisdecluster.catalog.region import Region
-from seisdecluster.kernels.jit import kernel, scalar
+from seisdecluster.etas.sites import shared_sites
+from seisdecluster.kernels.accuracy import takes_fast_path
+from seisdecluster.kernels.fastmath import ONE, expm1, log1p
+from seisdecluster.kernels.jit import kernel, scalar, summing_kernel
 from seisdecluster.kernels.sphere import ANTIPODE_KM, EARTH_RADIUS_KM, local_axes, unit_vectors
 from seisdecluster.kernels.threads import run_blocks
 
@@ -20,6 +24,7 @@ _LOG_STEP = 0.35
 _STENCIL = 6
 _ANTIPODE_RUNG = 56
 _RADII_KM = ANTIPODE_KM * np.exp(_LOG_STEP * (np.arange(_ANTIPODE_RUNG + 4) - _ANTIPODE_RUNG))
+_SQUARED_RADII = np.resize(_RADII_KM**2, 64).astype(np.float32)  # Padded to whole vectors.
 _LAGRANGE = np.array(
     [1 / np.prod([a - b for b in range(_STENCIL) if b != a]) for a in range(_STENCIL)]
 )
@@ -81,6 +86,7 @@ def _walk_outline(frames: Floats, pieces: Floats, weights: Floats, areas: Floats
                 done += step + 1e-15
 
 
+@cache
 def _plane_to_sphere() -> Floats:
     """The matrix that turns mass within each radius on a plane into the same on the sphere.
 
@@ -98,6 +104,9 @@ class Coverage:
     """How a region surrounds each of some points, which may lie inside or outside it."""
 
     def __init__(self, region: Region, latitude: Floats, longitude: Floats) -> None:
+        self._site = np.arange(len(latitude))
+        if takes_fast_path(len(latitude) ** 2 // 2):
+            self._site, latitude, longitude = shared_sites(region, latitude, longitude)
         rings = [unit_vectors(ring[:, 1], ring[:, 0]).T for ring in region.rings(_OUTLINE_PIECES)]
         pieces = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
         frames = np.ascontiguousarray(np.stack(local_axes(latitude, longitude)).transpose(2, 0, 1))
@@ -112,24 +121,35 @@ class Coverage:
         whole = np.abs(spheres - np.round(spheres)) < 1e-4
         weights[:, _ANTIPODE_RUNG] += np.where(whole, np.round(spheres), spheres)
         # einsum, not BLAS, whose sums depend on its own thread count.
-        self._weights = np.einsum("nk,kl->nl", weights, _plane_to_sphere())
+        self._weights = np.zeros((len(weights), len(_SQUARED_RADII)), np.float32)
+        self._weights[:, : len(_RADII_KM)] = np.einsum("nk,kl->nl", weights, _plane_to_sphere())
 
     def share(self, scale_km: Floats, q: float, points: Ints | None = None) -> Floats:
         """The share inside the region of (q - 1) / (pi D^2) (1 + r^2/D^2)^-q around each point.
 
         Three rows: the share, and its derivatives in ln D and q. `points` picks some points.
         """
-        out = np.empty((3, len(scale_km)))
-        chosen = np.arange(len(scale_km)) if points is None else points
+        sites = self._site if points is None else self._site[points]
+        sharpness, out = (scale_km**-2.0).astype(np.float32), np.empty((len(sites), 3))
+        run_blocks(
+            lambda a, b: _sum_rungs(self._weights, sites[a:b], sharpness[a:b], q, out[a:b]),
+            np.full(len(sites), len(_RADII_KM)),
+        )
+        return out.T
 
-        def fill(start: int, stop: int) -> None:
-            weights = self._weights[chosen[start:stop]]
-            reach = (_RADII_KM / scale_km[start:stop, None]) ** 2
-            log_reach = np.log1p(reach)
-            beyond = np.exp((1 - q) * log_reach)
-            masses = (1 - beyond, 2 * (1 - q) * beyond * reach / (1 + reach), beyond * log_reach)
-            for row, mass in enumerate(masses):
-                out[row, start:stop] = np.einsum("nk,nk->n", weights, mass)
 
-        run_blocks(fill, np.full(len(scale_km), 10 * len(_RADII_KM)))
-        return out
+@summing_kernel
+def _sum_rungs(weights: Singles, sites: Ints, sharpness: Singles, q: float, out: Floats) -> None:
+    tail = np.float32(q - 1)
+    for row in range(len(sites)):
+        rungs, share = weights[sites[row]], np.float32(0)
+        by_scale = by_q = np.float32(0)
+        for k in range(len(rungs)):
+            reach = _SQUARED_RADII[k] * sharpness[row]
+            log_reach = log1p(reach)
+            within = -expm1(-tail * log_reach)
+            beyond = rungs[k] * (ONE - within)
+            share += rungs[k] * within
+            by_scale += beyond * reach / (ONE + reach)
+            by_q += beyond * log_reach
+        out[row, 0], out[row, 1], out[row, 2] = share, -2 * tail * by_scale, by_q

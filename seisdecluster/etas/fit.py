@@ -29,8 +29,11 @@ from seisdecluster.etas.likelihood import (
 )
 from seisdecluster.etas.model import Model, Status
 from seisdecluster.etas.optimize import Climber
+from seisdecluster.etas.pairs import shortlist_parents
 from seisdecluster.etas.parameters import FITTED, LOG_SCALED, Parameters
 from seisdecluster.etas.space import SearchSpace, generic_parameters
+from seisdecluster.kernels.accuracy import takes_fast_path
+from seisdecluster.pairs.descent import Candidates
 from seisdecluster.reporting import Reporter, counted
 from seisdecluster.settings import Settings
 
@@ -41,6 +44,12 @@ _CONVERGED_SHIFT = 1e-3
 # Bandwidths jump as events cross p = 0.5, so they are frozen once the fit is near its end.
 _SETTLED_SHIFT = 0.01
 _MOST_BANDWIDTH_STEPS = 12
+_NEAR_GAIN = 5.0
+# How far the parameters may move from those that the shortlists were drawn up with, in longest
+# steps: on the way, and near the end. Each new list moves the maximum a little, so they are few.
+_DRIFT_ON_THE_WAY = 4.0
+_DRIFT_NEAR_THE_END = 0.3
+_MOST_SHORTLISTS = 8
 _NOISE_PER_EVENT = 1e-6
 _FLAT_CURVATURE = 1e-4  # A standard error of 100, in exponents and logarithms, says nothing.
 _QUIET_M3_PER_DAY_KM2 = 5e-8  # A tenth of Southern California's background.
@@ -121,6 +130,10 @@ class _Fit:
         self.position = self.space.start
         self.background: Background = UniformBackground(history.region)
         self._density = self.background.density_at_events(history, self._rows)
+        self._shortlists: Candidates | None = None
+        self._listed_at: list[Floats] = []
+        if takes_fast_path(int(history.earlier.sum())):
+            self._draw_up_shortlists()
         self._triggering = self._trigger(self.position)
 
     @property
@@ -151,9 +164,15 @@ class _Fit:
             shift = np.abs(self._p_background() - before).sum() / max(before.sum(), 1)
             here = self.evaluation()
             step, gain = climber.propose(self.position, here)
+            if self._shortlists_are_stale(near_end=gain < _NEAR_GAIN):
+                self._draw_up_shortlists()
+                self._triggering = self._trigger(self.position)
+                continue
             if gain < _CONVERGED_GAIN and shift < _CONVERGED_SHIFT:
                 return True
-            settled |= (shift < _SETTLED_SHIFT and gain < 5) or number >= _MOST_BANDWIDTH_STEPS
+            settled |= (
+                shift < _SETTLED_SHIFT and gain < _NEAR_GAIN
+            ) or number >= _MOST_BANDWIDTH_STEPS
             remaining = math.log1p(max(gain, 0) / _CONVERGED_GAIN)
             done = max(done, 1 - remaining / math.log1p(len(self._rows) / _CONVERGED_GAIN))
             detail = f"step {number}, log-likelihood {here.log_likelihood:,.1f}"
@@ -196,7 +215,22 @@ class _Fit:
             self.position = np.append(self.position[:-1], math.log(rate))
 
     def _trigger(self, position: Floats) -> Triggering:
-        return evaluate_triggering(self._history, self._coverage, self.space.parameters(position))
+        parameters = self.space.parameters(position)
+        return evaluate_triggering(self._history, self._coverage, parameters, self._shortlists)
+
+    def _draw_up_shortlists(self) -> None:
+        background = self.parameters.background_per_day * self._density
+        self._shortlists = None  # Frees the old ones first.
+        self._shortlists = shortlist_parents(self._history, self.parameters, self._rows, background)
+        self._listed_at.append(self.position)
+
+    def _shortlists_are_stale(self, near_end: bool) -> bool:
+        if not 0 < len(self._listed_at) < _MOST_SHORTLISTS:
+            return False
+        drift = np.max(np.abs(self.position - self._listed_at[-1]) / self.space.longest_step)
+        if near_end:  # The first lists knew only a uniform background.
+            return len(self._listed_at) == 1 or bool(drift > _DRIFT_NEAR_THE_END)
+        return bool(drift > _DRIFT_ON_THE_WAY)
 
     def _evaluate(self, position: Floats, triggering: Triggering) -> Evaluation:
         rate = self.space.parameters(position).background_per_day
@@ -226,4 +260,7 @@ class _Fit:
             bandwidths,
             settings.leave_one_out,
         )
-        self._density = self.background.density_at_events(history, rows)
+        own = np.arange(len(rows)) if settings.leave_one_out else None
+        self._density = self.background.density(
+            history.latitude[rows], history.longitude[rows], own
+        )

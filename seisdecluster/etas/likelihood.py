@@ -11,6 +11,7 @@ from seisdecluster.etas.history import History
 from seisdecluster.etas.omori import omori_integral
 from seisdecluster.etas.pairs import triggered_rates
 from seisdecluster.etas.parameters import LN10, TRIGGERING, Parameters
+from seisdecluster.pairs.descent import Candidates
 
 LEAST_BACKGROUND_EVENTS = 1e-3
 
@@ -38,9 +39,15 @@ class Evaluation:
     information: Floats
 
 
-def evaluate_triggering(history: History, coverage: Coverage, parameters: Parameters) -> Triggering:
-    """Make one pass over all pairs."""
-    rates, rate_gradients = triggered_rates(history, parameters, np.flatnonzero(history.scored))
+def evaluate_triggering(
+    history: History,
+    coverage: Coverage,
+    parameters: Parameters,
+    shortlists: Candidates | None = None,
+) -> Triggering:
+    """Make one pass over all pairs, or over the scored events' `shortlists`."""
+    rows = np.flatnonzero(history.scored)
+    rates, rate_gradients = triggered_rates(history, parameters, rows, shortlists)
     return Triggering(rates, rate_gradients, *expected_triggered(history, coverage, parameters))
 
 
@@ -48,9 +55,12 @@ def expected_triggered(
     history: History, coverage: Coverage, parameters: Parameters
 ) -> tuple[float, Floats]:
     """The number of triggered events expected in the region and period, and its gradient."""
-    in_time, by_c, by_p, by_tau = omori_integral(
-        history.duration_days - history.days, parameters
-    ) - omori_integral(np.maximum(-history.days, 0), parameters)
+    integrals, before = (
+        omori_integral(history.duration_days - history.days, parameters),
+        history.days < 0,
+    )
+    integrals[:, before] -= omori_integral(-history.days[before], parameters)
+    in_time, by_c, by_p, by_tau = integrals
     in_space, by_scale, by_q = coverage.share(parameters.scale_km(history.magnitude), parameters.q)
     size = LN10 * (history.magnitude - parameters.m0)
     factors = {

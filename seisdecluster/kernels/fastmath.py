@@ -82,3 +82,21 @@ def exp2(power: np.float32) -> np.float32:
     square = f * f
     high = _EXP[2] + _EXP[3] * f + square * (_EXP[4] + _EXP[5] * f)
     return _join(_EXP[0] + _EXP[1] * f + square * high, whole)
+
+
+_LN2, _LOG2_E = np.float32(np.log(2)), np.float32(np.log2(np.e))
+_HALF, _THIRD, _SERIES_LIMIT = np.float32(1 / 2), np.float32(1 / 3), np.float32(0.02)
+
+
+@scalar
+def log1p(x: np.float32) -> np.float32:
+    """ln(1 + x) for x >= 0, good to 1e-5 of itself however small."""
+    series, general = x * (ONE - x * (_HALF - x * _THIRD)), _LN2 * log2(ONE + x)
+    return series if x < _SERIES_LIMIT else general
+
+
+@scalar
+def expm1(x: np.float32) -> np.float32:
+    """exp(x) - 1, good to 2e-5 of itself however small."""
+    series, general = x * (ONE + _HALF * x * (ONE + _THIRD * x)), exp2(_LOG2_E * x) - ONE
+    return series if abs(x) < _SERIES_LIMIT else general

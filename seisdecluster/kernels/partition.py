@@ -1,7 +1,9 @@
-"""Quickselect, for building trees."""
+"""Splitting at the median, for building trees."""
+
+import numpy as np
 
 from seisdecluster.arrays import Floats, Indices
-from seisdecluster.kernels.jit import inner_kernel
+from seisdecluster.kernels.jit import inner_kernel, kernel
 
 
 @inner_kernel
@@ -27,3 +29,30 @@ def partition(keys: Floats, items: Indices, rank: int) -> None:
             low = left
         else:
             return
+
+
+def spatial_order(points: Floats, shortest: int) -> Indices:
+    """An order of rows in which every aligned run of `shortest` times a power of two is compact."""
+    order = np.arange(len(points), dtype=np.int32)
+    _split_cells(np.ascontiguousarray(points), shortest, order)
+    return order
+
+
+@kernel
+def _split_cells(points: Floats, shortest: int, order: Indices) -> None:
+    length, keys = shortest, np.empty(len(order))
+    while length < len(order):
+        length *= 2
+    while length > shortest:
+        for start in range(0, len(order) - length // 2, length):
+            cell, widest, extent = order[start : start + length], 0, -1.0
+            for axis in range(points.shape[1]):
+                low = high = points[cell[0], axis]
+                for row in cell:
+                    low, high = min(low, points[row, axis]), max(high, points[row, axis])
+                if high - low > extent:
+                    widest, extent = axis, high - low
+            for k in range(len(cell)):
+                keys[k] = points[cell[k], widest]
+            partition(keys, cell, length // 2)
+        length //= 2

@@ -26,6 +26,12 @@ def unit_vectors(latitude: ArrayLike, longitude: ArrayLike) -> Floats:
     return np.array([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
 
 
+def coordinates(vectors: Floats) -> tuple[Floats, Floats]:
+    """The latitude and longitude that vectors of any length point to."""
+    x, y, z = vectors
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
 def local_axes(latitude: Floats, longitude: Floats) -> tuple[Floats, Floats, Floats]:
     """The unit vectors that point east, north and up at each point."""
     east = unit_vectors(np.zeros_like(latitude), longitude + 90)
@@ -49,8 +55,7 @@ def destination(
     east, north, up = local_axes(latitude, longitude)
     heading = np.cos(azimuth) * north + np.sin(azimuth) * east
     angle = length_km / EARTH_RADIUS_KM
-    x, y, z = np.cos(angle) * up + np.sin(angle) * heading
-    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+    return coordinates(np.cos(angle) * up + np.sin(angle) * heading)
 
 
 @scalar
