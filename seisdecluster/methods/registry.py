@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.methods import gardner_knopoff, sweep
+from seisdecluster.methods import gardner_knopoff, reasenberg, sweep
 from seisdecluster.methods.links import Links
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
@@ -17,12 +17,14 @@ LinkEvents = Callable[[History, Model | None, Settings, Reporter], Links]
 METHODS: dict[MethodName, LinkEvents] = {
     "sweep": sweep.link_events,
     "gardner-knopoff": gardner_knopoff.link_events,
+    "reasenberg": reasenberg.link_events,
 }
 
 _FOR_EVERY_METHOD = {"method", "keep", "max_link_days", "seed"}
 _OWN_SETTINGS = {
     "sweep": {"criterion", "proximity"},
     "gardner-knopoff": {"window", "foreshock_window"},
+    "reasenberg": {"look_ahead_days", "look_ahead_p", "rfact", "xmeff", "xk"},
 }
 
 

@@ -2,13 +2,14 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from seisdecluster.settings.fields import Group, Number, setting
 
 Criterion = Literal["auto", "z1", "z2"]
-MethodName = Literal["sweep", "gardner-knopoff"]
+MethodName = Literal["sweep", "gardner-knopoff", "reasenberg"]
 WindowFamily = Literal["gardner-knopoff", "gruenthal", "uhrhammer"]
+Positive = Annotated[Number, Field(gt=0)]
 
 
 class Declustering(Group):
@@ -33,8 +34,8 @@ class Declustering(Group):
         "mainshock",
         'The event kept from each cluster: "mainshock" (largest) or "background" (first).',
     )
-    max_link_days: Annotated[Number, Field(gt=0)] | None = setting(
-        None, "Links longer than this are cut, once the threshold is chosen.", 365.0
+    max_link_days: Positive | None = setting(
+        None, "No link is longer than this. Thresholds are chosen before the cut.", 365.0
     )
     seed: int = setting(0, "The seed of any random draws.", ge=0)
     draws: int = setting(
@@ -54,3 +55,28 @@ class Declustering(Group):
         ge=0,
         le=1,
     )
+    look_ahead_days: tuple[Positive, Positive] = setting(
+        (1.0, 10.0), "For reasenberg, the shortest and longest look-ahead: tau_min and tau_max."
+    )
+    look_ahead_p: Number = setting(
+        0.95, "For reasenberg, the chance of seeing a cluster's next event in time.", gt=0, lt=1
+    )
+    rfact: Number = setting(
+        10.0, "For reasenberg, the radius of an event's zone, in crack radii.", gt=0, le=1e4
+    )
+    xmeff: Annotated[Number, Field(ge=-10, le=10)] | Literal["auto"] = setting(
+        "auto", 'For reasenberg, the lowest magnitude that the catalog sees; "auto" for mc.'
+    )
+    xk: Number = setting(
+        0.5,
+        "For reasenberg, the share of a cluster's largest magnitude by which xmeff rises in it.",
+        ge=0,
+        le=1,
+    )
+
+    @field_validator("look_ahead_days")
+    @classmethod
+    def _in_order(cls, days: tuple[float, float]) -> tuple[float, float]:
+        if days[0] > days[1]:
+            raise ValueError("the shortest time should come first")
+        return days
