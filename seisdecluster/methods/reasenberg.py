@@ -72,7 +72,9 @@ def link_events(
     xmeff = history.mc if settings.xmeff == "auto" else settings.xmeff
     rule = _Rule(*settings.look_ahead_days, -math.log1p(-settings.look_ahead_p), settings.xk, xmeff)
     positions = np.arange(len(history))
-    clusters = _Clusters(positions.copy(), positions.copy(), np.full_like(positions, -1), positions + 1)
+    clusters = _Clusters(
+        positions.copy(), positions.copy(), np.full_like(positions, -1), positions + 1
+    )
     grid = Grid.of(events.vectors, events.own_zone)
     _link_all(grid, events, rule, settings.max_link_days or 1e30, clusters)
     parent = complete_trees(find_roots(clusters.leader), clusters.parent)
