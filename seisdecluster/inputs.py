@@ -14,7 +14,8 @@ from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
 from seisdecluster.io.json_file import read_json
-from seisdecluster.io.read import CatalogLike, catalog_parts, read_table
+from seisdecluster.io.model_file import load_model
+from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
 from seisdecluster.io.timestamps import parse_time
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
@@ -29,6 +30,18 @@ class Inputs:
     history: History
     settings: Settings
     checksums: list[dict[str, Any]]
+
+
+def saved_model(
+    model: Model | PathLike | None, settings: Settings
+) -> tuple[Model | None, Settings]:
+    """The model that the argument or else the settings give, and settings that name it."""
+    if isinstance(model, Model):
+        # It is named by where an output folder will store it.
+        return model, settings.updated({"model": "model.json"})
+    if model is not None:
+        settings = settings.updated({"model": model})
+    return None if settings.model is None else load_model(settings.model), settings
 
 
 def prepare(

@@ -10,7 +10,7 @@ from seisdecluster.etas.fit import fit_model
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.presets import southern_california
 from seisdecluster.etas.simulate import MAX_EVENTS, simulate_catalog
-from seisdecluster.inputs import Inputs, prepare
+from seisdecluster.inputs import Inputs, prepare, saved_model
 from seisdecluster.io.model_file import load_model
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
 from seisdecluster.kernels.threads import use_threads
@@ -72,14 +72,10 @@ def decluster(
         InputError: if the catalog or a setting cannot be used.
     """
     settings, reporter = (settings or Settings()).updated(options), reporter or Reporter()
-    if model is not None:
-        # A model given as an object is named by where a run directory will store it.
-        settings = settings.updated({"model": "model.json" if isinstance(model, Model) else model})
-    warn_of_idle_settings(settings, reporter)
+    model, settings = saved_model(model, settings)
+    warn_of_idle_settings(settings, [settings.method], reporter)
     if not needs_model(settings):
         model, settings = None, settings.updated({"model": None})
-    elif not isinstance(model, Model):
-        model = None if settings.model is None else load_model(settings.model)
     with use_threads(settings.threads):
         inputs = prepare(catalog, settings, reporter, model)
         if model is None and needs_model(settings):

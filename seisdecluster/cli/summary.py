@@ -13,6 +13,16 @@ _MC_SOURCES = {
     "maximum_curvature": " (maximum curvature + 0.2)",
 }
 _MOST_LARGE_EVENTS = 20
+# The key, heading and format of each column of a comparison.
+_COMPARED = (
+    ("kept", "kept", ","),
+    ("removed", "removed", ","),
+    ("b", "b", ".2f"),
+    ("poisson_p", "Poisson p", ".3f"),
+    ("same_label", "as sweep", ".1%"),
+    ("j1", "J1", ".2f"),
+    ("j2", "J2", ".2f"),
+)
 
 
 def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
@@ -47,6 +57,32 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
             f"(95 % of {counted(count['draws'], 'draw')})",
         )
     yield from _large_events(summary["large_removed_events"])
+
+
+def comparison_summary(summary: Mapping[str, Any]) -> Iterator[str]:
+    """The lines that tell a comparison's `summary.json` in brief."""
+    counts, methods = summary["counts"], summary["methods"]
+    yield (
+        f"{counted(counts['records'], 'record')}: {counts['by_status']['used']:,} used, of "
+        f"M >= {summary['selection']['mc']:g}; {counts['set_aside']:,} set aside"
+    )
+    shared = {
+        pair["second"]: pair["same_label"]
+        for pair in summary["agreement"]
+        if pair["first"] == "sweep"
+    }
+    rows = {"all events": summary["all_events"]} | {
+        name: row | {"same_label": shared.get(name)} for name, row in methods.items()
+    }
+    columns = [c for c in _COMPARED if any(row.get(c[0]) is not None for row in rows.values())]
+    yield f"  {'':<17}" + "".join(f"{title:>10}" for _, title, _ in columns)
+    for name, row in rows.items():
+        cells = (
+            "-" if row.get(key) is None else f"{row[key]:{style}}" for key, _, style in columns
+        )
+        yield f"  {name:<17}" + "".join(f"{cell:>10}" for cell in cells)
+    kept = {"mainshock": "largest", "background": "first"}[summary["keep"]]
+    yield f"Each cluster's {kept} event is kept. Poisson p below 0.05 rejects a steady random rate."
 
 
 def model_summary(model: Mapping[str, Any]) -> Iterator[str]:

@@ -1,10 +1,10 @@
 """Every method by name, and the settings that each one heeds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.methods import gardner_knopoff, reasenberg, sweep
+from seisdecluster.methods import gardner_knopoff, nearest_neighbor, reasenberg, stochastic, sweep
 from seisdecluster.methods.links import Links
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
@@ -16,13 +16,18 @@ LinkEvents = Callable[[History, Model | None, Settings, Reporter], Links]
 
 METHODS: dict[MethodName, LinkEvents] = {
     "sweep": sweep.link_events,
+    "stochastic": stochastic.link_events,
+    "nearest-neighbor": nearest_neighbor.link_events,
     "gardner-knopoff": gardner_knopoff.link_events,
     "reasenberg": reasenberg.link_events,
 }
 
 _FOR_EVERY_METHOD = {"method", "keep", "max_link_days", "seed"}
+_FOR_THE_METRIC = {"fractal_dimension", "magnitude_weight", "log_eta0"}
 _OWN_SETTINGS = {
     "sweep": {"criterion", "proximity"},
+    "stochastic": set(),
+    "nearest-neighbor": {"thinning", *_FOR_THE_METRIC},
     "gardner-knopoff": {"window", "foreshock_window"},
     "reasenberg": {"look_ahead_days", "look_ahead_p", "rfact", "xmeff", "xk"},
 }
@@ -30,21 +35,33 @@ _OWN_SETTINGS = {
 
 def needs_model(settings: Settings) -> bool:
     """Whether the method chosen works from an ETAS model."""
-    return settings.method == "sweep"
+    if settings.method == "sweep":
+        return settings.proximity != "nearest-neighbor"
+    return settings.method == "stochastic"
 
 
-def warn_of_idle_settings(settings: Settings, reporter: Reporter) -> None:
-    """Warn of settings that were changed from their defaults, and that the method ignores."""
-    heeded = _FOR_EVERY_METHOD | _OWN_SETTINGS[settings.method]
-    if needs_model(settings):
-        heeded |= {"draws", *Fitting.model_fields}
+def warn_of_idle_settings(settings: Settings, methods: Collection[str], reporter: Reporter) -> None:
+    """Warn of settings that were changed from their defaults, and that none of the methods heeds."""
+    heeded = set().union(*(_heeded(settings.updated({"method": name})) for name in methods))
     idle = [
         name
         for name, field in (Fitting.model_fields | Declustering.model_fields).items()
         if name not in heeded and getattr(settings, name) != field.default
     ]
     if idle:
+        who = f"The method {settings.method}" if len(methods) == 1 else "The comparison"
         reporter.warn(
-            f"The method {settings.method}, as set here, makes no use of: {', '.join(idle)}. "
+            f"{who}, as set here, makes no use of: {', '.join(idle)}. "
             "`seisdecluster config` tells what each setting is for."
         )
+
+
+def _heeded(settings: Settings) -> set[str]:
+    names = _FOR_EVERY_METHOD | _OWN_SETTINGS[settings.method]
+    if needs_model(settings):
+        names |= {"draws", *Fitting.model_fields}
+    elif settings.method == "sweep":
+        names |= _FOR_THE_METRIC
+    if settings.method == "nearest-neighbor" and settings.thinning:
+        names |= {"alpha0", "reshuffles"}
+    return names

@@ -1,14 +1,18 @@
-"""Declustering by the threshold sweep over the model's proximities."""
+"""Declustering by the threshold sweep, over the model's proximities or the nearest-neighbor one."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.pairs import triggered_rates
 from seisdecluster.etas.proximity import EtasProximity, background_rates
-from seisdecluster.kernels.sphere import distance_km
+from seisdecluster.methods.draws import ParentPools
 from seisdecluster.methods.links import Links
+from seisdecluster.methods.metric import Metric, find_log_eta0
+from seisdecluster.methods.probabilities import links_under_model
+from seisdecluster.pairs.proximity import KernelProximity
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.sweep.result import Sweep, choose_threshold
@@ -19,52 +23,50 @@ def link_events(
     history: History, model: Model | None, settings: Settings, reporter: Reporter
 ) -> Links:
     """Join each event to its strongest parent above the threshold that the sweep finds."""
+    if settings.proximity == "nearest-neighbor":
+        return _link_by_metric(history, settings, reporter)
     assert model is not None
     background = background_rates(history, model)
     proximity = EtasProximity(history, model, background, settings.proximity)
     counts = scan(proximity, 1.0, history.scored, reporter)
-    if settings.proximity == "ratio":
-        triggered = counts.total * background
-    else:
-        triggered = triggered_rates(history, model.parameters, np.arange(len(history)))[0]
-    intensity = background + triggered
-    p_background = background / intensity
-    expected_count = float(p_background[history.scored].sum())
+    total, draws = counts.total, None
+    is_ratio = settings.proximity == "ratio"
+    if settings.draws or not is_ratio:
+        ratios = proximity if is_ratio else EtasProximity(history, model, background, "ratio")
+        pools = ParentPools.of(history, ratios, settings.seed, settings.max_link_days, reporter)
+        total = total if is_ratio else pools.total
+        draws = pools.summarise(history, settings.draws, reporter)
+    expected_count = float(np.sum(1 / (1 + total[history.scored])))
     sweep = choose_threshold(proximity, counts, settings.criterion, expected_count, reporter)
-
-    parent, strength = sweep.parent, sweep.strength
-    if settings.max_link_days is not None:
-        parent, strength = _cut_long_links(history, proximity, sweep, settings.max_link_days)
-    child = np.flatnonzero(parent >= 0)
-    p_parent = np.full(len(history), np.nan)
-    rate = model.parameters.triggered_rate(
-        history.magnitude[parent[child]],
-        history.days[child] - history.days[parent[child]],
-        distance_km(history.vectors[:, child], history.vectors[:, parent[child]]),
-    )
-    # The intensity was summed in float32, so a sole parent could exceed it by a rounding.
-    p_parent[child] = np.minimum(rate / intensity[child], 1 - p_background[child])
-    return Links(
-        parent=parent,
-        strength=np.where(parent >= 0, strength, np.nan),
-        p_parent=p_parent,
-        p_background=p_background,
-        sweep=sweep,
+    parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
+    links = links_under_model(history, model, parent, background, total)
+    return replace(
+        links, strength=np.where(parent >= 0, strength, np.nan), sweep=sweep, draws=draws
     )
 
 
-def _cut_long_links(
-    history: History, proximity: EtasProximity, sweep: Sweep, longest_days: float
+def _link_by_metric(history: History, settings: Settings, reporter: Reporter) -> Links:
+    """Sweep eta0 / eta. With no model, the mixture's threshold stands in for its background."""
+    metric = Metric.of(history, settings)
+    log_eta = metric.nearest(history)[1]
+    log_eta0 = find_log_eta0(log_eta[history.scored], metric, settings, reporter)
+    proximity = metric.proximity(history, log_eta0)
+    counts = scan(proximity, 1.0, history.scored, reporter)
+    expected_count = float(np.sum(log_eta[history.scored] >= log_eta0))
+    sweep = choose_threshold(proximity, counts, settings.criterion, expected_count, reporter)
+    parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
+    details = {"proximity": settings.proximity, **metric.describe(), "log_eta0": log_eta0}
+    return Links.without_model(parent, details, strength, sweep)
+
+
+def _without_long_links(
+    proximity: KernelProximity, sweep: Sweep, longest_days: float | None
 ) -> tuple[Ints, Floats]:
-    """Give events whose link is too long their strongest shorter one above the threshold, if any.
+    """Each event's strongest link above the threshold among those short enough, and its strength.
 
     This comes after the threshold is chosen, which would otherwise sink to make up the count.
     """
-    parent, strength = sweep.parent.copy(), sweep.strength.copy()
-    earliest = np.searchsorted(history.days, history.days - longest_days, side="left")
-    for row in np.flatnonzero((parent >= 0) & (parent < earliest)).tolist():
-        recent = proximity.row_from(row, int(earliest[row]))
-        strength[row] = recent.max(initial=0)
-        linked = strength[row] > sweep.chosen.threshold
-        parent[row] = earliest[row] + np.argmax(recent) if linked else -1
-    return parent, strength
+    if longest_days is None:
+        return sweep.parent, sweep.strength
+    parent, strength = proximity.strongest(longest_days)
+    return np.where(strength > sweep.chosen.threshold, parent, -1), strength

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 from seisdecluster.settings.fields import Group, Number, setting
 
 Criterion = Literal["auto", "z1", "z2"]
-MethodName = Literal["sweep", "gardner-knopoff", "reasenberg"]
+MethodName = Literal["sweep", "stochastic", "nearest-neighbor", "gardner-knopoff", "reasenberg"]
 WindowFamily = Literal["gardner-knopoff", "gruenthal", "uhrhammer"]
 Positive = Annotated[Number, Field(gt=0)]
 
@@ -25,10 +25,11 @@ class Declustering(Group):
         'What sets the threshold: "z1" the valley n1*, "z2" the knee n2*, or "auto" the valley '
         "where it agrees with the fit's expected count of clusters, else that count.",
     )
-    proximity: Literal["ratio", "paper"] = setting(
+    proximity: Literal["ratio", "paper", "nearest-neighbor"] = setting(
         "ratio",
         'The strength of a link: "ratio" is the triggered rate over the local background, '
-        '"paper" the kernel as Lippiello and Bountzis print it.',
+        '"paper" the kernel as Lippiello and Bountzis print it, "nearest-neighbor" that method\'s '
+        "metric, which needs no fit.",
     )
     keep: Literal["mainshock", "background"] = setting(
         "mainshock",
@@ -44,6 +45,26 @@ class Declustering(Group):
         "count of clusters; 0 for none.",
         ge=0,
         le=1_000_000,
+    )
+    fractal_dimension: Number = setting(
+        1.6, "For the nearest-neighbor metric t r^d 10^(-w m), the exponent d.", ge=0.5, le=3
+    )
+    magnitude_weight: Annotated[Number, Field(ge=0, le=2)] | Literal["auto"] = setting(
+        "auto", 'For the nearest-neighbor metric, the exponent w; "auto" is 1, or 0 with thinning.'
+    )
+    log_eta0: Annotated[Number, Field(ge=-20, le=20)] | Literal["auto"] = setting(
+        "auto",
+        'For the nearest-neighbor metric, log10 of the threshold, in years and km; "auto" fits a '
+        "mixture of two Gaussians.",
+    )
+    thinning: bool = setting(
+        False, "For nearest-neighbor, thin at random as Zaliapin and Ben-Zion (2020) do."
+    )
+    alpha0: Number = setting(
+        0.0, "For thinning, log10 of a factor on each event's chance to stay.", ge=-10, le=10
+    )
+    reshuffles: int = setting(
+        16, "For thinning, the number of randomised catalogs.", ge=1, le=10_000
     )
     window: WindowFamily = setting(
         "gardner-knopoff",

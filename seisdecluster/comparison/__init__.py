@@ -1,0 +1,1 @@
+"""Every method on one catalog, side by side."""

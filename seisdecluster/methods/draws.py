@@ -1,0 +1,140 @@
+"""Family trees drawn at random from a model, after Zhuang, Ogata and Vere-Jones (2002).
+
+Each event is background with the chance mu / lambda, and else the child of event j with the chance
+g_j / lambda, independently of all other events.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from seisdecluster.arrays import Bools, Floats, Indices, Ints, Singles
+from seisdecluster.etas.history import History
+from seisdecluster.kernels.jit import kernel
+from seisdecluster.kernels.threads import map_blocks
+from seisdecluster.methods.links import Draws
+from seisdecluster.reporting import Reporter
+from seisdecluster.sweep.proximity import Proximity
+
+POOL_SIZE = 64
+
+_STEP_COST_IN_PAIRS = 5
+_FOR_POOLS, _FOR_LABELS, _FOR_SUMMARY = range(3)  # Separate streams of random numbers.
+
+
+@dataclass(frozen=True)
+class ParentPools:
+    """For each event, `POOL_SIZE` equally likely parents, and the sum of its proximities.
+
+    A parent fills its share of the pool, rounded up or down at random, so draws are unbiased. The
+    pools take one pass over the pairs, and after that a draw costs one step per event.
+    """
+
+    parents: Indices
+    total: Floats
+    seed: int
+
+    @classmethod
+    def of(
+        cls,
+        history: History,
+        ratios: Proximity,
+        seed: int,
+        longest_days: float | None,
+        reporter: Reporter,
+    ) -> Self:
+        """Fill the pools from g_j / mu. A parent beyond `longest_days` is replaced by none."""
+        size = len(history)
+        parents, total = np.full((size, POOL_SIZE), -1, np.int32), np.zeros(size)
+        phases = np.random.default_rng([seed, _FOR_POOLS]).random(size)
+        earliest = np.searchsorted(history.days, history.days - (longest_days or np.inf))
+
+        def fill(start: int, stop: int) -> int:
+            rows = slice(start, stop)
+            _fill_pools(*ratios.rows(start, stop), phases[rows], parents[rows], total[rows])
+            parents[rows][parents[rows] < earliest[rows, None]] = -1
+            return stop
+
+        for done in map_blocks(fill, ratios.pairs_per_row):
+            reporter.progress(done / size, "drawing parents")
+        return cls(parents, total, seed)
+
+    def draw(self) -> Ints:
+        """One parent, or -1, for each event."""
+        return self._draw(np.random.default_rng([self.seed, _FOR_LABELS]))
+
+    def _draw(self, random: np.random.Generator) -> Ints:
+        return _pick(self.parents, self.total, random.random(len(self.total)))
+
+    def summarise(self, history: History, count: int, reporter: Reporter) -> Draws | None:
+        """Draw `count` times. None if that is 0."""
+        if not count:
+            return None
+        magnitude, scored = np.array(history.magnitude), np.array(history.scored)
+        cluster_counts = np.zeros(count, np.int64)
+
+        def tally(start: int, stop: int) -> tuple[Ints, int]:
+            wins = np.zeros(len(history), np.int64)
+            for k in range(start, stop):
+                parent = self._draw(np.random.default_rng([self.seed, _FOR_SUMMARY, k]))
+                cluster_counts[k] = _credit_mainshocks(parent, magnitude, scored, wins)
+            return wins, stop
+
+        wins = np.zeros(len(history), np.int64)
+        for more, done in map_blocks(tally, np.full(count, _STEP_COST_IN_PAIRS * len(history))):
+            wins += more
+            reporter.progress(done / count, "drawing trees")
+        return Draws(wins / count, cluster_counts)
+
+
+@kernel
+def _fill_pools(
+    offsets: Ints,
+    values: Floats,
+    columns: Ints,
+    weights: Singles,
+    phases: Floats,
+    parents: Indices,
+    total: Floats,
+) -> None:
+    """Lay each row's values end to end, and take the parents under evenly spaced marks."""
+    for row in range(len(total)):
+        start, stop = offsets[row], offsets[row + 1]
+        whole = 0.0
+        for k in range(start, stop):
+            whole += values[k] * weights[k] if len(weights) else values[k]
+        total[row], reached, k = whole, 0.0, start - 1
+        for slot in range(POOL_SIZE if whole > 0 else 0):
+            mark = whole * (slot + phases[row]) / POOL_SIZE
+            while reached <= mark and k + 1 < stop:
+                k += 1
+                reached += values[k] * weights[k] if len(weights) else values[k]
+            parents[row, slot] = columns[k] if len(columns) else k - start
+
+
+@kernel
+def _pick(parents: Indices, total: Floats, chances: Floats) -> Ints:
+    """In units of mu, the rate is 1 + total. A chance beyond `total` falls to the background."""
+    parent = np.full(len(total), -1)
+    for i in range(len(total)):
+        place = chances[i] * (1 + total[i])
+        if place < total[i]:
+            parent[i] = parents[i, min(int(POOL_SIZE * place / total[i]), POOL_SIZE - 1)]
+    return parent
+
+
+@kernel
+def _credit_mainshocks(parent: Ints, magnitude: Floats, scored: Bools, wins: Ints) -> int:
+    """Add a win to the largest event of each tree, and count the trees that hold a scored event."""
+    largest, studied, count = np.arange(len(parent)), scored.copy(), 0
+    for i in range(len(parent) - 1, -1, -1):  # Children report to their parents.
+        above, mine = parent[i], largest[i]
+        if above < 0:
+            wins[mine] += 1
+            count += studied[i]
+            continue
+        studied[above] |= studied[i]
+        if (magnitude[mine], -mine) > (magnitude[largest[above]], -largest[above]):
+            largest[above] = mine
+    return count
