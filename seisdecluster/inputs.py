@@ -1,7 +1,7 @@
 """Turn a catalog and settings into what the model needs: the read and select stages."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -23,13 +23,17 @@ from seisdecluster.settings import Settings
 
 @dataclass(frozen=True)
 class Inputs:
-    """A catalog as read and selected. `settings` has its automatic choices filled in."""
+    """A catalog as read and selected.
+
+    `settings` has its automatic choices filled in. `parts` are the files and objects read.
+    """
 
     table: pd.DataFrame
     selection: Selection
     history: History
     settings: Settings
     checksums: list[dict[str, Any]]
+    parts: list[Any] = field(default_factory=list)
 
 
 def saved_model(
@@ -64,7 +68,8 @@ def prepare(
     if isinstance(settings.region, str | dict):
         resolved["region"] = selection.region.to_geojson()
     history = History.of(table, selection)
-    return Inputs(table, selection, history, settings.updated(resolved), checksums)
+    parts = [part.resolve() if isinstance(part, Path) else part for part in catalog_parts(catalog)]
+    return Inputs(table, selection, history, settings.updated(resolved), checksums, parts)
 
 
 def _region(settings: Settings) -> Region | None:

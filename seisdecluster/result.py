@@ -73,6 +73,11 @@ class Result:
         return self._inputs.history
 
     @property
+    def originals(self) -> list[Any]:
+        """The files and objects that were read, from which QuakeML takes events in full."""
+        return self._inputs.parts
+
+    @property
     def declustered(self) -> pd.DataFrame:
         """The event kept from each cluster, in time order."""
         ordered = self.events.iloc[self.selection.rows]
@@ -120,7 +125,7 @@ class Result:
 
     def to_obspy(self) -> "Catalog":
         """The declustered events as an ObsPy catalog, with their labels in each `event.extra`."""
-        return to_obspy(self.declustered)
+        return to_obspy(self.declustered, self.originals)
 
     def link_matrix(self, threshold: float | None = None) -> csr_array:
         """Every link above a threshold, by default the chosen one, as a sparse array.
