@@ -13,7 +13,7 @@ from seisdecluster.etas.simulate import MAX_EVENTS, simulate_catalog
 from seisdecluster.inputs import Inputs, prepare, saved_model
 from seisdecluster.io.model_file import load_model
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
-from seisdecluster.kernels.threads import use_threads
+from seisdecluster.kernels.accuracy import computing
 from seisdecluster.methods.clusters import Forest, describe_clusters, label_events
 from seisdecluster.methods.registry import METHODS, needs_model, warn_of_idle_settings
 from seisdecluster.methods.removals import large_removed_events, warn_of_long_links
@@ -45,7 +45,7 @@ def fit(
 ) -> Model:
     """Fit ETAS to a catalog by maximum likelihood. Arguments are as for `decluster`."""
     settings, reporter = (settings or Settings()).updated(options), reporter or Reporter()
-    with use_threads(settings.threads):
+    with computing(settings):
         inputs = prepare(catalog, settings, reporter)
         with reporter.stage("fit"):
             return fit_model(inputs.history, inputs.settings, reporter)
@@ -76,7 +76,7 @@ def decluster(
     warn_of_idle_settings(settings, [settings.method], reporter)
     if not needs_model(settings):
         model, settings = None, settings.updated({"model": None})
-    with use_threads(settings.threads):
+    with computing(settings):
         inputs = prepare(catalog, settings, reporter, model)
         if model is None and needs_model(settings):
             with reporter.stage("fit"):

@@ -14,7 +14,7 @@ from seisdecluster.io.csv_file import write_csv
 from seisdecluster.io.model_file import save_model
 from seisdecluster.io.output_directory import check_directory, output_directory
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
-from seisdecluster.kernels.threads import use_threads
+from seisdecluster.kernels.accuracy import computing
 from seisdecluster.methods.registry import METHODS, needs_model, warn_of_idle_settings
 from seisdecluster.pipeline import decluster_inputs
 from seisdecluster.reporting import Reporter
@@ -48,7 +48,7 @@ def compare(
         reporter.warn(f"Every method is compared, so method {settings.method} changes nothing.")
     model, settings = saved_model(model, settings.updated({"method": "sweep"}))
     warn_of_idle_settings(settings, METHODS, reporter)
-    with use_threads(settings.threads):
+    with computing(settings):
         inputs = prepare(catalog, settings, reporter, model)
         if model is None:
             with reporter.stage("fit"):

@@ -41,7 +41,7 @@ def needs_model(settings: Settings) -> bool:
 
 
 def warn_of_idle_settings(settings: Settings, methods: Collection[str], reporter: Reporter) -> None:
-    """Warn of settings that were changed from their defaults, and that none of the methods heeds."""
+    """Warn of settings that were changed from their defaults, and that no method here heeds."""
     heeded = set().union(*(_heeded(settings.updated({"method": name})) for name in methods))
     idle = [
         name
