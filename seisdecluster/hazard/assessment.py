@@ -18,7 +18,7 @@ from seisdecluster.hazard.completeness import CompletenessChange, find_completen
 from seisdecluster.hazard.grid import Grid
 from seisdecluster.hazard.poisson import poisson_tests
 from seisdecluster.hazard.recurrence import GutenbergRichter, fit_gutenberg_richter
-from seisdecluster.kernels.threads import use_threads
+from seisdecluster.kernels.accuracy import computing
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
 
@@ -31,11 +31,13 @@ class Hazard:
 
     Attributes:
         catalogs: which events of `history` make the "full", "background" and "mainshock" catalogs.
+        rate_model: the model whose background the grid shows; None if it shows the events'.
         completeness_change: None where none is plain.
     """
 
     history: History
     model: Model | None
+    rate_model: Model | None
     settings: Settings
     catalogs: dict[str, Bools]
     completeness_change: CompletenessChange | None
@@ -58,17 +60,17 @@ class Hazard:
         model, history = self.model, self.history
         if model is None or not model.region.shape.equals(history.region.shape):
             return None
-        with use_threads(self.settings.threads):
+        with computing(self.settings):
             return rate_in_time(history, model)
 
     @cached_property
     def background_rate(self) -> xr.Dataset:
         """Background events per year, in each cell and magnitude bin."""
-        history, model, facts = self.history, self.model, self._background_facts()
+        history, model, facts = self.history, self.rate_model, self._background_facts()
         delta_m = (model or history).delta_m
         largest = float(history.magnitude.max())
         edges = rates.magnitude_edges(facts["m_min"], largest + _BINS_ABOVE_LARGEST, delta_m)
-        with use_threads(self.settings.threads):
+        with computing(self.settings):
             if model:
                 background = model.background
             else:
@@ -111,7 +113,7 @@ class Hazard:
         }
 
     def _background_facts(self) -> dict[str, Any]:
-        history, model = self.history, self.model
+        history, model = self.history, self.rate_model
         if model:
             per_day, b = model.parameters.background_per_day, model.parameters.b
             m_min = model.magnitude_range[0]
@@ -142,19 +144,22 @@ def assess_hazard(
     )
     if change:
         reporter.warn(change.warning(model.parameters.p if model and not settings.model else None))
-    if model is None:
+    # The background of a generic model is a guess that serves the labels only.
+    rate_model = model if model and model.status != "generic" else None
+    if rate_model is None:
         reporter.note(
-            "This method has no ETAS model, so the hazard grid is smoothed from its background "
-            "events, and there are no residuals."
+            "With no fitted ETAS model, the hazard grid is smoothed from the background events"
+            f"{'' if model else ', and there are no residuals'}."
         )
     labelled = {name: events[f"is_{name}"].to_numpy() for name in ("background", "mainshock")}
     return Hazard(
         history=history,
         model=model,
+        rate_model=rate_model,
         settings=settings,
         catalogs={"full": used, **labelled},
         completeness_change=change,
-        grid=Grid.over((model or history).region, settings.cell_degrees),
+        grid=Grid.over((rate_model or history).region, settings.cell_degrees),
         depth_range_km=rates.depth_range(events["depth"].to_numpy()[used], settings.max_depth),
     )
 

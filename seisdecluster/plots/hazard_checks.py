@@ -8,13 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from seisdecluster.arrays import Floats, Ints
-from seisdecluster.catalog.times import DAYS_PER_YEAR, days_since
+from seisdecluster.catalog.times import add_days
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.hazard.completeness import first_of_each_day
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.frequency_magnitude import CATALOG_LOOKS
+from seisdecluster.plots.time_axis import time_axis
 
-_KOLMOGOROV_95 = 1.358
+# 95 % of Brownian bridges, and of Brownian motions, stay within this many standard deviations.
+_BRIDGE_95, _MOTION_95 = 1.358, 2.241
 _MOST_POINTS = 2000
 _MAGNITUDE_GROUPS, _FEWEST_IN_GROUP = 30, 20
 _BAND = {"color": palette.GREY, "alpha": 0.25, "linewidth": 0}
@@ -47,15 +49,6 @@ def _chance(tests: Mapping[str, Any] | None, name: str) -> str:
     return ", $p$ < 0.001" if p < 0.001 else f", $p$ = {p:.2g}"
 
 
-def _time_axis(hazard: Hazard, days: Floats) -> tuple[Floats, str]:
-    """Decimal years for a long catalog, else days."""
-    history = hazard.history
-    if history.duration_days < 4 * DAYS_PER_YEAR:
-        return days, f"days since {history.start.astype('datetime64[m]')} UTC".replace("T", " ", 1)
-    epoch_days = days_since(np.datetime64("1970-01-01", "us"), history.start) + days
-    return 1970 + epoch_days / 365.2425, "year"
-
-
 def _draw_surplus(axes: Axes, x: Floats, surplus: Floats, **look: Any) -> None:
     shown = _thinned(len(x))
     axes.plot(x[shown], surplus[shown], linewidth=1.2, **look)
@@ -71,18 +64,17 @@ def _finish(axes: Axes, title: str, **properties: Any) -> None:
 
 def _draw_counts(axes: Axes, hazard: Hazard) -> None:
     history = hazard.history
+    to_x = time_axis(axes, history.start, history.end)
     for name in ("background", "mainshock"):
         days = np.array([0, *history.days[hazard.catalogs[name]], history.duration_days])
         count = len(days) - 2
         surplus = np.minimum(np.arange(len(days)), count) - count * days / history.duration_days
-        x, xlabel = _time_axis(hazard, days)
+        x = to_x(add_days(history.start, days))
         label = name + _chance(hazard.summary["poisson"][name], "uniformity")
         _draw_surplus(axes, x, surplus, color=CATALOG_LOOKS[name][1], label=label)
-    limit = _KOLMOGOROV_95 * np.sqrt(max(count, 1))
+    limit = _BRIDGE_95 * np.sqrt(max(count, 1))
     axes.axhspan(-limit, limit, label="95 % of Poisson catalogs stay within", **_BAND)
-    _finish(
-        axes, "Is the declustered rate steady?", xlabel=xlabel, ylabel="events beyond a steady rate"
-    )
+    _finish(axes, "Is the declustered rate steady?", ylabel="events beyond a steady rate")
 
 
 def _draw_gaps(axes: Axes, hazard: Hazard) -> None:
@@ -110,13 +102,11 @@ def _draw_residuals(axes: Axes, hazard: Hazard) -> None:
     assert hazard.residuals
     _, before, total = hazard.residuals
     x, count = np.array([0, *before, total]), len(before)
-    label = "all events" + _chance(hazard.summary["residuals"]["poisson"], "uniformity")
+    label = f"{count:,} events, {total:,.0f} expected"
     surplus = np.minimum(np.arange(len(x)), count) - x
     _draw_surplus(axes, x, surplus, color=palette.ALL_EVENTS, label=label)
-    # The test is conditional on the count, so its band follows the line to the last point.
-    middle, limit = np.array([0, count - total]), _KOLMOGOROV_95 * np.sqrt(count)
-    label = "95 % of the model's catalogs stay within"
-    axes.fill_between([0, total], middle - limit, middle + limit, label=label, **_BAND)
+    limit = _MOTION_95 * np.sqrt(total)
+    axes.axhspan(-limit, limit, label="95 % of the model's catalogs stay within", **_BAND)
     _finish(
         axes,
         "Does the ETAS model follow the rate?",
@@ -129,7 +119,8 @@ def _draw_mean_magnitude(axes: Axes, hazard: Hazard) -> None:
     history = hazard.history
     rows = np.flatnonzero(history.scored)[first_of_each_day(history.time[history.scored])]
     groups = np.array_split(rows, min(len(rows) // _FEWEST_IN_GROUP, _MAGNITUDE_GROUPS))
-    x, xlabel = _time_axis(hazard, np.array([np.median(history.days[group]) for group in groups]))
+    middles = history.time[[group[len(group) // 2] for group in groups]]
+    x = time_axis(axes, history.start, history.end)(middles)
     magnitudes = history.magnitude[rows]
     limit = 1.96 * magnitudes.std() / np.sqrt(len(groups[0]))
     means = [history.magnitude[group].mean() for group in groups]
@@ -138,4 +129,4 @@ def _draw_mean_magnitude(axes: Axes, hazard: Hazard) -> None:
     axes.axhspan(
         *(magnitudes.mean() + np.array([-limit, limit])), label="95 % range if steady", **_BAND
     )
-    _finish(axes, "Is completeness steady?", xlabel=xlabel, ylabel="mean magnitude")
+    _finish(axes, "Is completeness steady?", ylabel="mean magnitude")

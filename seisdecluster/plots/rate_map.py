@@ -8,6 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.io.overlays import Overlay
 from seisdecluster.plots import style
 from seisdecluster.plots.basemap import map_axes, overlay_keys, project
@@ -18,10 +19,19 @@ _LEAST_RANGE = 10
 _INSIDE_SEAM = 1e-6
 
 
+def draw_background_rate(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> Figure:
+    """The annual rate of a run's background events."""
+    rates, model = hazard.background_rate, hazard.rate_model
+    mc = model.parameters.m0 if model else hazard.history.mc
+    source = "of the ETAS model" if model else "smoothed from the background events"
+    title = f"Background rate {source}: {rates.attrs['events_per_year']:,.1f} events per year"
+    return draw_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays)
+
+
 def draw_rate_map(
-    rates: xr.Dataset, title: str, mc: float, period: str, overlays: Sequence[Overlay] = ()
+    rates: xr.Dataset, title: str, counted: str, overlays: Sequence[Overlay] = ()
 ) -> Figure:
-    """Colour each cell by its `total_rate`, the events from `mc` up in a `period` such as "per year"."""
+    """Colour each cell by its `total_rate` per area. `counted` says what the rate counts."""
     south, west = (rates[f"{name}_bounds"].to_numpy()[:, 0] for name in ("latitude", "longitude"))
     size, values = rates.attrs["cell_degrees"], rates["total_rate"].to_numpy()
     row, column = np.nonzero(~np.isnan(values))
@@ -29,12 +39,13 @@ def draw_rate_map(
     near, far = _INSIDE_SEAM * size, (1 - _INSIDE_SEAM) * size
     latitude = (south[row, None] + [near, near, far, far]).ravel()
     longitude = (west[column, None] + [near, far, far, near]).ravel()
-    values = values[row, column]
+    values = values[row, column] / rates["cell_area"].to_numpy()[row, column]
 
     figure = style.new_figure(8)
     axes = map_axes(figure, latitude, longitude, overlays=overlays, margin=0.02)
-    highest = values.max() or 1
-    lowest = np.clip(np.quantile(values, 0.02), highest / 10**_MOST_DECADES, highest / _LEAST_RANGE)
+    lowest, highest = np.quantile(values, 0.02), values.max() or 1
+    lowest = np.clip(lowest, highest / 10**_MOST_DECADES, highest / _LEAST_RANGE)
+    highest = max(highest, np.median(values) * _LEAST_RANGE)  # An even rate is not a high one.
     cells = PolyCollection(
         list(project(axes, latitude, longitude).reshape(-1, 4, 2)),
         array=np.maximum(values, lowest / 2),
@@ -46,7 +57,7 @@ def draw_rate_map(
         rasterized=True,
     )
     axes.add_collection(cells, autolim=False)
-    label = f"events of M $\\geq$ {mc:g} {period} in a {size:g}\N{DEGREE SIGN} cell"
+    label = f"{counted} per km$^2$, in cells of {size:g}\N{DEGREE SIGN}"
     figure.colorbar(cells, axes.inset_axes((1.02, 0.1, 0.025, 0.8)), label=label, extend="min")
     axes.set_title(title, loc="left", fontsize=11)
     if overlays:
