@@ -58,7 +58,9 @@ def test_the_fit_and_its_errors_match_a_general_optimiser(catalog):
         rates = 0.6 / history.region.area_km2 + reference.rate_matrix(history, P).sum(axis=1)
         return expected_triggered(history, coverage, P)[0] - np.log(rates).sum()
 
-    best = minimize(loss, [0.5, 1.4, 0.1, 2], bounds=[(0, 2), (1, 2), (0, 1), (1.1, 3)]).x
+    # The default step of its differences would drown in float32's rounding.
+    search = {"jac": "3-point", "options": {"finite_diff_rel_step": 1e-3}}
+    best = minimize(loss, [0.5, 1.4, 0.1, 2], bounds=[(0, 2), (1, 2), (0, 1), (1.1, 3)], **search).x
     steps = 1e-3 * np.eye(4)
     hessian = [
         [
