@@ -178,9 +178,3 @@ def _pairs(flag: str, items: list[str]) -> dict[str, str]:
         if "=" not in item:
             raise InputError(f"{flag} {item} has no equals sign. Write it as {flag} NAME=VALUE.")
     return dict(item.split("=", 1) for item in items)
-
-
-def refuse_to_replace(catalogs: list[Path], output: Path) -> None:
-    """Raise `InputError` if a command's output file is one of its inputs."""
-    if output.resolve() in {catalog.resolve() for catalog in catalogs}:
-        raise InputError(f"{output} is the input catalog. Choose another name for the output.")

@@ -9,6 +9,7 @@ from seisdecluster.etas.model import Model
 from seisdecluster.etas.parameters import FITTED
 
 _MOST_SIMULTANEOUS = 0.05
+_SLOWEST_DECAY = 0.75  # Published sequences lie between about 0.8 and 1.5.
 _LEAST_BRANCHING = 0.02
 _LEAST_BACKGROUND_SHARE = 0.05
 
@@ -50,6 +51,12 @@ def fit_warnings(model: Model, history: History, resolution_km: float) -> Iterat
                 f"{name} stopped on a bound, at {value:.4g}: the catalog does not pin it down. "
                 f"If you know its value, hold it with --fix {name}=VALUE."
             )
+    if parameters.p < _SLOWEST_DECAY and "p" not in (*model.fixed, *model.on_bound):
+        yield (
+            f"Aftershocks decay too slowly to be believed (p = {parameters.p:.2f}), so links span "
+            "the whole catalog. A rate that drifts, or missing early aftershocks, can cause this. "
+            "Hold a usual value with --fix p=1.1."
+        )
     unexplained = set(FITTED) - {*model.fixed, *model.on_bound, *model.standard_errors, "tau_days"}
     if unexplained:
         yield (

@@ -18,7 +18,6 @@ from seisdecluster.etas.background import (
     adaptive_bandwidths,
 )
 from seisdecluster.etas.diagnostics import fit_warnings
-from seisdecluster.etas.edges import Coverage
 from seisdecluster.etas.history import History
 from seisdecluster.etas.likelihood import (
     Evaluation,
@@ -119,7 +118,6 @@ class _Fit:
     ) -> None:
         self._history, self._settings = history, settings
         self._rows = np.flatnonzero(history.scored)
-        self._coverage = Coverage(history.region, history.latitude, history.longitude)
         # At these limits (d0 one grid step, bandwidth half of one) a kernel's peak is about one
         # event per grid cell. Any narrower, and events rounded to the same point would raise the
         # likelihood without end.
@@ -216,7 +214,7 @@ class _Fit:
 
     def _trigger(self, position: Floats) -> Triggering:
         parameters = self.space.parameters(position)
-        return evaluate_triggering(self._history, self._coverage, parameters, self._shortlists)
+        return evaluate_triggering(self._history, self._history.coverage, parameters, self._shortlists)
 
     def _draw_up_shortlists(self) -> None:
         background = self.parameters.background_per_day * self._density
@@ -251,7 +249,7 @@ class _Fit:
             bandwidths = np.maximum(nearest, self._least_bandwidth_km)
         # No event's weight may vanish, or the last one left would have no background but its own.
         shares = np.maximum(p_background, 1e-9)
-        inside = self._coverage.share(bandwidths, KERNEL_EXPONENT, rows)[0]
+        inside = history.coverage.share(bandwidths, KERNEL_EXPONENT, rows)[0]
         self.background = SmoothedBackground(
             history.time[rows],
             history.latitude[rows],

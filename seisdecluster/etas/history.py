@@ -11,6 +11,7 @@ from seisdecluster.arrays import Bools, Floats, Ints, Times
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.selection import Selection
 from seisdecluster.catalog.times import days_since
+from seisdecluster.etas.edges import Coverage
 from seisdecluster.kernels.sphere import unit_vectors
 
 
@@ -73,6 +74,11 @@ class History:
     def points(self) -> Floats:
         """Rows of (day, x, y, z)."""
         return np.ascontiguousarray(np.column_stack([self.days, self.vectors.T]))
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        """How the region surrounds each event."""
+        return Coverage(self.region, self.latitude, self.longitude)
 
     @cached_property
     def earlier(self) -> Ints:

@@ -38,8 +38,3 @@ class EtasProximity(KernelProximity):
             peak = peak * 10 ** ((2 * parameters.gamma - parameters.b) * excess)
             background = np.full_like(peak, parameters.background_per_day / model.region.area_km2)
         super().__init__(sources_of(history, parameters, peak), background)
-
-    def row_from(self, row: int, first: int) -> Floats:
-        """The proximities of one event to the earlier ones from `first` on."""
-        _, values, columns, _ = self.rows(row, row + 1, 0.0)
-        return values[np.argsort(columns)][first:] if len(columns) else values[first:]
