@@ -80,7 +80,7 @@ def test_the_utc_offset_applies_only_where_no_zone_is_stated(write):
         ("", "is empty"),
         (HEADER, "holds no events"),
         ("time,lat,lon,size\n2020-01-01,1,2,3", r"'size'.*--column magnitude=HEADER"),
-        ("7.28 46.29 1990 10 19 2.1 3.0 19 4", "add a header line"),
+        ("7.28 46.29 1990 2.1", "add a header line"),
         ("time,lat,lon,ML,Mw\n2020-01-01,1,2,3,4", "'ML' and 'Mw'"),
         (HEADER + "2020-01-01,35,-117,12000,4", "--depth-unit m"),
         (HEADER + "2020-01-01,-117,35,1,4", "cannot be read as latitude"),
@@ -88,7 +88,7 @@ def test_the_utc_offset_applies_only_where_no_zone_is_stated(write):
         ("year,month,day,lat,lon,mag\n92,6,28,34,-116,7.3", "two digits"),
         ("year,month,day,hour,lat,lon,mag\n1992,6,28,noon,34,-116,7.3", "cannot be read as time"),
         (HEADER + ROW + '"' + ROW + ROW, "Line 3 .* unclosed quote"),
-        (b"\x1f\x8b\x08\0\0\0\0\0\0\3", "not a text file"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0", "not a text file"),
     ],
 )
 def test_unusable_files_name_the_cause(write, content, message):

@@ -1,104 +1,116 @@
-"""Tell from a table's headers which column holds which field."""
+"""Tell which column of a table holds which field."""
 
-import re
 from collections.abc import Mapping, Sequence
 
+import pandas as pd
+
+from seisdecluster.catalog.event_types import holds_event_types
+from seisdecluster.catalog.table import COLUMNS
 from seisdecluster.errors import InputError
+from seisdecluster.io.headers import (
+    FOLLOWERS,
+    SYNONYMS,
+    VAGUE_TYPES,
+    field_named,
+    is_in_metres,
+    name_and_unit,
+    says_utc,
+)
 from seisdecluster.settings import ColumnField
 
-# Whole names only, so that magType or timeError never match. Earlier groups win over later ones;
-# two matches within a group are ambiguous.
-_SYNONYMS: dict[ColumnField, tuple[str, ...]] = {
-    "event_id": ("eventid", "publicid evid eqid", "id"),
-    "date": ("date", "origindate eventdate yyyymmdd"),
-    "time": (
-        "time",
-        "origintime datetime eventtime timestring origindatetime",
-        "timestamp ot hhmmss",
-    ),
-    "year": ("year", "yr yyyy"),
-    "month": ("month", "mo mon"),
-    "day": ("day", "dy dd"),
-    "hour": ("hour", "hr hh"),
-    "minute": ("minute", "min mi"),
-    "second": ("second", "seconds sec ss"),
-    "latitude": ("latitude", "lat evla"),
-    "longitude": ("longitude", "lon long lng evlo"),
-    "depth": ("depth", "dep evdp"),
-    "magnitude": ("magnitude", "mag", "m", "mw ml md mb ms"),
-    "event_type": ("eventtype", "evtype etype", "type"),
-}
-# West and south are left out on purpose: such a column's signs would be wrong.
-_UNIT = re.compile(
-    r"[\s_/(\[]+(km|m|meters|metres|kilometers|kilometres|utc|gmt|deg|degrees|°|°?n|°?e)[)\]]?$"
-)
-_METRES = ("m", "meters", "metres")
+__all__ = [
+    "count_known", "find_fields", "is_in_metres", "match_columns", "missing_fields", "says_utc",
+]  # fmt: skip
+
+Chosen = Mapping[ColumnField, str]
 
 
-def _name_and_unit(header: str) -> tuple[str, str]:
-    text, unit = header.strip().casefold(), ""
-    if match := _UNIT.search(text):
-        text, unit = text[: match.start()], match[1]
-    return re.sub(r"[\W_]+", "", text), unit
-
-
-def is_in_metres(header: str) -> bool:
-    """Whether a header such as "Depth (m)" states metres."""
-    return _name_and_unit(header)[1] in _METRES
-
-
-def says_utc(header: str) -> bool:
-    """Whether a header such as "Time (UTC)" states the time zone."""
-    return _name_and_unit(header)[1] in ("utc", "gmt")
-
-
-def count_known(headers: Sequence[str], chosen: Mapping[ColumnField, str]) -> int:
+def count_known(headers: Sequence[str], chosen: Chosen) -> int:
     """How many of these cells are headers that name a field."""
-    known = {name for groups in _SYNONYMS.values() for group in groups for name in group.split()}
-    known |= {_name_and_unit(header)[0] for header in chosen.values()}
-    return len({_name_and_unit(header)[0] for header in headers} & known - {""})
+    own = {name_and_unit(header)[0] for header in chosen.values() if not header.isdigit()} - {""}
+    names = {name_and_unit(header)[0] for header in headers}
+    return sum(name in own or field_named(name) is not None for name in names)
 
 
-def match_columns(
-    headers: Sequence[str], chosen: Mapping[ColumnField, str], source: str
-) -> dict[ColumnField, int]:
+def missing_fields(headers: Sequence[str], chosen: Chosen) -> list[str]:
+    """The required fields for which there is no column."""
+    candidates = _candidates(headers, chosen)
+    missing = [field for field in ("latitude", "longitude", "magnitude") if field not in candidates]
+    return missing if candidates.keys() & {"time", "date", "year"} else ["time", *missing]
+
+
+def match_columns(headers: Sequence[str], chosen: Chosen, source: str) -> dict[ColumnField, int]:
     """The position of each field that is present. `chosen` are the user's own choices."""
     shown = ", ".join(repr(header[:40]) for header in headers[:40])
-    found: dict[ColumnField, int] = {}
+    candidates = _candidates(headers, chosen)
     for field, header in chosen.items():
-        if not header:
-            continue
-        matches = [k for k, name in enumerate(headers) if name == header] or [
-            k for k, name in enumerate(headers) if name.casefold() == header.strip().casefold()
-        ]
-        if not matches:
+        if header and field not in candidates:
             raise InputError(
                 f"{source} has no column {header!r} for --column {field}. Choose from: {shown}."
             )
-        found[field] = matches[0]
-
-    names = [_name_and_unit(header)[0] for header in headers]
-    for field, groups in _SYNONYMS.items():
-        for group in () if field in chosen else groups:
-            free = [k for k in range(len(names)) if k not in found.values()]
-            matches = [k for k in free if names[k] in group.split()]
-            if len(matches) > 1:
-                rivals = " and ".join(repr(headers[k]) for k in matches)
-                raise InputError(
-                    f"In {source}, {rivals} could each be the {field}. Choose one with "
-                    f"--column {field}=HEADER, after renaming any that share a name."
-                )
-            if matches:
-                found[field] = matches[0]
-                break
-
-    missing = [field for field in ("latitude", "longitude", "magnitude") if field not in found]
-    if not found.keys() & {"time", "date", "year"}:
-        missing.insert(0, "time")
-    if missing:
+    if missing := missing_fields(headers, chosen):
         options = " ".join(f"--column {field}=HEADER" for field in missing)
         raise InputError(
             f"{source} has no column for {', '.join(missing)}. Its columns are: {shown}. "
             f"Name the right one with {options}, or add a header line if there is none."
         )
+    for field, positions in candidates.items():
+        if len(positions) > 1:
+            rivals = " and ".join(repr(headers[k]) for k in positions[:8])
+            numbers = " or ".join(str(k + 1) for k in positions[:8])
+            raise InputError(
+                f"In {source}, {rivals} could each be the {field}. Choose one with "
+                f"--column {field}=HEADER, or by its number: {numbers}."
+            )
+    return {field: positions[0] for field, positions in candidates.items()}
+
+
+def find_fields(raw: pd.DataFrame, chosen: Chosen, source: str) -> dict[ColumnField, int]:
+    """As `match_columns`, and a column called "type" is the event type if its values say so."""
+    headers = [str(header) for header in raw.columns]
+    found = match_columns(headers, chosen, source)
+    for position, header in enumerate(headers):
+        if "event_type" in found or "event_type" in chosen:
+            break
+        vague = name_and_unit(header)[0] in VAGUE_TYPES and position not in found.values()
+        if vague and holds_event_types(raw.iloc[:, position]):
+            found["event_type"] = position
     return found
+
+
+def _candidates(headers: Sequence[str], chosen: Chosen) -> dict[ColumnField, list[int]]:
+    """The columns with the best claim to each field that has any."""
+    found = {field: _named(headers, header) for field, header in chosen.items() if header}
+    found = {field: positions for field, positions in found.items() if positions}
+    names = [name_and_unit(header)[0] for header in headers]
+    for field, groups in SYNONYMS.items():
+        if field in chosen:
+            continue
+        taken = {k for positions in found.values() for k in positions}
+        free = [k for k, name in enumerate(names) if k not in taken]
+        claims = [[k for k in free if names[k] in group.split()] for group in groups]
+        if field in FOLLOWERS and (before := found.get(FOLLOWERS[field][0])):
+            short = FOLLOWERS[field][1].split()
+            claims.append([k for k in free if k == before[0] + 1 and names[k] in short])
+        if best := next(filter(None, claims), None):
+            found[field] = _preferred(best, headers)
+    return found
+
+
+def _named(headers: Sequence[str], wanted: str) -> list[int]:
+    """The first column with this header, or else the column with this number."""
+    folded = wanted.strip().casefold()
+    for labels in (headers, [header.casefold() for header in headers]):
+        for label in (wanted, folded):
+            if label in labels:
+                return [labels.index(label)]
+    return [k for k in range(len(headers)) if str(k + 1) == folded]
+
+
+def _preferred(rivals: list[int], headers: Sequence[str]) -> list[int]:
+    """Of columns with one name: ours in a file that we wrote, UTC, or the one with no unit."""
+    ours = [k for k in rivals if k < len(COLUMNS) and tuple(headers[: len(COLUMNS)]) == COLUMNS]
+    in_utc = [k for k in rivals if says_utc(headers[k])]
+    one_name = len({name_and_unit(headers[k])[0] for k in rivals}) == 1
+    bare = [k for k in rivals if one_name and not name_and_unit(headers[k])[1]]
+    return ours or in_utc or bare or rivals

@@ -1,129 +1,119 @@
-"""CSV with a header line, separated by commas, semicolons, tabs or bars."""
+"""Tables in text files, with a header or in a known layout, whatever their separator."""
 
-import csv
-import io
-import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import IO
 
 import pandas as pd
 
-from seisdecluster.catalog.table import spare_name
-from seisdecluster.catalog.times import iso_times
 from seisdecluster.errors import InputError
-from seisdecluster.io.columns import count_known
-from seisdecluster.io.records import to_event_table
-from seisdecluster.io.text import read_text
-from seisdecluster.reporting import Reporter, counted
+from seisdecluster.io.columns import missing_fields
+from seisdecluster.io.csv_file import write_csv
+from seisdecluster.io.source import check_event_count
+from seisdecluster.io.tables.grid import Grid, read_grid
+from seisdecluster.io.tables.heading import SEARCH_ROWS, Heading, find_heading, find_rows
+from seisdecluster.io.tables.layouts import LAYOUTS, Layout, find_layout, tidied
+from seisdecluster.io.tables.splitting import SEPARATORS, SPACES, split_rows
+from seisdecluster.io.text import count_lines, find_encoding, open_text
+from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
 
-_SEPARATORS = ",;\t|"
-_HEADER_SEARCH_LINES = 200
-# A spreadsheet runs a cell that starts like this, unless it is a plain number. A leading
-# apostrophe makes it text; reading takes the apostrophe off again.
-_FORMULA = r"(?![+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?\s*\Z)'*(?:[\t\r]|\s*[=+\-@])"
-_NEEDS_GUARD = re.compile(rf"\A(?={_FORMULA})")
-_GUARD = re.compile(rf"\A'(?={_FORMULA})")
+__all__ = ["TextTable", "read_csv", "write_csv"]
 
 
 def read_csv(path: Path, settings: Settings, reporter: Reporter) -> pd.DataFrame:
-    """Read a table. Titles above the header, comments and blank lines are not records."""
-    lines = io.StringIO(read_text(path, reporter), newline="").readlines()
-    start, separator = _find_header(path, lines, settings)
-    records = _records(path, lines, start, separator)
-    header = [_GUARD.sub("", cell.strip()) for cell in next(records)[1]]
-    width = len(header)
-    rows: dict[int, list[str]] = {}
-    overlong: dict[int, str] = {}
-    short = []
-    for line, cells in records:
-        is_comment = cells[0].startswith("#") and len(cells) != width
-        if is_comment or [cell.strip().lstrip("\ufeff") for cell in cells] == header:
-            continue
-        if any(cell.strip() for cell in cells[width:]):
-            # The stray separator could be anywhere, so no cell can be trusted.
-            overlong[line], cells = separator.join(cells), []
-        elif len(cells) < width:
-            short.append(line)
-        rows[line] = cells[:width] + [""] * (width - len(cells))
-
-    raw = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="line"), range(width), "str")
-    for position in raw:
-        guarded = raw[position].str.startswith("'")
-        raw.loc[guarded, position] = raw[position][guarded].str.replace(_GUARD, "", regex=True)
-    named = [k for k in range(width) if header[k] or (raw[k] != "").any()]
-    raw = raw[named].set_axis([header[k] for k in named], axis=1)
-    table = to_event_table(raw, str(path), settings, reporter)
-    if overlong:
-        problem = (
-            f"{path} has {counted(len(overlong), 'line')} with more fields than the header's "
-            f"{width}; the first is line {min(overlong)}. Put quotes around text and numbers that "
-            f"contain {separator!r}."
-        )
-        if len(overlong) == len(rows):
-            raise InputError(problem)
-        reporter.warn(f"{problem} Until then they are set aside as incomplete.")
-        table[spare_name("input_line", table)] = pd.array([overlong.get(k) for k in rows], "str")
-    if short:
-        reporter.warn(
-            f"{path} has {counted(len(short), 'line')} with fewer fields than the header; "
-            f"the first is line {short[0]}. The last fields are taken as empty. Check that the "
-            "file is whole."
-        )
-    return table
+    """Read a text file as a table."""
+    encoding = find_encoding(path, reporter, settings.encoding)
+    return TextTable.inspect(path, encoding, settings).read(settings, reporter)
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Write UTF-8 CSV with ISO times, in which no cell runs as a spreadsheet formula."""
-    out = table.copy()
-    for name, column in table.items():
-        if column.dtype.kind == "M" and column.dt.tz is None:
-            out[name] = iso_times(column.to_numpy())
-        elif column.dtype.kind not in "biufM":
-            out[name] = column.astype("str").str.replace(_NEEDS_GUARD, "'", regex=True)
-    header = [_NEEDS_GUARD.sub("'", str(name)) for name in table]
-    # RFC 4180's line ending, which also makes the writer quote a cell that holds a bare CR.
-    out.to_csv(path, header=header, index=False, lineterminator="\r\n", errors="backslashreplace")
+@dataclass(frozen=True)
+class TextTable:
+    """What the first lines of a file show of the table in it, if there is one."""
+
+    path: Path
+    encoding: str
+    heading: Heading | None
+    layout: Layout | None = None
+    first_row: tuple[str, ...] = ()  # Set where there is no header.
+
+    @classmethod
+    def inspect(cls, path: Path, encoding: str, settings: Settings) -> "TextTable":
+        """Look for a header that names the fields, else a known layout, else any rows."""
+        with open_text(path, encoding) as file:
+            lines = list(islice(_lines(file), 2 * SEARCH_ROWS))
+        chosen = settings.columns
+        heading = find_heading(lines, chosen)
+        if heading and not missing_fields(heading.names, chosen):
+            return cls(path, encoding, heading)
+        if not (found := find_rows(lines)):
+            return cls(path, encoding, heading)
+        start, sample = found
+        is_numbered = chosen.get("latitude", "").isdigit()
+        has_layouts = any(layout.format == settings.format for layout in LAYOUTS)
+        # Under a header of unknown words, columns may be in any order.
+        if has_layouts or (settings.format == "auto" and not is_numbered and not start.names):
+            if match := find_layout(sample, settings.format):
+                return cls(path, encoding, start._replace(names=match[1]), match[0])
+            if has_layouts and not heading:
+                raise InputError(
+                    f"{path} is not in the {settings.format} format: its rows have "
+                    f"{len(sample[0])} columns. Leave --format out, or add a header line."
+                )
+        if heading and (start.names or not is_numbered):
+            return cls(path, encoding, heading)
+        if start.names:
+            return cls(path, encoding, start)
+        names = [f"column_{k + 1}" for k in range(len(sample[0]))]
+        return cls(path, encoding, start._replace(names=names), None, tuple(sample[0]))
+
+    def is_certain(self, settings: Settings) -> bool:
+        """Whether this is surely a table. Bulletins, too, have lines of words above numbers."""
+        if self.heading is None or missing_fields(self.heading.names, settings.columns):
+            return False
+        return self.heading.separator != SPACES or self.layout is not None or bool(self.first_row)
+
+    def read(self, settings: Settings, reporter: Reporter) -> pd.DataFrame:
+        """The event table."""
+        names, separator, skipped = self._usable_heading(settings)
+        check_event_count(count_lines(self.path) - skipped, self.path)
+        read_as = f"a table separated by {SEPARATORS[separator]}"
+        with open_text(self.path, self.encoding) as file:
+            rows = split_rows(islice(_lines(file), skipped, None), separator, skipped, self.path)
+            if self.layout:
+                rows = tidied(rows, self.layout, names)
+                read_as = self.layout.title
+            has_header = not (self.layout or self.first_row)
+            grid = Grid(str(self.path), read_as, names, rows, separator, has_header)
+            return read_grid(grid, settings, reporter)
+
+    def _usable_heading(self, settings: Settings) -> Heading:
+        if self.heading is None:
+            with open_text(self.path, self.encoding) as file:
+                first = next(filter(None, map(str.strip, _lines(file))), "")
+            problem = (
+                f"is not QuakeML, a table or another known format: it starts with {first[:60]!r}"
+            )
+            raise InputError(
+                f"{self.path} {problem if first else 'is empty'}. Give QuakeML, or CSV with "
+                "columns time, latitude, longitude and magnitude."
+            )
+        if self.first_row and (missing := missing_fields(self.heading.names, settings.columns)):
+            shown = ", ".join(f"{k + 1}: {cell[:30]}" for k, cell in enumerate(self.first_row[:40]))
+            options = " ".join(f"--column {field}=NUMBER" for field in missing)
+            raise InputError(
+                f"{self.path} has no header and is in no known layout. Its columns are {shown}. "
+                f"Name them with {options} (also depth, and date or year, month, day, hour, minute "
+                "and second), or add a header line."
+            )
+        return self.heading
 
 
-def _find_header(path: Path, lines: list[str], settings: Settings) -> tuple[int, str]:
-    """The line and the separator that show the most known headers."""
-    candidates = []
-    filled = (
-        (number, line) for number, line in enumerate(lines) if line.strip(" \r\n" + _SEPARATORS)
-    )
-    for number, line in islice(filled, _HEADER_SEARCH_LINES):
-        for separator in _SEPARATORS:
-            cells = next(csv.reader([line[:20_000]], delimiter=separator, skipinitialspace=True))
-            known = count_known(cells, settings.columns)
-            rank = (known if known > 1 else 0, not line.startswith("#"), -number, len(cells))
-            candidates.append((rank, number, separator))
-    if not candidates:
-        raise InputError(
-            f"{path} is empty. Give QuakeML, or CSV with columns time, latitude, longitude and "
-            "magnitude."
-        )
-    return max(candidates, key=lambda candidate: candidate[0])[1:]
-
-
-def _records(
-    path: Path, lines: list[str], start: int, separator: str
-) -> Iterator[tuple[int, list[str]]]:
-    """The first line number and the cells of each record that is not blank."""
-    reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
-    first = start
-    try:
-        for cells in reader:
-            after = start + reader.line_num
-            if after - first > 1:
-                # Either a cell has line breaks, or a stray quote has swallowed whole records.
-                list(csv.reader(lines[first:after], reader.dialect, strict=True))
-            if any(cell.strip() for cell in cells):
-                yield first + 1, cells
-            first = after
-    except csv.Error:
-        raise InputError(
-            f"Line {first + 1} of {path} has an unclosed quote or a huge field. Close or remove "
-            "the quote."
-        ) from None
+def _lines(file: IO[str]) -> Iterator[str]:
+    """Lines without the padding, end marks and byte-order marks of old or joined files."""
+    for line in file:
+        if "\0" in line or "\x1a" in line or "\ufeff" in line:
+            line = line.replace("\0", " ").replace("\x1a", "").lstrip("\ufeff")
+        yield line

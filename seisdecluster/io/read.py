@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import pandas as pd
 
-from seisdecluster.catalog.table import with_ids
+from seisdecluster.catalog.table import REQUIRED, with_ids
 from seisdecluster.errors import InputError
-from seisdecluster.io.delimited import read_csv
+from seisdecluster.io.detection import read_file
 from seisdecluster.io.obspy_catalog import from_obspy
-from seisdecluster.io.quakeml import read_quakeml
 from seisdecluster.io.records import to_event_table
-from seisdecluster.io.text import marked_encoding, read_bytes
+from seisdecluster.io.source import check_event_count
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
 
@@ -44,18 +43,13 @@ def read_table(catalog: CatalogLike, settings: Settings, reporter: Reporter) -> 
         )
     for name in empty:
         reporter.warn(f"{name} holds no events.")
+    check_event_count(sum(map(len, tables)), "The catalog")
     return with_ids(pd.concat([table for table in tables if len(table)], ignore_index=True))
 
 
 def _read_part(part: Any, settings: Settings, reporter: Reporter) -> pd.DataFrame:
     if isinstance(part, Path):
-        if part.exists() and not part.is_file():
-            raise InputError(f"{part} is a folder or a pipe. Give the path of a catalog file.")
-        head = read_bytes(part, 4096)
-        is_xml = head.decode(marked_encoding(head), "ignore").lstrip().startswith("<")
-        if settings.format == "quakeml" or (settings.format == "auto" and is_xml):
-            return read_quakeml(part, reporter)
-        return read_csv(part, settings, reporter)
+        return read_file(part, settings, reporter)
     if isinstance(part, pd.DataFrame):
         return _from_frame(part, settings, reporter)
     from obspy import Catalog
@@ -74,4 +68,7 @@ def _from_frame(frame: pd.DataFrame, settings: Settings, reporter: Reporter) -> 
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     raw = frame.reset_index(levels) if levels else frame
     raw = raw.set_axis(pd.RangeIndex(len(raw), name="row"))
-    return to_event_table(raw, "the DataFrame", settings, reporter)
+    is_event_table = set(REQUIRED) <= set(raw.columns)
+    return to_event_table(
+        raw, "the DataFrame", settings, reporter, "" if is_event_table else "a table"
+    )

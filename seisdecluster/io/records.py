@@ -1,120 +1,166 @@
 """From a table as the user has it to the event table. Every reader ends here."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
-from seisdecluster.arrays import Bools, Floats, Times
-from seisdecluster.catalog.event_types import holds_event_types
+from seisdecluster.arrays import Bools, Floats
 from seisdecluster.catalog.region import wrap_longitude
-from seisdecluster.catalog.table import COLUMNS, REQUIRED, spare_name
+from seisdecluster.catalog.table import REQUIRED, spare_name
 from seisdecluster.errors import InputError
-from seisdecluster.io.cells import as_numbers, as_text, is_blank, joined
-from seisdecluster.io.columns import is_in_metres, match_columns
-from seisdecluster.io.time_columns import read_times
+from seisdecluster.io.cells import as_numbers, as_text, first_values, is_blank, joined
+from seisdecluster.io.columns import find_fields
+from seisdecluster.io.headers import counts_backward, is_in_metres
+from seisdecluster.io.source import check_event_count
+from seisdecluster.io.time_columns import Columns, read_times
 from seisdecluster.reporting import Reporter, counted
-from seisdecluster.settings import Settings
+from seisdecluster.settings import ColumnField, Settings
 
 # Values beyond these are placeholders (-999, 9.99) or slips.
-_RANGES = {
+RANGES: dict[ColumnField, tuple[float, float]] = {
     "latitude": (-90, 90),
     "longitude": (-360, 360),
     "depth": (-10, 900),
     "magnitude": (-8.99, 9.85),
 }
 _EXAMPLES = {"time": "2019-07-06T03:19:53", "latitude": "35.77", "longitude": "-117.6"}
+_FIELDS: tuple[ColumnField, ...] = ("time", *RANGES, "event_id", "event_type")
+_THOUSANDS = r"(?<=\d)[.\s](?=\d{3}(?:[.,\s]|$))"
 
 
 def to_event_table(
-    raw: pd.DataFrame, source: str, settings: Settings, reporter: Reporter
+    raw: pd.DataFrame,
+    source: str,
+    settings: Settings,
+    reporter: Reporter,
+    read_as: str = "",
+    has_header: bool = True,
 ) -> pd.DataFrame:
     """Find and parse the fields. The index of `raw` holds the numbers that messages call rows by.
 
     Other columns pass through untouched. A value that cannot be used is reported, and its text is
-    kept in a column such as `input_magnitude`.
+    kept in a column such as `input_magnitude`. With `read_as`, the name of the format, a note says
+    what each column was taken for: by its header if it has one, else by its number.
     """
-    headers = [str(header) for header in raw.columns]
-    found = match_columns(headers, settings.columns, source)
-    vague_type = "event_type" in found and headers[found["event_type"]].casefold() == "type"
-    guessed = vague_type and "event_type" not in settings.columns
-    if guessed and not holds_event_types(raw.iloc[:, found["event_type"]]):
-        del found["event_type"]
+    check_event_count(len(raw), source)
+    found = find_fields(raw, settings.columns, source)
     columns = {field: raw.iloc[:, position] for field, position in found.items()}
+    remarks: dict[str, list[str]] = {field: [] for field in _FIELDS}
+    times, time_fields = read_times(columns, source, settings, reporter, remarks["time"].append)
+    origins = {field: [found[field]] for field in _FIELDS if field in found}
+    origins["time"] = [found[field] for field in time_fields]
 
-    times, time_fields = read_times(columns, source, settings, reporter)
-    values: dict[str, Times | Floats] = {"time": times}
-    originals = {"time": joined([columns[field] for field in time_fields])}
-    decimal_comma = bool(as_text(columns["latitude"].head(1000)).str.contains(",").any())
-    for field in ("latitude", "longitude", "depth", "magnitude"):
-        originals[field] = columns.get(field, pd.Series(np.nan, raw.index))
-        numbers = as_numbers(originals[field], decimal_comma or field != "depth")
-        if field == "depth":
-            numbers = _in_km(numbers, str(originals[field].name), source, settings)
-        low, high = _RANGES[field]
-        values[field] = np.where((numbers >= low) & (numbers <= high), numbers, np.nan)
-
-    table = pd.DataFrame(values, raw.index)
+    ids = _ids(columns.get("event_id", pd.Series(np.nan, raw.index)))
+    table = pd.DataFrame({"event_id": ids, "time": times}, raw.index)
+    for field, (low, high) in RANGES.items():
+        numbers = _numbers(columns, field, source, settings, remarks[field])
+        table[field] = np.where((numbers >= low) & (numbers <= high), numbers, np.nan)
     beyond = table["longitude"].abs() > 180
     table.loc[beyond, "longitude"] = wrap_longitude(table["longitude"][beyond].to_numpy()).round(10)
-    table.insert(0, "event_id", _ids(columns.get("event_id", pd.Series(np.nan, raw.index))))
     if "event_type" in columns:
         table["event_type"] = columns["event_type"].astype("str").str.strip().array
+    if read_as:
+        labels = [repr(str(name)) if has_header else str(k) for k, name in enumerate(raw, 1)]
+        reporter.note(f"Read {source} as {read_as}: {_account(origins, labels, remarks)}.")
 
-    consumed = {found[f] for f in found if f in time_fields or f in (*COLUMNS, "event_type")}
-    for position, header in enumerate(headers):
+    consumed = {position for positions in origins.values() for position in positions}
+    added: dict[str, object] = {}
+    taken = {*table, "event_type"}
+    for position, header in enumerate(map(str, raw.columns)):
         if position not in consumed:
-            name = spare_name(header or f"column_{position + 1}", {*table, "event_type"})
-            table[name] = raw.iloc[:, position].array
-    for name, original in originals.items():
-        unusable = _report_unusable(name, table[name], original, source, reporter)
-        if unusable.any():
-            table[spare_name(name, table)] = as_text(original).where(unusable).array
-    return table.reset_index(drop=True)
+            taken.add(name := spare_name(header or f"column_{position + 1}", taken))
+            added[name] = raw.iloc[:, position].array
+    for field in ("time", *RANGES):
+        if field in origins:
+            given = [raw.iloc[:, position] for position in origins[field]]
+            unusable = _unusable_text(field, table[field], given, source, reporter)
+            if len(unusable):
+                added[spare_name(field, taken)] = unusable.reindex(raw.index).array
+    rest = pd.DataFrame(added, raw.index, copy=False)
+    return pd.concat([table, rest], axis=1).reset_index(drop=True)
+
+
+def _account(
+    origins: Mapping[ColumnField, list[int]], labels: list[str], remarks: dict[str, list[str]]
+) -> str:
+    """Which columns each field was taken from."""
+    items = []
+    for field in (field for field in _FIELDS if field in origins):
+        taken = " + ".join(labels[position] for position in origins[field])
+        origin = "" if taken == repr(field) else f" from {'column ' * taken[0].isdigit()}{taken}"
+        items.append(field + origin + (f" ({', '.join(remarks[field])})" if remarks[field] else ""))
+    absent = [field for field in _FIELDS if field not in origins]
+    return ", ".join(items) + (f"; no {' or '.join(absent)}" if absent else "")
 
 
 def _ids(column: pd.Series) -> "pd.arrays.StringArray":
-    if column.dtype.kind == "f" and (column.dropna() % 1 == 0).all():
+    given = column.dropna()
+    if column.dtype.kind == "f" and ((given.abs() < 2**53) & (given == given.round())).all():
         column = column.astype("Int64")  # Whole ids turn into floats when pandas meets a gap.
     return as_text(column).mask(is_blank(column)).array
 
 
-def _in_km(depths: Floats, header: str, source: str, settings: Settings) -> Floats:
+def _numbers(
+    columns: Columns, field: ColumnField, source: str, settings: Settings, remarks: list[str]
+) -> Floats:
+    if field not in columns:
+        return np.full(len(columns["latitude"]), np.nan)
+    column = columns[field]
+    if field != "depth":
+        numbers = as_numbers(column, field=field)
+        if field != "magnitude" and counts_backward(str(column.name)) and not (numbers < 0).any():
+            remarks.append("made negative")
+            return -numbers
+        return numbers
+    # Only depths, in metres, reach the thousands. Latitudes show what a comma means.
+    decimal_comma = bool(first_values(columns["latitude"]).str.contains(",").any())
+    if decimal_comma and column.dtype.kind not in "iuf":
+        column = as_text(column).str.replace(_THOUSANDS, "", regex=True)
+    depths = as_numbers(column, decimal_comma, field)
     unit = settings.depth_unit
-    if unit == "m" or (unit == "auto" and is_in_metres(header)):
+    in_metres = unit == "m" or (unit == "auto" and is_in_metres(str(column.name)))
+    remarks.append("m" if in_metres else "km")
+    if in_metres:
         return depths / 1000
-    known = depths[~np.isnan(depths)]
-    if unit == "auto" and np.sum(known > _RANGES["depth"][1]) > 0.1 * len(known):
+    _check_kilometres(depths[np.isfinite(depths)], source, settings)
+    return depths
+
+
+def _check_kilometres(depths: Floats, source: str, settings: Settings) -> None:
+    if settings.depth_unit == "auto" and np.sum(depths > RANGES["depth"][1]) > 0.1 * len(depths):
         raise InputError(
-            f"Depths in {source} reach {known.max():g}, too deep for kilometres. Pass "
+            f"Depths in {source} reach {depths.max():g}, too deep for kilometres. Pass "
             "--depth-unit m if they are metres, or --depth-unit km to treat such values as unknown."
         )
-    if len(known) >= 10 and np.median(known) < -3:
+    stated = depths[~np.isin(depths, (-99, -99.9, -999, -999.9, -9999))]
+    if len(stated) >= 10 and np.median(stated) < -3:
         raise InputError(
             f"Most depths in {source} are negative. Make them positive downward, or ignore them "
             "with --column depth= (and nothing after the equals sign)."
         )
-    return depths
 
 
-def _report_unusable(
-    name: str, parsed: pd.Series, original: pd.Series, source: str, reporter: Reporter
-) -> Bools:
-    """Report the values that were given but could not be used, and return where they are."""
-    unusable = parsed.isna().to_numpy().copy()
-    unusable[unusable] = ~is_blank(original[unusable])
-    if not unusable.any():
-        return unusable
-    first = int(np.argmax(unusable))
-    example = f"{str(original.iloc[first])[:60]!r} at {original.index.name} {original.index[first]}"
-    mostly = unusable.sum() > parsed.notna().sum()
-    if name in REQUIRED and (parsed.isna().all() or (mostly and name != "magnitude")):
+def _unusable_text(
+    name: str, parsed: pd.Series, origins: list[pd.Series], source: str, reporter: Reporter
+) -> pd.Series:
+    """Report the values that were given but could not be used, and return their text."""
+    missing: Bools = parsed.isna().to_numpy()
+    text = joined([column[missing] for column in origins])
+    text = text[~is_blank(text)]
+    if text.empty:
+        return text
+    example = f"{text.iloc[0][:60]!r} at {parsed.index.name} {text.index[0]}"
+    mostly = len(text) > np.sum(~missing)
+    if name in REQUIRED and (missing.all() or (mostly and name != "magnitude")):
         raise InputError(
-            f"Column {original.name!r} of {source} cannot be read as {name}: it has {example}. "
+            f"Column {text.name!r} of {source} cannot be read as {name}: it has {example}. "
             f"Write values like {_EXAMPLES.get(name, '4.5')}, or name the right column with "
             f"--column {name}=HEADER."
         )
     outcome = "set aside as incomplete" if name in REQUIRED else "used with no depth"
     reporter.warn(
-        f"{source} has {counted(int(unusable.sum()), 'record')} with an unusable {name}, "
-        f"{outcome}; the first is {example}."
+        f"{source} has {counted(len(text), 'record')} with an unusable {name}, {outcome}; the "
+        f"first is {example}."
     )
-    return unusable
+    return text

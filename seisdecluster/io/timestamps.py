@@ -1,6 +1,7 @@
 """Text and calendar fields to times, without pandas' guessing and its 1677 limit."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -8,26 +9,10 @@ import pandas as pd
 from seisdecluster.arrays import Floats, Times
 from seisdecluster.catalog.times import TIME_DTYPE
 from seisdecluster.errors import InputError
-from seisdecluster.io.cells import as_text
+from seisdecluster.io.time_text import split_times
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH_NAME = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
-_CLOCK = (
-    r"(?:(?:t|[ _,]+)(?P<hour>\d{1,2}):(?P<minute>\d{1,2})(?::(?P<second>\d{1,2}(?:[.,]\d*)?))?"
-    r"\s*(?P<half>am|pm)?)?"
-    r"\s*(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?"
-)
-_LAYOUTS = tuple(
-    re.compile(rf"^{date}{_CLOCK}$")
-    for date in (
-        r"(?P<year>-?\d{3,4})[-/.](?P<month>\d{1,2})[-/.](?P<day>\d{1,2})",
-        r"(?P<first>\d{1,2})[-/.](?P<other>\d{1,2})[-/.](?P<year>\d{4})",
-        rf"(?P<day>\d{{1,2}})[-. ]+{_MONTH_NAME}[-, ]+(?P<year>\d{{4}})",
-        rf"{_MONTH_NAME} +(?P<day>\d{{1,2}}),? +(?P<year>\d{{4}})",
-    )
-)
-_FIELDS = ("year", "month", "day", "hour", "minute", "second")
-_GROUPS = (*_FIELDS, "first", "other", "half", "utc", "sign", "zone_hour", "zone_minute")
+# Two-digit years below this are taken to be in the 2000s, and the others in the 1900s.
+_CENTURY_PIVOT = 40
 
 
 def compose_times(
@@ -36,18 +21,19 @@ def compose_times(
     """Times from calendar fields; NaT where they make none.
 
     A month or day of 0, which historical catalogs use for "unknown", is the first. Clocks
-    overflow: 10:60:64 is 11:01:04.
+    overflow: 10:60:64 is 11:01:04. Seconds may be negative, as relocation programs leave them.
     """
-    calendar, clock = np.array([year, month, day]), np.array([hour, minute, second])
+    calendar = np.array([year, month, day])
     valid = (np.abs(year) <= 9999) & (month >= 0) & (month <= 12) & (day >= 0) & (day <= 31)
-    valid &= (calendar == np.round(calendar)).all(axis=0) & (clock >= 0).all(axis=0)
-    valid &= (hour <= 24) & (minute < 100) & (second < 100)
+    valid &= (calendar == np.round(calendar)).all(axis=0) & (hour >= 0) & (minute >= 0)
+    valid &= (hour <= 24) & (minute < 100) & (second > -60) & (second < 100)
     years, months, days = np.where(valid, calendar, 1).astype(np.int64)
     first_of_month = ((years - 1970) * 12 + np.maximum(months, 1) - 1).astype("datetime64[M]")
     date = first_of_month + (np.maximum(days, 1) - 1).astype("timedelta64[D]")
     julian_leap_day = (months == 2) & (days == 29) & (years % 4 == 0)
     valid &= (date.astype("datetime64[M]") == first_of_month) | julian_leap_day
-    seconds = np.where(valid, 3600 * hour + 60 * minute + second, 0)
+    hour, minute, second = np.where(valid, [hour, minute, second], 0)
+    seconds = 3600 * hour + 60 * minute + second
     times = date.astype(TIME_DTYPE) + np.round(seconds * 1e6).astype("timedelta64[us]")
     return np.where(valid, times, np.datetime64("NaT", "us"))
 
@@ -57,31 +43,36 @@ def add_hours(times: Times, hours: Floats | float) -> Times:
     return times + np.round(np.asarray(hours) * 3600e6).astype("timedelta64[us]")
 
 
-def parse_times(text: pd.Series, date_order: str = "auto", utc_offset: float = 0.0) -> Times:
-    """UTC times from text, or NaT. `utc_offset` applies where no zone is stated."""
-    pending = as_text(text).str.lower().reset_index(drop=True)
-    pending = pending.str.replace(r"\s", " ", regex=True)
-    matched = []
-    for layout in _LAYOUTS:
-        groups = pending.str.extract(layout)
-        matched.append(groups[groups["year"].notna()].reindex(columns=_GROUPS).astype(object))
-        pending = pending[groups["year"].isna()]
-    parts = pd.concat(matched).reindex(range(len(text)))
-    parts["month"] = parts["month"].replace({name: str(k + 1) for k, name in enumerate(_MONTHS)})
-    parts["second"] = parts["second"].astype("str").str.replace(",", ".")
-    year, month, day, first, other = parts[[*_FIELDS[:3], "first", "other"]].to_numpy(float).T
-    clock = parts[[*_FIELDS[3:], "zone_hour", "zone_minute"]].to_numpy(float, na_value=0.0)
-    hour, minute, second, zone_hour, zone_minute = clock.T
+def parse_times(
+    text: pd.Series,
+    date_order: str = "auto",
+    utc_offset: float = 0.0,
+    remark: Callable[[str], None] = lambda _: None,
+) -> Times:
+    """UTC times from text, or NaT. `utc_offset` applies where no zone is stated.
 
-    year_last = ~np.isnan(first)
+    `remark` hears of each choice that the text left open.
+    """
+    parts = split_times(text)
+    year, month, day, first, other = (parts[k] for k in ("year", "month", "day", "first", "other"))
+    short = ~np.isnan(parts["short_year"])
+    if date_order in ("dmy", "mdy") and short.any():
+        century = np.where(parts["short_year"] < _CENTURY_PIVOT, 2000, 1900)
+        year = np.where(short, century + parts["short_year"], year)
+        remark(f"two-digit years as {1900 + _CENTURY_PIVOT} to {1999 + _CENTURY_PIVOT}")
+    elif date_order == "auto" and short.sum() > np.sum(~np.isnan(year)):
+        raise InputError(
+            f"Dates such as {text.iloc[np.argmax(short)]!r} cannot be read as time: the year has "
+            "two digits. Write it with four or, if it comes last, pass --date-order dmy or mdy."
+        )
+    year_last = ~np.isnan(first) & ~np.isnan(year)
     if year_last.any():
-        day_first = _is_day_first(first, other, date_order, text)
+        day_first = _is_day_first(first[year_last], other[year_last], date_order, text[year_last])
         day = np.where(year_last, first if day_first else other, day)
         month = np.where(year_last, other if day_first else first, month)
-    hour = np.where(parts["half"].notna(), hour % 12 + 12 * (parts["half"] == "pm"), hour)
-    zone = np.where(parts["sign"] == "-", -1, 1) * (zone_hour + zone_minute / 60)
-    offset = np.where(parts["sign"].notna() | parts["utc"].notna(), zone, utc_offset)
-    return add_hours(compose_times(year, month, day, hour, minute, second), -offset)
+        remark(f"{'day' if day_first else 'month'} first")
+    times = compose_times(year, month, day, parts["hour"], parts["minute"], parts["second"])
+    return add_hours(times, -np.where(np.isnan(parts["zone"]), utc_offset, parts["zone"]))
 
 
 def parse_time(text: str, name: str) -> np.datetime64:

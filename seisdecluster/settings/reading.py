@@ -1,6 +1,9 @@
 """The settings for reading."""
 
-from typing import Literal
+import codecs
+from typing import Any, Literal, get_args
+
+from pydantic import field_validator
 
 from seisdecluster.settings.fields import Group, Number, setting
 
@@ -8,19 +11,32 @@ ColumnField = Literal[
     "event_id", "date", "time", "year", "month", "day", "hour", "minute", "second",
     "latitude", "longitude", "depth", "magnitude", "event_type",
 ]  # fmt: skip
+Format = Literal[
+    "auto", "csv", "quakeml", "geojson", "xlsx", "comcat", "fdsn-text", "scedc", "isc-gem", "hmtk",
+    "pycsep", "geonet", "zmap", "hypodd", "growclust", "hauksson", "ndk", "nordic", "scml",
+    "cmtsolution", "csz", "evt", "fnetmt", "focmec", "gse2", "hypoddpha", "ims10bulletin", "mchedr",
+    "nlloc_hyp", "scardec",
+]  # fmt: skip
+# Other spellings of formats, among them ObsPy's.
+_FORMAT_ALIASES = {
+    "xml": "quakeml", "json": "geojson", "xls": "xlsx", "text": "csv", "txt": "csv", "tsv": "csv",
+    "fdsn": "fdsn-text", "eventtxt": "fdsn-text", "csep": "pycsep", "sc3ml": "scml",
+}  # fmt: skip
 
 
 class Reading(Group):
     """How catalog files are read."""
 
-    format: Literal["auto", "csv", "quakeml"] = setting(
-        "auto", 'The format of the catalog files: "csv", "quakeml", or "auto" to tell by content.'
+    format: Format = setting(
+        "auto",
+        'The format of the catalog files, or "auto" to tell by content. "csv" is any text table '
+        f"with a header. The others: {', '.join(get_args(Format)[2:])}.",
     )
     columns: dict[ColumnField, str] = setting(
         {},
-        "The header that holds a field, where it is not recognised. Fields: event_id, date, time, "
-        "year, month, day, hour, minute, second, latitude, longitude, depth, magnitude, "
-        "event_type. An empty header means that no column holds the field.",
+        "The header, or the number from 1, of the column that holds a field. Fields: event_id, "
+        "date, time, year, month, day, hour, minute, second, latitude, longitude, depth, "
+        "magnitude, event_type. An empty header means that no column holds the field.",
         {"magnitude": "ML"},
     )
     date_order: Literal["auto", "dmy", "mdy"] = setting(
@@ -32,3 +48,35 @@ class Reading(Group):
     depth_unit: Literal["auto", "km", "m"] = setting(
         "auto", 'The unit of a table\'s depths: "km", "m", or "auto" for the header\'s, else km.'
     )
+    sheet: str | None = setting(
+        None, "The sheet of a workbook. Unset: the only one that holds a catalog.", "Events"
+    )
+    encoding: str = setting(
+        "auto",
+        'The encoding of text files, such as "cp1254", or "auto" for Unicode, else the likeliest '
+        "code page.",
+    )
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _usual_spelling(cls, value: Any) -> Any:
+        return (
+            _FORMAT_ALIASES.get(value.lower(), value.lower()) if isinstance(value, str) else value
+        )
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _numbers_as_text(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        return {field: str(name) if type(name) is int else name for field, name in value.items()}
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str) -> str:
+        try:
+            if value != "auto":
+                b"text".decode(codecs.lookup(value).name, "replace")
+        except (LookupError, ValueError):
+            raise ValueError("it should name an encoding, such as utf-8, cp1254 or gbk") from None
+        return value

@@ -1,0 +1,52 @@
+"""The likeliest code page of text that is not Unicode."""
+
+import re
+
+CODE_PAGES = {
+    "cp1252": "Windows-1252 (Western)",
+    "cp1254": "Windows-1254 (Turkish)",
+    "cp1250": "Windows-1250 (Central European)",
+    "cp1251": "Windows-1251 (Cyrillic)",
+    "cp1253": "Windows-1253 (Greek)",
+    "cp1256": "Windows-1256 (Arabic)",
+    "cp932": "Shift JIS (Japanese)",
+    "gb18030": "GB 18030 (Chinese)",
+    "big5": "Big5 (Chinese)",
+    "cp949": "Windows-949 (Korean)",
+}
+# A catalog has too little prose for letter statistics to tell the Latin pages apart, but the right
+# one gives letters that all belong to one language. Earlier entries win ties.
+_ALPHABETS = {
+    "cp1252": (
+        "áéíóúüñ",
+        "àâçéèêëîïôùûüœ",
+        "äöüß",
+        "àèéìòù",
+        "áàâãçéêíóôõú",
+        "áðéíóúýþæö",
+        "æøåäö",
+    ),
+    "cp1254": ("çğıİöşüâî",),
+    "cp1250": ("áčďéěíňóřšťúůýžľô", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+}
+
+
+def guess_code_page(words: list[bytes]) -> str:
+    """A key of `CODE_PAGES`, from words that each hold some byte beyond ASCII."""
+    sample = b" ".join(words)
+    if len(re.findall(rb"[\x80-\xff]", sample)) > 1.2 * len(re.findall(rb"[A-Za-z]", sample)):
+        from charset_normalizer import from_bytes
+
+        others = [page for page in CODE_PAGES if page not in _ALPHABETS]
+        if best := from_bytes(sample, cp_isolation=others).best():
+            return best.encoding
+
+    def fit(page: str) -> int:
+        letters = set(sample.decode(page, "ignore"))
+        return max(
+            sum(letter in alphabet or letter.lower() in alphabet for letter in letters)
+            for alphabet in _ALPHABETS[page]
+        )
+
+    # Western text mixes languages, so another page has to win by more than one letter.
+    return max(_ALPHABETS, key=lambda page: fit(page) + (page == "cp1252"))

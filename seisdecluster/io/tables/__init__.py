@@ -1,0 +1,1 @@
+"""The general table reader, which every format made of rows and columns goes through."""
