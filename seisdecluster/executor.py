@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from pkgutil import resolve_name
 from typing import TypeVar
 
 from seisdecluster.errors import InputError
 from seisdecluster.kernels.threads import thread_count, use_threads
+from seisdecluster.version import __version__
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -46,6 +48,8 @@ def _on_one_thread(task: Callable[[Job], Outcome], job: Job) -> Outcome:
 
 @contextmanager
 def _dask_executor(address: str) -> Iterator[Executor]:
+    if not address.strip():
+        raise InputError("--scheduler is empty. Give an address, or leave the option out.")
     try:
         from distributed import Client
     except ImportError:
@@ -64,5 +68,12 @@ def _dask_executor(address: str) -> Iterator[Executor]:
             raise InputError(
                 f"The Dask scheduler at {address} has no workers. Start some with "
                 f"`dask worker {address}`."
+            )
+        # Asked by name, because a worker without the package could unpickle no function of ours.
+        found = client.run(resolve_name, "seisdecluster:__version__", on_error="return")
+        if strangers := [worker for worker, version in found.items() if version != __version__]:
+            raise InputError(
+                f"The Dask worker at {strangers[0]} does not have seisdecluster {__version__}, so "
+                "its results could differ. Install that version on every worker."
             )
         yield client.get_executor(pure=False)

@@ -1,0 +1,84 @@
+"""The bounds that a validation is held to.
+
+A small sample is held to the same bounds on its pooled means, moved by what chance could do.
+"""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import pandas as pd
+from scipy.stats import binom
+
+from seisdecluster.validation import ensemble, etas_experiment
+from seisdecluster.validation.plans import Plan
+from seisdecluster.validation.recovery import EXPONENTS
+
+NEAR_BEST = 0.93
+SHARE_OF_CEILING = 0.96
+GREATEST_BIAS = 0.05
+LEAST_COVERAGE = 0.85
+
+# What counts as chance: three standard errors, or a one-sided probability of about the same.
+_STANDARD_ERRORS, _CHANCE = 3, 0.001
+
+
+class Check(NamedTuple):
+    """A measured value, and the bound that it must keep to."""
+
+    name: str
+    value: float
+    relation: Literal[">=", ">", "<"]
+    bound: float
+
+    @property
+    def passed(self) -> bool:
+        """Whether the bound holds. A value that is missing fails."""
+        value, bound = self.value, self.bound
+        return bool({">=": value >= bound, ">": value > bound, "<": value < bound}[self.relation])
+
+
+def check_first_model(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
+    """Both picks come near the best threshold: every time, or in a small sample on average."""
+    for spacing, group in rows.fillna(0).groupby("spacing", sort=False):
+        for column, name in (("j1_of_best", "J1 at n1*"), ("j2_of_best", "J2 at n2*")):
+            value = group[column].mean() if plan.small_sample else group[column].min()
+            yield Check(f"D/d0 = {spacing}: {name} over its maximum", value, ">=", NEAR_BEST)
+
+
+def check_experiment(rows: pd.DataFrame) -> Iterator[Check]:
+    """The default comes near its best threshold. The paper's own claims are only measured."""
+    shares = rows.loc[rows["proximity"] == etas_experiment.DEFAULT, "chosen_j1_of_best"]
+    yield Check("ETAS experiment: default's J1 over its maximum", shares.mean(), ">=", NEAR_BEST)
+
+
+def check_ensemble(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
+    """The default beats each rival, and comes near the ceiling."""
+    scores = rows.pivot(index=["regime", "number"], columns="method", values=["j1", "j2"])
+    for score in ("j1", "j2"):
+        for rival in ensemble.RIVALS:
+            lead = scores[score, ensemble.DEFAULT] - scores[score, rival]
+            by_regime, name = lead.groupby("regime").mean(), f"{score.upper()} lead on {rival}"
+            if plan.small_sample:
+                yield Check(name, lead.mean(), ">", 0)
+            else:
+                yield Check(f"{name}, least in {by_regime.idxmin()}", by_regime.min(), ">", 0)
+    # The ceiling knows the true background, which a small catalog cannot reveal to any method.
+    if not plan.own_model:
+        shares = scores["j1", ensemble.DEFAULT] / scores["j1", ensemble.CEILING]
+        bound = SHARE_OF_CEILING - _allowance(shares, plan)
+        yield Check("J1 over the ceiling's", shares.mean(), ">=", bound)
+
+
+def check_recovery(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
+    """The exponents are recovered with little bias, and their intervals cover the truth."""
+    for name, group in rows[rows["parameter"].isin(EXPONENTS)].groupby("parameter", sort=False):
+        errors, count = group["error"], len(group)
+        bound = GREATEST_BIAS + _allowance(errors, plan)
+        yield Check(f"size of the bias in {name}", abs(errors.mean()), "<", bound)
+        fewest = binom.ppf(_CHANCE, count, LEAST_COVERAGE) / count
+        bound = float(fewest) if plan.small_sample else LEAST_COVERAGE
+        yield Check(f"coverage of {name}", group["covered"].mean(), ">=", bound)
+
+
+def _allowance(values: "pd.Series[float]", plan: Plan) -> float:
+    return _STANDARD_ERRORS * float(values.sem()) if plan.small_sample and len(values) > 1 else 0.0

@@ -1,0 +1,111 @@
+"""One catalog of the ensemble: simulate, fit blind, decluster by every method, and score."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from seisdecluster.catalog.selection import FEWEST_EVENTS
+from seisdecluster.result import Result
+from seisdecluster.sweep.trees import find_roots
+from seisdecluster.validation.picks import j1_by_threshold
+from seisdecluster.validation.recovery import recovered_parameters
+from seisdecluster.validation.regimes import Regime
+from seisdecluster.validation.scores import Scores, score_clusters
+from seisdecluster.validation.trials import decluster_blind, draw_catalog, generator
+
+DEFAULT, INFORMED, CEILING = "sweep", "sweep, true parameters", "ceiling"
+RIVALS = ("nearest-neighbor", "gardner-knopoff", "reasenberg")
+METHODS: dict[str, dict[str, Any]] = {name: {"method": name} for name in ("stochastic", *RIVALS)}
+VARIANTS: dict[str, dict[str, Any]] = {
+    "sweep, n1* alone": {"criterion": "z1"},
+    "sweep, nearest-neighbor metric": {"proximity": "nearest-neighbor"},
+    "nearest-neighbor, thinned": {"method": "nearest-neighbor", "thinning": True},
+    "gruenthal": {"method": "gardner-knopoff", "window": "gruenthal"},
+    "uhrhammer": {"method": "gardner-knopoff", "window": "uhrhammer"},
+}
+
+# Sizes are heavy-tailed. A catalog this many times the expected size is drawn again.
+_GREATEST_EXCESS = 5
+
+
+class CatalogJob(NamedTuple):
+    """One catalog of a regime, and the settings of each method to set beside the default."""
+
+    regime: Regime
+    methods: dict[str, dict[str, Any]]
+    seed: int
+    number: int
+
+
+class CatalogOutcome(NamedTuple):
+    """A row for each method, and where the catalog follows the model one for each parameter."""
+
+    scores: list[dict[str, Any]]
+    estimates: list[dict[str, Any]]
+
+
+def run_catalog(job: CatalogJob) -> CatalogOutcome:
+    """Score every method on one simulated catalog."""
+    regime, truth = job.regime, job.regime.model
+    rng = generator(job.seed, regime.name, job.number)
+    most = round(_GREATEST_EXCESS * regime.expected_events)
+    events, redrawn = draw_catalog(rng, truth, most, partial(_observe, regime, rng))
+
+    default = decluster_blind(events, truth, **regime.fit_options)
+    assert default.model is not None
+    informed = decluster_blind(events, truth, model=truth)
+    scores = {
+        CEILING: _ceiling(events, informed),
+        INFORMED: _score_result(events, informed),
+        DEFAULT: _score_result(events, default),
+    }
+    for name, options in job.methods.items():
+        # A method that needs no model ignores it.
+        seed = int(rng.integers(2**31))
+        result = decluster_blind(events, truth, model=default.model, seed=seed, **options)
+        scores[name] = _score_result(events, result)
+
+    catalog = {"regime": regime.name, "number": job.number, "events": len(events)}
+    estimates = [] if regime.flaws else recovered_parameters(default.model, truth)
+    return CatalogOutcome(
+        [{**catalog, "redrawn": redrawn, "method": k, **v._asdict()} for k, v in scores.items()],
+        [catalog | row for row in estimates],
+    )
+
+
+def _observe(regime: Regime, rng: np.random.Generator, events: pd.DataFrame) -> pd.DataFrame | None:
+    if len(events) < FEWEST_EVENTS:
+        return None
+    for flaw in regime.flaws:
+        events = flaw(events, rng)
+    places = events["latitude"].to_numpy(), events["longitude"].to_numpy()
+    events = events[regime.model.region.contains(*places)]
+    return events if len(events) >= FEWEST_EVENTS else None
+
+
+def _score(events: pd.DataFrame, background: ArrayLike, cluster: ArrayLike) -> Scores:
+    return score_clusters(
+        background=background,
+        cluster=cluster,
+        true_background=events["true_background"],
+        true_cluster=events["true_cluster_id"],
+    )
+
+
+def _score_result(events: pd.DataFrame, result: Result) -> Scores:
+    # is_background marks a cluster's first event, which is what is fair to the window methods.
+    return _score(events, result.events["is_background"], result.events["cluster_id"])
+
+
+def _ceiling(events: pd.DataFrame, informed: Result) -> Scores:
+    """Trees under the true model, cut at the background probability that is best in hindsight."""
+    assert informed.sweep is not None and informed.sweep.strongest is not None
+    events = events.iloc[informed.selection.rows]
+    triggered = 1 - informed.events["p_background"].to_numpy(float)[informed.selection.rows]
+    cuts = np.unique(triggered)
+    j1 = j1_by_threshold(triggered, events["true_background"].to_numpy(), cuts)
+    parent = np.where(triggered > cuts[np.argmax(j1)], informed.sweep.strongest, -1)
+    return _score(events, parent < 0, find_roots(parent))

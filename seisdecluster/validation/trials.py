@@ -1,0 +1,69 @@
+"""What every trial shares: its random numbers, a catalog with its truth, and a blind run."""
+
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seisdecluster.catalog.times import iso_time
+from seisdecluster.errors import InputError
+from seisdecluster.etas.model import Model
+from seisdecluster.pipeline import decluster, simulate
+from seisdecluster.reporting import Reporter
+from seisdecluster.result import Result
+
+_OBSERVED = ["event_id", "time", "latitude", "longitude", "magnitude"]
+_MOST_DRAWS = 100
+
+
+class SilentReporter(Reporter):
+    """Shows nothing: a simulated catalog's warnings would be mistaken for the user's own."""
+
+    def show_warning(self, message: str) -> None:
+        pass
+
+
+def generator(seed: int, *trial: object) -> np.random.Generator:
+    """Random numbers that depend on the seed and the trial's name alone, not on other trials."""
+    return np.random.default_rng([seed, zlib.crc32(repr(trial).encode())])
+
+
+def draw_catalog(
+    rng: np.random.Generator,
+    model: Model,
+    max_events: int,
+    observe: Callable[[pd.DataFrame], pd.DataFrame | None],
+) -> tuple[pd.DataFrame, int]:
+    """A simulated catalog as `observe` leaves it, and how many draws were passed over first.
+
+    A draw is passed over if it grows past `max_events`, or if `observe` returns None. A cluster's
+    first observed event is its true background event, since no method can name a missing one.
+    """
+    for passed_over in range(_MOST_DRAWS):
+        try:
+            events = simulate(model, seed=int(rng.integers(2**63)), max_events=max_events)
+        except InputError:
+            continue
+        if (seen := observe(events)) is not None:
+            first = ~seen["true_cluster_id"].duplicated()
+            return seen.assign(true_background=first).reset_index(drop=True), passed_over
+    raise InputError(
+        f"In {_MOST_DRAWS} simulations the model gave no catalog that can be scored: each was too "
+        f"small to fit, or grew past {max_events:,} events (its branching ratio is "
+        f"{model.branching_ratio:.2f}). Try it with `seisdecluster simulate --model`, and fit a "
+        "longer catalog."
+    )
+
+
+def decluster_blind(events: pd.DataFrame, source: Model, **options: Any) -> Result:
+    """Decluster without the true labels, knowing only the region, period and mc of the `source`."""
+    window = {
+        "region": source.region.to_geojson(),
+        "start": iso_time(source.start),
+        "end": iso_time(source.end),
+        "mc": source.parameters.m0,
+    }
+    settings = {**window, "threads": 1, "draws": 0, **options}
+    return decluster(events[_OBSERVED], reporter=SilentReporter(), **settings)

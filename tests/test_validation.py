@@ -1,0 +1,165 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import cdist
+from typer.testing import CliRunner
+
+import seisdecluster as sd
+from seisdecluster.cli.app import app
+from seisdecluster.sweep import criteria
+from seisdecluster.validation import checks, ensemble, job, plans
+from seisdecluster.validation.first_model import Walk, WalkJob, run_walk
+from seisdecluster.validation.recovery import recovered_parameters
+
+ENSEMBLE_ONLY = {"walks": 0, "experiments": 0}
+
+
+@pytest.fixture
+def shrink(monkeypatch):
+    """Make every validation a small one, on the first and the last regime."""
+
+    def shrink(**sizes):
+        def choose_plan(quick, model):
+            plan = plans.choose_plan(True, model)
+            small = {"walk": Walk(600, 4, 200), "most_events": 1200, "true_catalogs": 2}
+            small |= {"walks": min(plan.walks, 1), "experiments": min(plan.experiments, 1)}
+            return replace(plan, regimes=[plan.regimes[0], plan.regimes[-1]], **small | sizes)
+
+        monkeypatch.setattr(job, "choose_plan", choose_plan)
+
+    return shrink
+
+
+def cli(*arguments):
+    return CliRunner().invoke(app, ["validate", *map(str, arguments)], catch_exceptions=False)
+
+
+def failures(validation):
+    return " | ".join(check.name for check in validation.checks if not check.passed)
+
+
+def test_the_command_passes_and_writes_every_part(shrink, tmp_path):
+    shrink()
+    outcome = cli("-o", tmp_path, "--quick")
+    assert (outcome.exit_code, "FAILED" in outcome.stdout) == (0, False)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["passed"] and len(summary["checks"]) == 22
+    for part in ("first_model", "etas_experiment", "ensemble", "recovery"):
+        assert summary[part] and f"figures/{part}.png" in summary["files"]
+    scores, table = pd.read_csv(tmp_path / "scores.csv"), pd.read_csv(tmp_path / "table.csv")
+    means = scores.groupby(["regime", "method"], sort=False)["j2"].mean()
+    np.testing.assert_allclose(table["j2"], means, atol=1e-5)
+    assert {*ensemble.RIVALS, "sweep", "stochastic", "ceiling"} <= set(table["method"])
+    assert "--overwrite" in cli("-o", tmp_path).stderr
+
+
+def test_shuffled_labels_make_the_command_fail(shrink, monkeypatch, tmp_path):
+    def draw_shuffled(rng, *arguments):
+        events, redrawn = draw_catalog(rng, *arguments)
+        labels = events[["true_background", "true_cluster_id"]].sample(frac=1, random_state=0)
+        return events.assign(**labels.reset_index(drop=True)), redrawn
+
+    draw_catalog = ensemble.draw_catalog
+    monkeypatch.setattr(ensemble, "draw_catalog", draw_shuffled)
+    shrink(**ENSEMBLE_ONLY)
+    outcome = cli("-o", tmp_path, "--no-plots", "--quiet")
+    assert (outcome.exit_code, outcome.stdout) == (1, "")
+    assert "failed: J1" in outcome.stderr
+    assert not json.loads((tmp_path / "summary.json").read_text())["passed"]
+
+
+@pytest.mark.parametrize(
+    ("name", "broken", "expected"),
+    [
+        ("find_n1", lambda counts, slopes: int(np.nanargmin(slopes.z1)), "J1 at n1*"),
+        ("find_n1", lambda counts, slopes: None, "J1 at n1*"),
+        ("find_n2", lambda slopes, n1: n1, "J2 at n2*"),
+    ],
+)
+def test_a_broken_pick_fails_on_the_first_model(shrink, monkeypatch, name, broken, expected):
+    shrink(experiments=0, true_catalogs=1, flawed_catalogs=0, most_events=300)
+    monkeypatch.setattr(criteria, name, broken)
+    assert expected in failures(sd.validate())
+
+
+def test_a_broken_default_criterion_fails_on_the_ensemble(shrink, monkeypatch):
+    find_count = criteria.find_count
+    monkeypatch.setattr(criteria, "agrees", lambda *_: False)
+    monkeypatch.setattr(criteria, "find_count", lambda counts, n: find_count(counts, 0.8 * n))
+    shrink(**ENSEMBLE_ONLY)
+    assert "J1 over the ceiling's" in failures(sd.validate())
+
+
+def test_a_users_model_is_simulated_and_fitted_as_it_was(shrink, catalog, tmp_path):
+    model = sd.fit(catalog.head(500), background="uniform", fixed={"q": 1.7})
+    sd.save_model(model, tmp_path / "model.json")
+    shrink(most_events=300)
+    validation = sd.validate(tmp_path / "out", model=tmp_path / "model.json", plots=False)
+    true = validation.estimates.groupby("parameter")["true"].first()
+    assert true["alpha"] == model.parameters.alpha and "q" not in true
+    assert validation.summary["model"]["parameters"]["q"] == 1.7
+    assert validation.first_model.empty and not (tmp_path / "out/first_model.csv").exists()
+
+
+def test_unusable_models_and_seeds_are_explained(shrink, catalog):
+    shrink()
+    preset = sd.southern_california()
+    barren = replace(preset, parameters=replace(preset.parameters, background_per_day=1e-6))
+    with pytest.raises(sd.InputError, match="too small to fit"):
+        sd.validate(model=barren)
+    with pytest.raises(sd.InputError, match="generic parameters"):
+        sd.validate(model=sd.fit(catalog.head(10)))
+    with pytest.raises(sd.InputError, match="seed"):
+        sd.validate(seed=-1)
+
+
+def test_the_first_models_curves_match_a_dense_matrix():
+    row, points, cluster, curves = run_walk(WalkJob(Walk(150, 3, 60), 10, 0, 0))
+    matrix = np.tril(np.exp(-cdist(points, points)), -1)
+    together = np.tril(cluster[:, None] == cluster, -1)
+    immigrant = ~together.any(axis=1)
+    for threshold, at in curves.iloc[1::25].iterrows():
+        linked = matrix > threshold
+        found = ~linked.any(axis=1)
+        assert at["j1"] == pytest.approx((found & immigrant).sum() / (found | immigrant).sum())
+        assert at["j2"] == pytest.approx((linked & together).sum() / (linked | together).sum())
+    sweep = sd.sweep_matrix(matrix)
+    assert row["n1_links"] == sweep.n1.n_link
+    assert row["n2_links"] == pytest.approx(sweep.n2.n_link, rel=0.02)
+
+
+def test_intervals_are_in_the_logarithm_for_scales_and_absent_on_a_bound():
+    truth = sd.southern_california()
+    moved = replace(truth.parameters, c_days=0.02, alpha=1.1, p=1.3)
+    errors = {"c_days": 0.006, "alpha": 0.06, "p": 0.04}
+    rows = recovered_parameters(replace(truth, parameters=moved, standard_errors=errors), truth)
+    assert [row["parameter"] for row in rows if row["covered"]] == ["alpha"]
+
+
+@pytest.mark.parametrize("small_sample", [False, True])
+@pytest.mark.parametrize(
+    ("bias", "covered", "failing"),
+    [(0.04, 90, []), (-0.06, 90, ["size of the bias in q"]), (0, 70, ["coverage of q"])],
+)
+def test_bias_and_coverage_are_held_to_their_bounds(small_sample, bias, covered, failing):
+    plan = replace(plans.choose_plan(False, None), small_sample=small_sample)
+    errors = bias + np.linspace(-0.01, 0.01, 100)
+    rows = pd.DataFrame({"parameter": "q", "error": errors, "covered": np.arange(100) < covered})
+    assert [c.name for c in checks.check_recovery(rows, plan) if not c.passed] == failing
+
+
+def test_the_full_plan_is_large_and_fails_on_a_loss_in_a_single_regime():
+    plan = plans.choose_plan(False, None)
+    rows = pd.DataFrame(
+        {"regime": catalog.regime.name, "number": catalog.number, "method": method}
+        for catalog in plan.catalog_jobs(0)
+        for method in ("ceiling", "sweep", *ensemble.RIVALS)
+    )
+    assert (rows["method"] == "sweep").sum() >= 50
+    rows["j1"] = rows["j2"] = np.where(rows["method"].isin(ensemble.RIVALS), 0.5, 0.8)
+    rows.loc[(rows["regime"] == "swarms") & (rows["method"] == "reasenberg"), "j2"] = 0.81
+    failed = [check.name for check in checks.check_ensemble(rows, plan) if not check.passed]
+    assert failed == ["J2 lead on reasenberg, least in swarms"]
