@@ -8,14 +8,13 @@ from typing import Any
 import pandas as pd
 
 from seisdecluster.catalog.magnitudes import TOLERANCE
-from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.selection import Selection, Window, select
 from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.io.json_file import read_json
 from seisdecluster.io.model_file import load_model
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
+from seisdecluster.io.region_file import region_of
 from seisdecluster.io.timestamps import parse_time
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
@@ -53,7 +52,7 @@ def prepare(
 ) -> Inputs:
     """Read and select. A saved `model` supplies the region and mc where the settings do not."""
     window = Window(
-        _region(settings) or (model.region if model else None),
+        region_of(settings) or (model.region if model else None),
         None if settings.start is None else parse_time(settings.start, "--start"),
         None if settings.end is None else parse_time(settings.end, "--end"),
     )
@@ -70,15 +69,6 @@ def prepare(
     history = History.of(table, selection)
     parts = [part.resolve() if isinstance(part, Path) else part for part in catalog_parts(catalog)]
     return Inputs(table, selection, history, settings.updated(resolved), checksums, parts)
-
-
-def _region(settings: Settings) -> Region | None:
-    region = settings.region
-    if isinstance(region, str):
-        return Region.from_geojson(read_json(Path(region), "a GeoJSON file, or W,E,S,N"))
-    if isinstance(region, dict):
-        return Region.from_geojson(region)
-    return None if region is None else Region.box(*region)
 
 
 def _suited_to_model(settings: Settings, model: Model, reporter: Reporter) -> Settings:

@@ -19,7 +19,7 @@ from seisdecluster.methods.registry import METHODS, needs_model, warn_of_idle_se
 from seisdecluster.methods.removals import large_removed_events, warn_of_long_links
 from seisdecluster.reporting import Reporter
 from seisdecluster.result import Result
-from seisdecluster.run_directory import check_destination, write_run
+from seisdecluster.run_directory import check_run, write_run
 from seisdecluster.settings import Settings
 
 _LONGEST_SIMULATION_DAYS = 2_500_000  # Keeps years within four digits.
@@ -126,7 +126,7 @@ def run(
     """`decluster` a catalog and write the run directory `output`, which is checked first."""
     settings, reporter = (settings or Settings()).updated(options), reporter or Reporter()
     files = [part for part in catalog_parts(catalog) if isinstance(part, Path)]
-    check_destination(Path(output), overwrite, settings.plots, files)
+    check_run(Path(output), settings, overwrite, files)
     result = decluster(catalog, settings, model=model, reporter=reporter)
     write_run(result, output, overwrite=overwrite, reporter=reporter)
     return result
