@@ -32,7 +32,7 @@ class Demand(NamedTuple):
 
     No node's estimate errs by more than `tolerance` times the point's total, its `background`
     included; with a negative one nothing is estimated. Every rate over `complete_above` times the
-    background is listed. The list is then thinned to about `length`, unless that is 0. No source
+    background, where there is one, is listed. The list is then thinned to about `length`, unless that is 0. No source
     older than `longest_days` may be the strongest.
     """
 
@@ -106,6 +106,7 @@ def _walk(
     for k in range(count):
         columns[k], weights[k] = earlier - 1 - k, 1
     done, total, strongest, best = 0, background, 0, 0.0
+    complete_above = demand.complete_above * background if background else 1e100
     while True:
         for start in range(done, count, TILE):
             stop = min(start + TILE, count)
@@ -121,7 +122,7 @@ def _walk(
             break
         done, opened = count, 0
         allowed = demand.tolerance * (total + _bound(tree, point, frontier[:width], bounds, tile))
-        least = min(best, demand.complete_above * background) / _SAFETY
+        least = min(best, complete_above) / _SAFETY
         for k in range(width):
             node, upper = tree.nodes[frontier[k]], bounds[0, k]
             if node.last_day < oldest:
