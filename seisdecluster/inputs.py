@@ -60,7 +60,7 @@ def prepare(
         settings = _suited_to_model(settings, model, reporter)
     with reporter.stage("read"):
         table = read_table(catalog, settings, reporter)
-        checksums = [_checksum(part) for part in catalog_parts(catalog)]
+        checksums = [checksum(part) for part in catalog_parts(catalog)]
     with reporter.stage("select"):
         selection = select(table, window, settings, reporter)
     resolved: dict[str, Any] = {"mc": selection.mc, "delta_m": selection.delta_m}
@@ -94,7 +94,8 @@ def _suited_to_model(settings: Settings, model: Model, reporter: Reporter) -> Se
     return settings
 
 
-def _checksum(part: Any) -> dict[str, Any]:
+def checksum(part: Any) -> dict[str, Any]:
+    """What identifies one file or object that was read."""
     if not isinstance(part, Path):
         return {"object": type(part).__name__, "records": len(part)}
     with part.open("rb") as file:

@@ -10,6 +10,7 @@ from seisdecluster.etas.fit import fit_model
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.presets import southern_california
 from seisdecluster.etas.simulate import MAX_EVENTS, simulate_catalog
+from seisdecluster.hazard.assessment import assess_hazard
 from seisdecluster.inputs import Inputs, prepare, saved_model
 from seisdecluster.io.model_file import load_model
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
@@ -98,6 +99,7 @@ def decluster_inputs(inputs: Inputs, model: Model | None, reporter: Reporter) ->
         removed = large_removed_events(in_time_order, history, links, forest, kept)
         if settings.max_link_days is None:
             warn_of_long_links(removed, reporter)
+        hazard = assess_hazard(in_time_order, history, model, settings, reporter)
     return Result(
         events=events,
         clusters=clusters,
@@ -109,6 +111,7 @@ def decluster_inputs(inputs: Inputs, model: Model | None, reporter: Reporter) ->
         notes=list(reporter.notes),
         method_details=links.details,
         draws=links.draws,
+        hazard=hazard,
         _inputs=inputs,
     )
 

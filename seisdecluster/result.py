@@ -11,6 +11,7 @@ from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
+from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.inputs import Inputs
 from seisdecluster.io.model_file import describe_model
 from seisdecluster.io.obspy_catalog import to_obspy
@@ -39,6 +40,7 @@ class Result:
         notes: choices made on the way that need no action.
         method_details: what the method chose or found, such as a threshold.
         draws: what family trees drawn from the model show; None where none were drawn.
+        hazard: the checks for a hazard model, and the background rate grid.
     """
 
     events: pd.DataFrame
@@ -51,6 +53,7 @@ class Result:
     notes: list[str] = field(default_factory=list)
     method_details: dict[str, Any] = field(default_factory=dict)
     draws: Draws | None = None
+    hazard: Hazard | None = None
     _inputs: Inputs
 
     def __repr__(self) -> str:
@@ -117,6 +120,7 @@ class Result:
             "method_details": self.method_details,
             "picks": self.sweep and _describe_picks(self.sweep, self.settings),
             "cluster_count": self.draws and self.draws.describe_count(),
+            "hazard": self.hazard and self.hazard.summary,
             "large_removed_events": self.large_removed_events,
             "warnings": list(self.warnings),
             "notes": list(self.notes),

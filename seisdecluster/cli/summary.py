@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from seisdecluster.cli.hazard_summary import hazard_lines
 from seisdecluster.cli.terminal import printable
 from seisdecluster.reporting import counted
 from seisdecluster.sweep.result import SET_BY_NAMES
@@ -56,6 +57,8 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
             f"{count['low']:,} to {counted(count['high'], 'cluster')} "
             f"(95 % of {counted(count['draws'], 'draw')})",
         )
+    if hazard := summary.get("hazard"):
+        yield from (_line(*line) for line in hazard_lines(hazard, summary["keep"]))
     yield from _large_events(summary["large_removed_events"])
 
 

@@ -76,7 +76,8 @@ class Metric:
         among = parents or history
         sources = self._sources(among)
         targets = Targets.of(history.days, history.vectors, sources)
-        parent = Search(sources, targets, skip=skip).strongest(longest_days)[0]
+        # Any positive background serves: with none, the search would list every pair.
+        parent = Search(sources, targets, np.ones(len(history)), skip).strongest(longest_days)[0]
         child = np.flatnonzero(parent >= 0)
         found, log_eta = parent[child], np.full(len(history), np.inf)
         log_eta[child] = self._log_eta(
