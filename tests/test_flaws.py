@@ -48,4 +48,6 @@ def test_missed_events_match_the_formula_applied_to_every_pair(catalog):
 def test_every_regime_is_subcritical_and_can_be_shortened():
     for regime in standard_regimes():
         assert 0.5 < regime.model.branching_ratio < 0.9
-        assert 350 < regime.within(500).expected_events < 501
+        halved = regime.within(regime.expected_events / 2).model
+        assert halved.duration_days == pytest.approx(regime.model.duration_days / 2)
+        assert regime.within(1e6) is regime
