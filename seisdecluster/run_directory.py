@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+from seisdecluster.hazard.files import HAZARD_FILES, write_hazard
 from seisdecluster.io.config_file import config_text
 from seisdecluster.io.csv_file import write_csv
 from seisdecluster.io.model_file import save_model
@@ -16,7 +18,7 @@ from seisdecluster.settings import Settings
 
 _DATA_FILES = (
     "events.csv", "declustered.csv", "declustered.xml", "clusters.csv",
-    "model.json", "sweep.nc", "config.toml",
+    "model.json", "sweep.nc", "config.toml", *HAZARD_FILES,
 )  # fmt: skip
 
 
@@ -48,9 +50,11 @@ def write_run(
     `overwrite` replaces the files of an earlier run, and the sequences drawn from it. It leaves
     all other files alone.
     """
-    summary, reporter = result.summary, reporter or Reporter()
+    reporter = reporter or Reporter()
+    summary: dict[str, Any] = {}
     with output_directory(Path(folder), overwrite, summary, _files(result.settings)) as staged:
         with reporter.stage("write"):
+            summary |= result.summary
             _write_data(result, staged, reporter)
         if result.settings.plots:
             with reporter.stage("draw"):
@@ -77,7 +81,11 @@ def _write_data(result: Result, folder: Path, reporter: Reporter) -> None:
     write_csv(declustered, folder / "declustered.csv")
     write_csv(result.clusters, folder / "clusters.csv")
     reporter.progress(0.4)
-    write_quakeml(declustered, folder / "declustered.xml")
+    write_quakeml(
+        declustered, folder / "declustered.xml", originals=result.originals, reporter=reporter
+    )
+    if result.hazard:
+        write_hazard(result.hazard, declustered, folder, reporter)
     if result.model:
         save_model(result.model, folder / "model.json")
     if result.sweep:

@@ -7,7 +7,10 @@ from matplotlib.figure import Figure
 
 from seisdecluster.io.overlays import read_overlays
 from seisdecluster.plots.cluster_map import draw_before_and_after, draw_clusters
+from seisdecluster.plots.frequency_magnitude import draw_frequency_magnitude
+from seisdecluster.plots.hazard_checks import draw_hazard_checks
 from seisdecluster.plots.overview import Overview
+from seisdecluster.plots.rate_map import draw_background_rate
 from seisdecluster.plots.style import save_figure
 from seisdecluster.plots.sweep_curves import draw_sweep
 from seisdecluster.plots.timelines import draw_cumulative, draw_timeline
@@ -20,7 +23,12 @@ FIGURES: dict[str, Callable[[Result, Overview], Figure | None]] = {
     "before_after": lambda run, view: draw_before_and_after(view, run.settings.keep),
     "timeline": lambda run, view: draw_timeline(view),
     "cumulative": lambda run, view: draw_cumulative(view, run.settings.keep),
-    "sweep": lambda run, view: draw_sweep(run.sweep) if run.sweep else None,
+    "sweep": lambda run, view: run.sweep and draw_sweep(run.sweep),
+    "frequency_magnitude": lambda run, view: run.hazard and draw_frequency_magnitude(run.hazard),
+    "hazard_checks": lambda run, view: run.hazard and draw_hazard_checks(run.hazard),
+    "background_rate": lambda run, view: (
+        run.hazard and draw_background_rate(run.hazard, view.overlays)
+    ),
 }
 
 

@@ -125,9 +125,8 @@ def _read_table(path: Path, required: Mapping[str, str], later: Mapping[str, str
     content = io.BytesIO(read_bytes(path))
     try:
         table = pd.read_csv(
-            content, dtype=types, keep_default_na=False, na_values=[""], index_col=False,
-            float_precision="round_trip",
-        )  # fmt: skip
+            content, dtype=types, keep_default_na=False, na_values=[""], index_col=False
+        )
         if missing := [name for name in required if name not in table]:
             raise ValueError(f"it has no column {missing[0]}")
         for name, column in table.items():

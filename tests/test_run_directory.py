@@ -6,10 +6,11 @@ import obspy
 import pandas as pd
 import pytest
 import xarray as xr
+from matplotlib.figure import Figure
 from obspy.io.quakeml.core import _validate
 
 import seisdecluster as sd
-from seisdecluster import run_directory
+from seisdecluster import run_directory, run_figures
 from seisdecluster.io.staging import files_in
 
 
@@ -36,6 +37,12 @@ def out(source):
 @pytest.fixture(scope="module")
 def small(catalog):
     return sd.decluster(catalog.head(10), plots=False)
+
+
+@pytest.fixture
+def quick_figures(monkeypatch):
+    figures = {"blank": lambda *_: Figure((1, 1)), "sweep": run_figures.FIGURES["sweep"]}
+    monkeypatch.setattr(run_figures, "FIGURES", figures)
 
 
 def test_the_files_agree_with_each_other(out, source):
@@ -80,7 +87,31 @@ def test_the_stored_config_repeats_the_run(out, source, tmp_path):
         assert (tmp_path / "again" / name).read_bytes() == (out / name).read_bytes()
 
 
-def test_overwrite_replaces_only_what_a_run_wrote(source, small, tmp_path):
+def test_every_figure_is_drawn(out):
+    names = ("cluster_map", "before_after", "timeline", "cumulative", "sweep")
+    assert {f"{name}.png" for name in names} <= set(files_in(out / "figures"))
+
+
+def test_a_method_with_no_model_writes_none(source, tmp_path, quick_figures):
+    sd.run(source, tmp_path, method="gardner-knopoff", figure_formats=["svg"])
+    assert not {"model.json", "sweep.nc"} & set(files_in(tmp_path))
+    assert files_in(tmp_path / "figures") == ["blank.png", "blank.svg"]
+    stored = sd.load_run(tmp_path)
+    assert stored.model is None and stored.curves is None
+
+
+def test_a_bad_overlay_stops_the_run_before_the_catalog_is_read(tmp_path):
+    with pytest.raises(sd.InputError, match=r"faults\.shp"):
+        sd.run(tmp_path / "none.csv", tmp_path / "out", overlays=[tmp_path / "faults.shp"])
+
+
+def test_the_stored_config_finds_an_overlay_given_by_a_relative_path(small, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sd.run(small.events, "out", overlays="faults.json", plots=False)
+    assert sd.load_settings("out/config.toml").overlays == (str(tmp_path / "faults.json"),)
+
+
+def test_overwrite_replaces_only_what_a_run_wrote(source, small, tmp_path, quick_figures):
     sd.run(source, tmp_path)
     (tmp_path / "notes.txt").write_text("mine")
     (tmp_path / "figures" / "mine.png").write_text("mine")

@@ -42,7 +42,7 @@ def label_points(
     for anchor, spot, text, color in zip(anchors, spots, texts, colors, strict=True):
         label = axes.annotate(
             text, anchor, (0, 0), textcoords="offset points", ha="center", va="center",
-            fontsize=_FONT_SIZE, zorder=25, in_layout=False,
+            fontsize=_FONT_SIZE, zorder=25 - len(leaders) / 100, in_layout=False,
             bbox={"boxstyle": "round,pad=0.25", "fc": "#FFFFFFE6", "ec": color, "lw": 1.1},
             arrowprops={"arrowstyle": "-", "lw": 0.7, "shrinkA": 0, "shrinkB": 5},
         )  # fmt: skip
@@ -54,14 +54,15 @@ def label_points(
         )
         free = shapely.contains(outline(axes), places)
         free &= ~shapely.intersects(shapely.union_all([symbols, *boxes, *leaders]), places)
-        free &= ~shapely.intersects(shapely.union_all(boxes), lines)
         if not free.any():
             label.remove()
             continue
         hidden = np.bincount(crowd.query(places)[0], minlength=len(places))
         others = shapely.difference(symbols, shapely.Point(spot).buffer(_SYMBOL_RADIUS + 1))
         crossing = shapely.intersects(shapely.union_all([others, *leaders]), lines)
-        best = np.argmin(np.where(free, np.sqrt(hidden) + gaps / 25 + 3 * crossing, np.inf))
+        beneath = shapely.intersects(shapely.union_all(boxes), lines)  # A last resort.
+        cost = np.sqrt(hidden) + gaps / 25 + 3 * crossing + 100 * beneath
+        best = np.argmin(np.where(free, cost, np.inf))
         label.set_position(offsets[best])
         boxes.append(places[best])
         leaders.append(lines[best])

@@ -80,7 +80,7 @@ def sequence(
 def sequence_folder(run_folder: Path, event_id: str) -> Path:
     """`sequences/EVENT_ID` in a run. An id unfit for a file name is made safe, and kept unique."""
     name = re.sub(r"[^A-Za-z0-9._-]+", "_", event_id)[-_LONGEST_NAME:].strip("._-")
-    if name != event_id or _DEVICE.match(name):
+    if not name or name != event_id or _DEVICE.match(name):
         digest = hashlib.sha256(event_id.encode(errors="backslashreplace")).hexdigest()[:8]
         name = f"{name.replace('.', '_') or 'event'}-{digest}"
     return run_folder / "sequences" / name
