@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection, QuadMesh
 from matplotlib.figure import Figure
@@ -25,6 +26,7 @@ __all__ = [
 WIDTH = 10.0
 DPI = 220
 MOST_VECTOR_MARKS = 5000
+_FEW_MARKS = 20  # Such as the stars of a map, which stay sharp.
 
 # Journals ask for TrueType fonts. With no date and fixed ids, the same figure is the same file.
 _SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "seisdecluster"}
@@ -95,15 +97,20 @@ def strip_below(axes: Axes, gap: float) -> Axes:
 def save_figure(figure: Figure, path: Path, formats: Iterable[str] = ()) -> None:
     """Write a figure, trimmed to its content, and beside it a copy in each of `formats`.
 
-    In PDF and SVG, a layer of over `MOST_VECTOR_MARKS` dots or cells becomes an image.
+    In PDF and SVG, the dots or cells of a panel with over `MOST_VECTOR_MARKS` become an image.
     """
-    for layer in figure.findobj(Collection):
-        marks = layer.get_coordinates()[..., 0] if isinstance(layer, QuadMesh) else None
-        count = len(layer.get_offsets()) if marks is None else marks.size  # type: ignore[arg-type]
-        if count > MOST_VECTOR_MARKS:
-            layer.set_rasterized(True)
+    for axes in figure.axes:
+        counts = {layer: _count_marks(layer) for layer in axes.collections}
+        if sum(counts.values()) > MOST_VECTOR_MARKS:
+            for layer, count in counts.items():
+                layer.set_rasterized(count > _FEW_MARKS or layer.get_rasterized())
     path.parent.mkdir(parents=True, exist_ok=True)
     for file in (path, *(path.with_suffix(f".{name}") for name in formats)):
         with matplotlib.rc_context(_SAVING):
             options = _BY_SUFFIX.get(file.suffix, {})
             figure.savefig(file, dpi=DPI, bbox_inches="tight", facecolor="white", **options)
+
+
+def _count_marks(layer: Collection) -> int:
+    marks = layer.get_coordinates() if isinstance(layer, QuadMesh) else layer.get_offsets()
+    return np.size(marks) // 2

@@ -37,7 +37,7 @@ def thinning_note(drawn: pd.DataFrame, total: int) -> str:
     """What a figure must say if `largest_events` left some out; else empty."""
     if len(drawn) == total:
         return ""
-    return f"the {len(drawn):,} largest are drawn, from M{drawn['magnitude'].min():.1f} up"
+    return f"the {len(drawn):,} largest are drawn, from M{drawn['magnitude'].min():.3g} up"
 
 
 def is_central(
