@@ -23,11 +23,13 @@ FIGURES: dict[str, Callable[[Result, Overview], Figure | None]] = {
     "before_after": lambda run, view: draw_before_and_after(view, run.settings.keep),
     "timeline": lambda run, view: draw_timeline(view),
     "cumulative": lambda run, view: draw_cumulative(view, run.settings.keep),
-    "sweep": lambda run, view: run.sweep and draw_sweep(run.sweep),
-    "frequency_magnitude": lambda run, view: run.hazard and draw_frequency_magnitude(run.hazard),
-    "hazard_checks": lambda run, view: run.hazard and draw_hazard_checks(run.hazard),
+    "sweep": lambda run, view: draw_sweep(run.sweep) if run.sweep else None,
+    "frequency_magnitude": lambda run, view: (
+        draw_frequency_magnitude(run.hazard) if run.hazard else None
+    ),
+    "hazard_checks": lambda run, view: draw_hazard_checks(run.hazard) if run.hazard else None,
     "background_rate": lambda run, view: (
-        run.hazard and draw_background_rate(run.hazard, view.overlays)
+        draw_background_rate(run.hazard, view.overlays) if run.hazard else None
     ),
 }
 

@@ -55,8 +55,8 @@ def draw_before_and_after(overview: Overview, keep: str) -> Figure:
         (drawn, palette.ALL_EVENTS, f"(a) Before: {counted(len(overview.used), overview.noun)}"),
         (drawn[drawn[flag]], palette.KEPT, f"(b) After: {overview.used[flag].sum():,} {kept}"),
     )
-    for cell, (rows, color, title) in zip(cells, panels, strict=True):
-        axes = map_axes(figure, *overview.frame, cell, overlays=overview.overlays)
+    for cell, (rows, color, title) in enumerate(panels):
+        axes = map_axes(figure, *overview.frame, cells[cell], overlays=overview.overlays)
         overview.scale.scatter(axes, on_map(axes)(rows), rows["magnitude"], color, size, alpha=0.6)
         style.set_title(axes, title)
     if overview.overlays:

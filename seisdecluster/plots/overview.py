@@ -20,7 +20,7 @@ from seisdecluster.plots.subjects import (
     main_sequences,
     thinning_note,
 )
-from seisdecluster.plots.symbols import STAR, MagnitudeScale, star_key
+from seisdecluster.plots.symbols import MagnitudeScale, draw_stars, star_key
 from seisdecluster.reporting import counted
 
 _COLUMNS = [
@@ -92,7 +92,7 @@ class Overview:
             self.scale.scatter(axes, place(rows), rows["magnitude"], color, size, zorder=1 + level)
         shocks = self.mainshocks[::-1]
         if len(shocks):
-            axes.scatter(*place(shocks).T, c=list(shocks["color"]), **STAR)
+            draw_stars(axes, place(shocks), list(shocks["color"]))
 
     def cluster_keys(self) -> list[Line2D]:
         """The legend's entries, which count all used events."""

@@ -13,11 +13,7 @@ from numpy.typing import ArrayLike
 from seisdecluster.arrays import Floats
 from seisdecluster.plots import palette, style
 
-# The arguments of a scatter plot of mainshocks.
-STAR: dict[str, Any] = {
-    "s": 210, "marker": "*", "edgecolors": "black", "linewidths": 0.8, "zorder": 20,
-}  # fmt: skip
-
+_STAR_EDGE = 0.8
 _LARGEST_AREA = 170
 
 
@@ -64,7 +60,13 @@ class MagnitudeScale:
         ]
 
 
-def star_key(label: str, color: str = "white") -> Line2D:
-    """The legend's entry for a `STAR`."""
-    edge: dict[str, Any] = {"markeredgecolor": "black", "markeredgewidth": STAR["linewidths"]}
-    return style.key(label, marker="*", markersize=13, color=color, **edge)
+def draw_stars(axes: Axes, points: Floats, colors: Any = "white", **look: Any) -> None:
+    """Mark mainshocks at rows of (x, y)."""
+    look |= {"marker": "*", "edgecolors": "black", "linewidths": _STAR_EDGE, "zorder": 20}
+    axes.scatter(points[:, 0], points[:, 1], 210, colors, **look)
+
+
+def star_key(label: str) -> Line2D:
+    """The legend's entry for a star."""
+    edge: dict[str, Any] = {"markeredgecolor": "black", "markeredgewidth": _STAR_EDGE}
+    return style.key(label, marker="*", markersize=13, color="white", **edge)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from seisdecluster.arrays import Floats
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.overview import Overview
-from seisdecluster.plots.symbols import STAR
+from seisdecluster.plots.symbols import draw_stars
 from seisdecluster.plots.time_axis import time_axis
 from seisdecluster.reporting import counted
 
@@ -59,10 +59,8 @@ def draw_cumulative(overview: Overview, keep: str) -> Figure:
     for shock in overview.mainshocks.sort_values("time").itertuples():
         time = shock.time.to_datetime64()
         if time >= times.min():
-            so_far = np.count_nonzero(times <= time)
-            upper.scatter(
-                to_x(time), so_far, c=shock.color, label=shock.label, clip_on=False, **STAR
-            )
+            point = np.array([[to_x(time), np.count_nonzero(times <= time)]])
+            draw_stars(upper, point, shock.color, label=shock.label, clip_on=False)
     for axes, title in (
         (upper, "(a) Before and after declustering"),
         (lower, "(b) After, enlarged"),

@@ -78,7 +78,7 @@ def find_sequence(run: StoredRun, event_id: str, strike: float | None = None) ->
             events["days_from_mainshock"].to_numpy(),
             events["magnitude"].to_numpy(),
             float(days_since(times[mainshock], end)),
-            run.model and run.model.parameters,
+            run.model.parameters if run.model else None,
             selection["mc"],
         ),
     )

@@ -27,8 +27,8 @@ def draw_map(portrait: Portrait) -> Figure:
     places = portrait.body[["latitude", "longitude"]].to_numpy()
     line = np.empty((0, 2))
     if _has_section(portrait):
-        along = np.linspace(*_span(portrait.body["along_strike_km"]), 50)
-        line = np.column_stack(portrait.sequence.profile.places(along))
+        first, last = _span(portrait.body["along_strike_km"])
+        line = np.column_stack(portrait.sequence.profile.places(np.linspace(first, last, 50)))
     frame = np.vstack([places, line]).T
     aspect = map_aspect(*frame)
     width = min(7.2, 7.6 / aspect)

@@ -73,8 +73,9 @@ def draw_decay(portrait: Portrait) -> Figure | None:
     floor = 0.01 * (np.maximum(count, 1) / width).min()  # A taper can take the model to zero.
     for column, label, color, dashes in curves if has_model else ():
         rate = np.maximum(decay[column] / width, floor / 10)
-        look = {"color": color, "linestyle": dashes, "linewidth": 1.5, "label": label}
-        keys.append(axes.stairs(rate, [*start, end[-1]], baseline=None, **look))
+        steps = axes.stairs(rate, [*start, end[-1]], baseline=None, color=color, label=label)
+        steps.set(linestyle=dashes, linewidth=1.5)
+        keys.append(steps)
     _log_days(axes, start[0] / 1.3, end[-1] * 1.3)
     remark = "" if has_model else "the run's method has no model to compare"
     title = portrait.title(f"{count.sum():,.0f} after the mainshock", remark, dots=False)

@@ -15,7 +15,7 @@ from seisdecluster.io.overlays import Overlay
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.overview import Place
 from seisdecluster.plots.subjects import date_of, largest_events, thinning_note
-from seisdecluster.plots.symbols import STAR, MagnitudeScale, star_key
+from seisdecluster.plots.symbols import MagnitudeScale, draw_stars, star_key
 from seisdecluster.reporting import counted
 from seisdecluster.sequences.family import Sequence
 from seisdecluster.sequences.geometry import is_near
@@ -66,15 +66,15 @@ class Portrait:
     def scatter(self, axes: Axes, place: Place) -> None:
         """Draw every event at its `place`, and mark the mainshock and the event asked for."""
         sequence, drawn = self.sequence, self.drawn.drop(self.sequence.mainshock, errors="ignore")
-        edge = {"edgecolors": palette.INK, "linewidths": 0.3} if len(drawn) < _FEW else {}
-        self.scale.scatter(
-            axes, place(drawn), drawn["magnitude"], self.colors(drawn.index), alpha=0.85, **edge
-        )
-        axes.scatter(*place(sequence.events.iloc[[sequence.mainshock]]).T, c="white", **STAR)
+        edge = 0.3 if len(drawn) < _FEW else 0
+        look: dict[str, Any] = {"alpha": 0.85, "edgecolors": palette.INK, "linewidths": edge}
+        self.scale.scatter(axes, place(drawn), drawn["magnitude"], self.colors(drawn.index), **look)
+        draw_stars(axes, place(sequence.events.iloc[[sequence.mainshock]]))
         if sequence.chosen != sequence.mainshock:
             chosen = sequence.events.iloc[[sequence.chosen]]
             ring = (np.sqrt(self.scale.area(chosen["magnitude"])) + 7) ** 2
-            axes.scatter(*place(chosen).T, ring, "none", ec=palette.VERMILION, lw=1.8, zorder=21)
+            x, y = place(chosen).T
+            axes.scatter(x, y, ring, "none", ec=palette.VERMILION, lw=1.8, zorder=21)
 
     def keys(self) -> list[Line2D]:
         """The legend's entries for the marks."""

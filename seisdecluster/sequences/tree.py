@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from seisdecluster.arrays import Ints
 from seisdecluster.kernels.sphere import distance_km, unit_vectors
 from seisdecluster.plots import palette, style
-from seisdecluster.plots.symbols import STAR, MagnitudeScale
+from seisdecluster.plots.symbols import MagnitudeScale, draw_stars
 from seisdecluster.sequences.family import Sequence
 from seisdecluster.sequences.portrait import Portrait, delay_text
 from seisdecluster.sweep.trees import find_roots
@@ -82,10 +82,12 @@ def _draw_branches(axes: Axes, portrait: Portrait, rows: list[int], ancestor: In
             axes.plot([stem, x], [y, y], color=palette.INK, lw=1.2, ls=dashes, zorder=1)
     magnitude = sequence.events["magnitude"].to_numpy()[rows]
     look: dict[str, Any] = {"alpha": 1, "edgecolors": palette.INK, "linewidths": 0.4, "zorder": 2}
-    plain = np.array(rows) != sequence.mainshock
-    colors = portrait.colors(rows)[plain]
-    MagnitudeScale.of(magnitude).scatter(axes, points[plain], magnitude[plain], colors, 0.7, **look)
-    axes.scatter(*points[rows.index(sequence.mainshock)], c="white", **STAR)
+    others = np.array(rows) != sequence.mainshock
+    colors = portrait.colors(rows)[others]
+    MagnitudeScale.of(magnitude).scatter(
+        axes, points[others], magnitude[others], colors, 0.7, **look
+    )
+    draw_stars(axes, points[~others])
     return float(points[:, 0].max())
 
 
