@@ -101,7 +101,8 @@ def _view(latitude: Floats, longitude: Floats, margin: float) -> tuple[Any, Floa
 
 def _window(axes: Any) -> Bounds:
     """West, east, south and north of all that a regional map shows, and a little more."""
-    x, y = np.meshgrid(np.linspace(*axes.get_xlim(), 41), np.linspace(*axes.get_ylim(), 41))
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    x, y = np.meshgrid(np.linspace(left, right, 41), np.linspace(bottom, top, 41))
     seen = LON_LAT.transform_points(axes.projection, x.ravel(), y.ravel())
     west, east = longitude_span(seen[:, 0])
     south, north = seen[:, 1].min(), seen[:, 1].max()

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.font_manager import FontProperties
 from matplotlib.ticker import Locator, MaxNLocator
 from matplotlib.transforms import offset_copy
-from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.region import wrap_longitude

@@ -90,7 +90,8 @@ def side_legend(axes: Axes, keys: list[Line2D], title: str = "", *, low: bool = 
 
 def strip_below(axes: Axes, gap: float) -> Axes:
     """Thin axes for a colour bar, `gap` inches below a panel's left corner."""
-    inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, axes.transAxes)
+    panel: Any = axes.transAxes
+    inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, panel)
     return axes.inset_axes((0, -gap - 0.13, 5.2, 0.13), transform=inches)
 
 

@@ -49,5 +49,5 @@ def is_central(
     """
     vectors = unit_vectors(latitude, longitude)
     middle = np.median(vectors, axis=1, keepdims=True)
-    km = distance_km(vectors, middle / max(np.linalg.norm(middle), 1e-12))
+    km = distance_km(vectors, middle / np.linalg.norm(middle).clip(1e-12))
     return km <= max(factor * np.quantile(km, 0.95, method="inverted_cdf"), least_km)
