@@ -87,7 +87,7 @@ def draw_decay(portrait: Portrait) -> Figure | None:
 
 
 def _log_days(axes: Axes, first: float, last: float) -> None:
-    """A log axis of at least a decade, so that powers of ten suffice as its labels."""
-    widen = max(np.sqrt(12 * first / last), 1)
+    """A log axis of at least two decades, so that powers of ten suffice as its labels."""
+    widen = max(np.sqrt(100 * first / last), 1)
     axes.set(xscale="log", xlim=(first / widen, last * widen), xlabel=_AFTER)
     axes.xaxis.set_minor_formatter(NullFormatter())
