@@ -88,7 +88,14 @@ def test_the_stored_config_repeats_the_run(out, source, tmp_path):
 
 
 def test_every_figure_is_drawn(out):
-    names = ("cluster_map", "before_after", "timeline", "cumulative", "sweep")
+    names = (
+        "cluster_map",
+        "before_after",
+        "timeline",
+        "cumulative",
+        "sweep",
+        "frequency_magnitude",
+    )
     assert {f"{name}.png" for name in names} <= set(files_in(out / "figures"))
 
 
@@ -149,7 +156,7 @@ def test_an_edited_file_list_cannot_reach_outside(small, tmp_path):
     [(KeyboardInterrupt(), KeyboardInterrupt), (OSError(28, "full"), sd.InputError)],
 )
 def test_a_failure_while_writing_leaves_nothing(small, tmp_path, monkeypatch, failure, seen_as):
-    def fail(*_):
+    def fail(*_, **__):
         raise failure
 
     monkeypatch.setattr(run_directory, "write_quakeml", fail)

@@ -44,7 +44,8 @@ def ancestors(parent, event):
     return [] if parent[event] < 0 else [parent[event], *ancestors(parent, parent[event])]
 
 
-def test_the_command_draws_and_writes_a_sequence_of_a_released_run(run, stored):
+def test_the_command_draws_and_writes_a_sequence_of_a_released_run(run, stored, monkeypatch):
+    monkeypatch.setattr("seisdecluster.plots.style.DPI", 40)
     outcome = CliRunner().invoke(app, ["sequence", str(run), FORESHOCK], catch_exceptions=False)
     assert outcome.exit_code == 0 and f"M4.6 {MAINSHOCK}, with 2 before it" in outcome.stdout
     folder = run / "sequences" / FORESHOCK
