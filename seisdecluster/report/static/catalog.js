@@ -1,0 +1,95 @@
+// The events and clusters, and their dots. An event is a row number in the columns of `events`.
+
+const catalog = JSON.parse(byId("catalog-data").textContent);
+const events = catalog.events;
+const NO_PARENT = -1;
+const KM_PER_DEGREE = 111.195;
+
+const roleOf = (row) => catalog.roles.names[events.role[row]];
+const isUsed = (row) => catalog.roles.used.includes(roleOf(row));
+const placeOf = (row) => events.place?.[row] ?? "";
+const magnitudeText = (row) => `M${events.magnitude[row].toFixed(1)}`;
+const radians = (angle) => (angle * Math.PI) / 180;
+
+// Smallest first, so that large events are drawn on top.
+const dotRows = Array.from({ length: catalog.nDots }, (_, row) => row);
+const usedRows = dotRows.filter(isUsed);
+const mainColors = new Map(catalog.main);
+
+const clusters = new Map(
+  catalog.clusters.id.map((id, k) => {
+    const columns = Object.entries(catalog.clusters).map(([name, values]) => [name, values[k]]);
+    const cluster = Object.fromEntries(columns);
+    const { ms, magnitude } = events;
+    const shock = cluster.mainshock;
+    return [id, { ...cluster, ms: ms[shock], magnitude: magnitude[shock], rows: [] }];
+  }),
+);
+for (const row of dotRows) clusters.get(events.cluster[row])?.rows.push(row);
+
+function distanceKm(first, second) {
+  const [a, b] = [first, second].map((row) => radians(events.latitude[row]));
+  const east = radians(events.longitude[first] - events.longitude[second]);
+  const haversine = Math.sin((a - b) / 2) ** 2 + Math.cos(a) * Math.cos(b) * Math.sin(east / 2) ** 2;
+  return (2 * Math.asin(Math.min(Math.sqrt(haversine), 1))) / radians(1 / KM_PER_DEGREE);
+}
+
+/** Diameters in pixels that grow by one factor per unit of magnitude; finer the more dots there are. */
+function magnitudeScale(rows) {
+  const [lowest, highest] = extremes(rows.map((row) => events.magnitude[row]));
+  const smallest = Math.min(Math.max(250 / Math.sqrt(rows.length), 2.2), 7);
+  const span = Math.max(highest - lowest, 2.5);
+  const size = (magnitude) => smallest * (20 / smallest) ** ((magnitude - lowest) / span);
+  return { lowest, highest, size };
+}
+
+/** Groups of dots, bottom first, as `rows` and a `marker`: by cluster, with the main ones starred. */
+function overviewLayers(rows) {
+  const colors = [palette.SINGLE, palette.CLUSTERED, ...mainColors.values()];
+  const groups = new Map(colors.map((color) => [color, []]));
+  for (const row of rows) {
+    const other = roleOf(row) === "single" ? palette.SINGLE : palette.CLUSTERED;
+    groups.get(mainColors.get(events.cluster[row]) ?? other).push(row);
+  }
+  const stars = [...mainColors]
+    .filter(([id, color]) => groups.get(color).includes(clusters.get(id).mainshock))
+    .map(([id, color]) => starLayer(clusters.get(id).mainshock, color));
+  const dots = [...groups].map(([color, members]) => ({ rows: members, marker: { color } }));
+  return [...dots, ...stars.reverse()];
+}
+
+/** The same for one cluster, coloured by order: time itself would leave most in the first shade. */
+function clusterLayers(rows, cluster) {
+  const inTime = [...cluster.rows].sort((a, b) => events.ms[a] - events.ms[b]);
+  const rank = new Map(inTime.map((row, k) => [row, k]));
+  const used = rows.filter(isUsed);
+  const ramp = { colorscale: palette.SEQUENTIAL, cmin: 0, cmax: inTime.length - 1, opacity: 0.85 };
+  const rim = { color: palette.INK, width: used.length < 500 ? 0.5 : 0 };
+  const ring = { color: palette.COAST, symbol: "circle-open", line: { width: 1 } };
+  return [
+    { rows: rows.filter((row) => !isUsed(row)), marker: ring },
+    { rows: used, marker: { ...ramp, color: used.map((row) => rank.get(row)), line: rim } },
+    ...(rows.includes(cluster.mainshock) ? [starLayer(cluster.mainshock, "white")] : []),
+  ];
+}
+
+function starLayer(row, color) {
+  const line = { color: "black", width: 1 };
+  return { rows: [row], marker: { color, line, symbol: "star", size: 17, opacity: 1 } };
+}
+
+/** A scene's layers as plotly traces, given functions from a row to its x and its y. */
+function dotTraces(scene, x, y, shrink = 1) {
+  const sizeOf = (row) => Math.max(shrink * scene.scale.size(events.magnitude[row]), 2);
+  return scene.layers
+    .filter(({ rows }) => rows.length)
+    .map(({ rows, marker }) => ({
+      type: scene.traceType,
+      mode: "markers",
+      x: rows.map(x),
+      y: rows.map(y),
+      customdata: rows,
+      hoverinfo: "none",
+      marker: { size: rows.map(sizeOf), opacity: 0.7, line: { width: 0 }, ...marker },
+    }));
+}

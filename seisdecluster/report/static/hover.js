@@ -1,0 +1,72 @@
+// The card that tells of the event under the pointer, and its rings on the map.
+
+const CHANCES = {
+  p_background: "background",
+  p_parent: "triggered by this parent",
+  p_mainshock: "largest of its cluster",
+};
+
+function standing(row) {
+  if (!isUsed(row)) return `Set aside: ${roleOf(row).replace("_", " the ")}`;
+  const role = roleOf(row) === "single" ? "a single event" : roleOf(row);
+  const cluster = clusters.get(events.cluster[row]);
+  const family = cluster ? ` in a cluster of ${grouped(cluster.size)}` : "";
+  return `${events.kept[row] ? "Kept" : "Removed"}: ${role}${family}`;
+}
+
+function parentLines(row) {
+  const parent = events.parent[row];
+  if (parent === NO_PARENT) return [element("p", "No parent")];
+  const delay = duration((events.ms[row] - events.ms[parent]) / MS_PER_DAY);
+  const distance = kilometres(distanceKm(row, parent));
+  return [
+    element("p", `Parent: ${magnitudeText(parent)}, ${delay} earlier, ${distance} away`),
+    element("small", events.id[parent]),
+  ];
+}
+
+function describeEvent(row) {
+  const depth = events.depth?.[row] ?? null;
+  const place = [
+    degrees(events.latitude[row], "NS", 3),
+    degrees(nearMeridian(events.longitude[row], 0), "EW", 3),
+    ...(depth === null ? [] : [`${+depth.toFixed(1)} km deep`]),
+  ];
+  const chances = Object.entries(CHANCES)
+    .filter(([name]) => (events[name]?.[row] ?? null) !== null)
+    .flatMap(([name, words]) => [element("dt", words), element("dd", percent(events[name][row]))]);
+  return [
+    element("b", `${magnitudeText(row)}, ${timeOf(row).slice(0, -4)}`),
+    element("small", events.id[row]),
+    element("p", placeOf(row)),
+    element("p", place.join(", ")),
+    element("hr"),
+    element("p", standing(row)),
+    ...parentLines(row),
+    ...(chances.length ? [element("hr"), element("small", "Probability of being")] : []),
+    element("dl", ...chances),
+  ];
+}
+
+function showEvent(scene, row, { clientX, clientY }) {
+  const card = byId("tooltip");
+  card.replaceChildren(...describeEvent(row));
+  card.hidden = false;
+  const beside = (at, size, room) => Math.max(at + size + 24 > room ? at - size - 18 : at + 18, 4);
+  card.style.left = `${beside(clientX, card.offsetWidth, innerWidth)}px`;
+  card.style.top = `${beside(clientY, card.offsetHeight, innerHeight)}px`;
+
+  const [x1, y1] = pixelOf(scene, row);
+  const [x2, y2] = pixelOf(scene, events.parent[row] === NO_PARENT ? row : events.parent[row]);
+  const places = [{ x1, y1, x2, y2 }, { cx: x2, cy: y2 }, { cx: x1, cy: y1 }];
+  places.forEach((place, k) => {
+    const shape = byId("pointer").children[k];
+    for (const [name, value] of Object.entries(place)) shape.setAttribute(name, value);
+  });
+  byId("pointer").classList.add("shown");
+}
+
+function hideEvent() {
+  byId("tooltip").hidden = true;
+  byId("pointer").classList.remove("shown");
+}
