@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from scipy.optimize import minimize
 
 import seisdecluster as sd
-from seisdecluster.etas import fit as fit_module
+from seisdecluster.etas import climb
 from seisdecluster.etas.background import UniformBackground
 from seisdecluster.etas.edges import Coverage
 from seisdecluster.etas.likelihood import expected_triggered
@@ -162,7 +162,7 @@ def test_a_supercritical_model_is_reported(catalog):
 
 
 def test_a_fit_that_stops_early_says_so(catalog, monkeypatch):
-    monkeypatch.setattr(fit_module, "_MOST_STEPS", 1)
+    monkeypatch.setattr(climb, "_MOST_STEPS", 1)
     model, warnings = fit_with_warnings(catalog)
     assert model.status == "not_converged"
     assert "did not converge" in warnings

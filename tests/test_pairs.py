@@ -66,7 +66,7 @@ def test_strongest_sources_are_exact_and_sums_are_close(catalog, parameters, pla
     history = history_of(PLACES[place](catalog.head(800)))
     rates, search = reference.rate_matrix(history, parameters), search_of(history, parameters)
     parent, strongest = search.strongest()
-    seen = rates.max(axis=1) > 1e-25
+    seen = rates.max(axis=1) > 1e-20  # Rates stop falling at 1e-30, which large weights multiply.
     assert (parent[history.earlier == 0] == -1).all()
     np.testing.assert_allclose(strongest[seen], rates.max(axis=1)[seen], rtol=1e-4)
     np.testing.assert_allclose(rates[seen, parent[seen]], rates.max(axis=1)[seen], rtol=1e-4)
@@ -180,6 +180,8 @@ def test_the_fast_sweep_has_the_exact_parents_links_and_nearly_the_curves(catalo
 def test_the_fast_path_ignores_row_order_and_threads(catalog, both):
     again = sd.decluster(catalog.sample(frac=1, random_state=1), pairs="fast", threads=3)
     assert again.model.parameters == both[1].model.parameters
-    assert again.events.sort_index(key=lambda _: again.events.event_id).reset_index(
-        drop=True
-    ).equals(both[1].events)
+    assert (
+        again.events.sort_index(key=lambda _: again.events.event_id)
+        .reset_index(drop=True)
+        .equals(both[1].events)
+    )

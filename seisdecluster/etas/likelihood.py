@@ -11,7 +11,7 @@ from seisdecluster.etas.history import History
 from seisdecluster.etas.omori import omori_integral
 from seisdecluster.etas.pairs import triggered_rates
 from seisdecluster.etas.parameters import LN10, TRIGGERING, Parameters
-from seisdecluster.pairs.descent import Candidates
+from seisdecluster.pairs.sampling import Candidates
 
 LEAST_BACKGROUND_EVENTS = 1e-3
 

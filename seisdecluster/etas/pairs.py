@@ -7,9 +7,9 @@ import numpy as np
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.etas.history import History
 from seisdecluster.etas.parameters import LN10, TRIGGERING, Parameters
-from seisdecluster.pairs.descent import Candidates
 from seisdecluster.pairs.kernel import Decay, Sources, Targets
 from seisdecluster.pairs.moments import sum_listed_moments, sum_moments
+from seisdecluster.pairs.sampling import Candidates
 from seisdecluster.pairs.search import Search
 
 _LN2 = math.log(2)

@@ -1,5 +1,6 @@
 """The compilation policy of every numba function."""
 
+import re
 import zlib
 from collections.abc import Callable
 from functools import cache
@@ -16,15 +17,18 @@ _IN_ORDER = {"nnan", "ninf", "nsz", "contract"}
 
 
 @cache
-def _fingerprint() -> str:
-    """A checksum of every module that holds compiled code."""
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    return f"{zlib.crc32(b''.join(text for text in sources if b'kernels.jit' in text)):08x}"
+def _fingerprint(module: str) -> str:
+    """A checksum of a module and, if it holds compiled code, of those that it imports from."""
+    path = Path(__file__).parents[2].joinpath(*module.split(".")).with_suffix(".py")
+    source = path.read_text(encoding="utf-8") if path.is_file() else ""
+    imported = re.findall(r"^from (seisdecluster\S+) import", source, re.MULTILINE)
+    parts = map(_fingerprint, imported if __name__ in imported else [])
+    return f"{zlib.crc32(''.join([source, *parts]).encode()):08x}"
 
 
 def _compile(function: Function, fastmath: set[str] | bool) -> Function:
     # numba's disk cache is named after the function, and misses edits to callees in other files.
-    function.__qualname__ += f"_{_fingerprint()}"
+    function.__qualname__ += f"_{_fingerprint(function.__module__)}"
     try:
         return cast(Function, numba.njit(cache=True, fastmath=fastmath, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable; the only cost is compiling on every start.

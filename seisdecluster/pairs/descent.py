@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisdecluster.arrays import Floats, Indices, Ints, Singles
-from seisdecluster.kernels.jit import inner_kernel, kernel, scalar
+from seisdecluster.kernels.jit import inner_kernel, kernel
 from seisdecluster.kernels.sphere import EARTH_RADIUS_KM, TILE
 from seisdecluster.pairs.kernel import (
     DELAY,
@@ -21,6 +21,7 @@ from seisdecluster.pairs.kernel import (
     decay_tile,
     gather_tile,
 )
+from seisdecluster.pairs.sampling import Candidates, draw, thin, uniform
 from seisdecluster.pairs.tree import SHORTEST_BLOCK, Tree, find_roots
 
 _SAFETY = 1.001  # Far more than float32 can take from a bound.
@@ -30,28 +31,16 @@ _RADIUS_SQUARED, _ZERO = np.float32(EARTH_RADIUS_KM**2), np.float32(0)
 class Demand(NamedTuple):
     """What a walk must find.
 
-    No node's estimate errs by more than `tolerance` times the point's total, its `background`
+    No node's estimate errs by more than `tolerance` times the point's total, its background
     included; with a negative one nothing is estimated. Every rate over `complete_above` times the
-    background, where there is one, is listed. The list is then thinned to about `length`, unless that is 0. No source
-    older than `longest_days` may be the strongest.
+    background, where there is one, is listed. The list is then thinned to about `length`, unless
+    that is 0. No source older than `longest_days` may be the strongest.
     """
 
     tolerance: float
     length: int = 0
     complete_above: float = 1e100
     longest_days: float = 1e100
-
-
-class Candidates(NamedTuple):
-    """Sources of consecutive points, end to end as in CSR, with each row's strongest last.
-
-    An entry stands for `weights` sources like itself.
-    """
-
-    offsets: Ints
-    columns: Indices
-    rates: Singles
-    weights: Singles
 
 
 @kernel
@@ -80,7 +69,7 @@ def descend(
             tile,
         )
         if demand.length and count > 1:
-            count = _thin(found, count, background[row], demand.length, _uniform(earlier, 0))
+            count = thin(found, count, background[row], demand.length, uniform(earlier, 0))
         out.offsets[row + 1] = start + count
     return len(background)
 
@@ -129,8 +118,8 @@ def _walk(
                 continue
             if upper * node.top_share < least and not 0 <= allowed <= upper - bounds[1, k]:
                 if allowed >= 0:
-                    chance = _uniform(earlier, np.int64(node.start) * 64 + node.stop)
-                    columns[count], weights[count] = _draw(tree, frontier[k], chance)
+                    chance = uniform(earlier, np.int64(node.start) * 64 + node.stop)
+                    columns[count], weights[count] = draw(tree, frontier[k], chance)
                     count += 1
                 continue
             for member in range(node.start, node.start + 1 if node.child else node.stop):
@@ -174,58 +163,3 @@ def _bound(tree: Tree, point: Floats, frontier: Indices, bounds: Singles, tile: 
             bounds[0, start + k], bounds[1, start + k] = tile[RATE + 2 * k], tile[RATE + 2 * k + 1]
             floor += tile[RATE + 2 * k + 1]
     return floor
-
-
-@inner_kernel
-def _draw(tree: Tree, index: int, chance: float) -> tuple[int, float]:
-    """The member of a node that a uniform number picks by mass, and 1 over its probability."""
-    node, probability = tree.nodes[index], 1.0
-    while node.child:
-        own = probability * node.top_share
-        if chance < own:
-            return tree.members[node.start], 1 / own
-        left = (probability - own) * node.left_share
-        goes_right = chance >= own + left
-        chance -= own + goes_right * left
-        probability = probability - own - left if goes_right else left
-        node = tree.nodes[node.child + goes_right]
-    member, reached = np.int64(node.start), 0.0
-    for k in range(node.start, node.stop - 1):
-        reached += probability * tree.shares[k]
-        member += chance >= reached
-    return tree.members[member], 1 / max(probability * tree.shares[member], 1e-30)
-
-
-@inner_kernel
-def _thin(found: Candidates, count: int, background: float, length: int, chance: float) -> int:
-    """Keep the large entries, and a systematic sample of the small that has the same sum."""
-    _, columns, rates, weights = found
-    total, small = background, 0.0
-    for k in range(count):
-        total += rates[k] * weights[k]
-    limit = total / length
-    for k in range(count - 1):
-        mass = rates[k] * weights[k]
-        small += mass if mass < limit else 0.0
-    step = small / np.ceil(max(small / limit, 1.0))
-    kept, ahead = 0, chance * step
-    for k in range(count):
-        mass, weight = rates[k] * weights[k], np.float64(weights[k])
-        if mass < limit and k < count - 1:
-            ahead -= mass
-            if ahead >= 0:
-                continue
-            hits = np.ceil(-ahead / step)
-            ahead, weight = ahead + hits * step, hits * step / rates[k]
-        columns[kept], rates[kept], weights[kept] = columns[k], rates[k], weight
-        kept += 1
-    return kept
-
-
-@scalar
-def _uniform(row: int, key: int) -> float:
-    """A number in [0, 1) that looks random, but depends on its arguments alone (SplitMix64)."""
-    bits = (np.uint64(row) << np.uint64(36)) + np.uint64(key) + np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53

@@ -8,7 +8,7 @@ from seisdecluster.kernels.fastmath import ONE
 from seisdecluster.kernels.jit import scalar, summing_kernel
 from seisdecluster.kernels.sphere import TILE
 from seisdecluster.kernels.threads import run_blocks
-from seisdecluster.pairs.descent import Candidates, Demand
+from seisdecluster.pairs.descent import Demand
 from seisdecluster.pairs.kernel import (
     DELAY,
     LOG_SPACE,
@@ -23,6 +23,7 @@ from seisdecluster.pairs.kernel import (
     fill_tile,
     gather_tile,
 )
+from seisdecluster.pairs.sampling import Candidates
 from seisdecluster.pairs.search import TOLERANCE, Search
 
 # What multiplies the kernel in each sum: 1, size, 1/(1 + dt/c), log2(1 + dt/c), dt,

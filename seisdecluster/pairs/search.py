@@ -4,8 +4,9 @@ import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.kernels.threads import map_blocks
-from seisdecluster.pairs.descent import Candidates, Demand, descend
+from seisdecluster.pairs.descent import Demand, descend
 from seisdecluster.pairs.kernel import Sources, Targets
+from seisdecluster.pairs.sampling import Candidates
 from seisdecluster.pairs.tree import Tree
 
 TOLERANCE = 0.003
