@@ -93,3 +93,7 @@ def test_files_of_format_version_1_still_give_their_probabilities():
     assert found.events.p_background.tolist() == pytest.approx(
         stored.p_background.tolist(), rel=1e-4
     )
+
+
+def test_a_config_with_old_mac_line_ends_and_a_quoted_version(write):
+    assert sd.load_settings(write('format_version = "1"\rmc = 3.0\r', "config.toml")).mc == 3

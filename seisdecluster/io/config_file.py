@@ -1,6 +1,7 @@
 """`config.toml`: settings, with their explanations."""
 
 import os
+import re
 import textwrap
 import tomllib
 from pathlib import Path
@@ -40,13 +41,13 @@ def load_settings(path: str | os.PathLike[str]) -> Settings:
     """Read a `config.toml`. An unknown key is an error."""
     path = Path(path)
     try:
-        values = tomllib.loads(read_text(path))
+        values = tomllib.loads(re.sub(r"\r(?!\n)", "\n", read_text(path)))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Start from the output of `seisdecluster config`."
         ) from None
     version = values.pop("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if str(version) != str(FORMAT_VERSION):
         raise InputError(
             f"{path} has format_version {version!r}, and this release reads {FORMAT_VERSION}. "
             "Upgrade seisdecluster, or correct the number."
