@@ -85,7 +85,9 @@ def decluster(
         return decluster_inputs(inputs, model, reporter)
 
 
-def decluster_inputs(inputs: Inputs, model: Model | None, reporter: Reporter) -> Result:
+def decluster_inputs(
+    inputs: Inputs, model: Model | None, reporter: Reporter, *, with_hazard: bool = True
+) -> Result:
     """Link and label a catalog that is already read and, if its method needs that, fitted."""
     history, settings = inputs.history, inputs.settings
     with reporter.stage("sweep" if settings.method == "sweep" else "link"):
@@ -99,7 +101,9 @@ def decluster_inputs(inputs: Inputs, model: Model | None, reporter: Reporter) ->
         removed = large_removed_events(in_time_order, history, links, forest, kept)
         if settings.max_link_days is None:
             warn_of_long_links(removed, reporter)
-        hazard = assess_hazard(in_time_order, history, model, settings, reporter)
+        hazard = None
+        if with_hazard:
+            hazard = assess_hazard(in_time_order, history, model, settings, reporter)
     return Result(
         events=events,
         clusters=clusters,

@@ -213,6 +213,13 @@ def test_a_mixture_with_one_mode_is_doubted(unclustered):
     assert "no two clear modes" in sd.decluster(unclustered, method="nearest-neighbor").warnings[0]
 
 
+def test_a_mixture_whose_second_mode_is_a_few_outliers_is_doubted(unclustered):
+    twins = unclustered[::30].assign(event_id=lambda e: e.event_id + "b")
+    twins["time"] += pd.Timedelta(minutes=1)
+    found = sd.decluster(pd.concat([unclustered, twins]), method="nearest-neighbor")
+    assert "no two clear modes: 3% of events" in " ".join(found.warnings)
+
+
 @pytest.mark.parametrize("alpha0", [-0.5, 0.5])
 def test_thinning_keeps_the_share_of_a_poisson_catalog_that_theory_gives(unclustered, alpha0):
     found = sd.decluster(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import reference
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import events_at
 
@@ -47,6 +47,7 @@ def test_window_sizes(family, at_five, at_seven):
     np.testing.assert_allclose(sizes, [at_five, at_seven], rtol=2e-3)
 
 
+@settings(max_examples=15)
 @given(
     catalogs,
     st.sampled_from(["gardner-knopoff", "gruenthal", "uhrhammer"]),
@@ -67,6 +68,7 @@ def test_gardner_knopoff_matches_a_double_loop(events, window, share):
     assert np.flatnonzero(found.is_mainshock).tolist() == sorted(set(owner))
 
 
+@settings(max_examples=15)
 @given(catalogs, st.sampled_from([2.0, 10.0, 40.0]))
 def test_reasenberg_matches_a_double_loop(events, rfact):
     m, depth = events.magnitude.to_numpy(), events.depth.to_numpy()

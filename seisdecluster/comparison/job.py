@@ -7,7 +7,9 @@ from typing import Any
 from seisdecluster.comparison.result import Comparison
 from seisdecluster.comparison.truth import score, true_background
 from seisdecluster.etas.fit import fit_model
+from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
+from seisdecluster.hazard.completeness import find_completeness_change
 from seisdecluster.inputs import Inputs, prepare, saved_model
 from seisdecluster.io.config_file import config_text
 from seisdecluster.io.csv_file import write_csv
@@ -56,6 +58,7 @@ def compare(
         results: dict[str, Result] = {
             name: _apply(name, inputs, model, reporter) for name in METHODS
         }
+    _check_completeness(inputs.history, reporter)
     used = inputs.selection.rows[inputs.history.scored]
     truth = true_background(inputs.table.iloc[used], reporter)
     comparison = Comparison(
@@ -98,7 +101,15 @@ def _apply(method: str, inputs: Inputs, model: Model, reporter: Reporter) -> Res
             replace(inputs, settings=settings),
             model if needs_model(settings) else None,
             _MethodReporter(method, reporter),
+            with_hazard=False,
         )
+
+
+def _check_completeness(history: History, reporter: Reporter) -> None:
+    """A change in completeness fails every method's Poisson tests, through no fault of its own."""
+    time, magnitude = history.time[history.scored], history.magnitude[history.scored]
+    if change := find_completeness_change(time, magnitude, history.mc, history.delta_m):
+        reporter.warn(change.warning(None))
 
 
 def _file_names(settings: Settings) -> tuple[str, ...]:

@@ -105,7 +105,7 @@ class Comparison:
     @property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
-        run = self.default.summary
+        run = self.results["stochastic"].summary  # Unlike the sweep, it always has the model.
         per_run = ("kept", "removed", "clusters", "background")
         methods = {
             name: self._describe(name)
@@ -119,8 +119,8 @@ class Comparison:
             "format_version": FORMAT_VERSION,
             **{key: run[key] for key in ("seisdecluster_version", "inputs", "selection", "keep")},
             "counts": {key: n for key, n in run["counts"].items() if key not in per_run},
-            "model": self.results["stochastic"].summary["model"],
-            "cluster_count": self.results["stochastic"].summary["cluster_count"],
+            "model": run["model"],
+            "cluster_count": run["cluster_count"],
             "all_events": self._describe(ALL_EVENTS),
             "methods": methods,
             "agreement": self.agreement.to_dict("records"),

@@ -22,9 +22,9 @@ from seisdecluster.settings import Settings
 _SECOND = 1 / 86_400
 # The search works in float32, so its rates are scaled to fall from this value.
 _LOG_HIGHEST_RATE = 20.0
-# The threshold that Zaliapin and Ben-Zion (2013) found in Southern California, for w = 1.
+# The customary threshold of Southern California, for w = 1.
 _USUAL_LOG_ETA0 = -5.0
-_LEAST_SEPARATION = 2.0
+_LEAST_SEPARATION, _LEAST_WEIGHT = 2.0, 0.1
 
 
 class Parents(NamedTuple):
@@ -76,8 +76,7 @@ class Metric:
         among = parents or history
         sources = self._sources(among)
         targets = Targets.of(history.days, history.vectors, sources)
-        # Any positive background serves: with none, the search would list every pair.
-        parent = Search(sources, targets, np.ones(len(history)), skip).strongest(longest_days)[0]
+        parent = Search(sources, targets, skip=skip).strongest(longest_days)[0]
         child = np.flatnonzero(parent >= 0)
         found, log_eta = parent[child], np.full(len(history), np.inf)
         log_eta[child] = self._log_eta(
@@ -118,10 +117,11 @@ def find_log_eta0(log_eta: Floats, metric: Metric, settings: Settings, reporter:
         )
         return usual
     mixture = Mixture.fit(values)
-    if mixture.separation < _LEAST_SEPARATION:
+    if mixture.separation < _LEAST_SEPARATION or mixture.weight.min() < _LEAST_WEIGHT:
         reporter.warn(
-            f"The neighbor distances show no two clear modes (they are {mixture.separation:.1f} "
-            "standard deviations apart), so the mixture's threshold is doubtful. Compare with the "
-            "default method, or set log_eta0 in a config file."
+            f"The neighbor distances show no two clear modes: {mixture.weight.min():.0%} of events "
+            f"lie {mixture.separation:.1f} standard deviations from the rest. So the threshold is "
+            "doubtful, as in a single sequence or a catalog with none. Compare with the default "
+            "method, or set log_eta0 in a config file."
         )
     return mixture.boundary

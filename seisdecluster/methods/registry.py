@@ -22,7 +22,7 @@ METHODS: dict[MethodName, LinkEvents] = {
     "reasenberg": reasenberg.link_events,
 }
 
-_FOR_EVERY_METHOD = {"method", "keep", "max_link_days", "seed"}
+_FOR_EVERY_METHOD = {"method", "keep", "max_link_days"}
 _FOR_THE_METRIC = {"fractal_dimension", "magnitude_weight", "log_eta0"}
 _OWN_SETTINGS = {
     "sweep": {"criterion", "proximity"},
@@ -59,9 +59,9 @@ def warn_of_idle_settings(settings: Settings, methods: Collection[str], reporter
 def _heeded(settings: Settings) -> set[str]:
     names = _FOR_EVERY_METHOD | _OWN_SETTINGS[settings.method]
     if needs_model(settings):
-        names |= {"draws", *Fitting.model_fields}
+        names |= {"seed", "draws", *Fitting.model_fields}
     elif settings.method == "sweep":
         names |= _FOR_THE_METRIC
     if settings.method == "nearest-neighbor" and settings.thinning:
-        names |= {"alpha0", "reshuffles"}
+        names |= {"seed", "alpha0", "reshuffles"}
     return names

@@ -66,7 +66,13 @@ def _draw_magnitudes(
         magnitudes, counts = np.unique(history.magnitude[flags].round(2), return_counts=True)
         b, error = table["b"][name], table["b_error"][name]
         label = "no b" if pd.isna(b) else f"b = {b:.2f} \N{PLUS-MINUS SIGN} {error:.2f}"
-        axes.plot(magnitudes, np.cumsum(counts[::-1])[::-1], color=colors[name], label=label)
+        axes.plot(
+            magnitudes,
+            np.cumsum(counts[::-1])[::-1],
+            color=colors[name],
+            label=label,
+            drawstyle="steps-pre",
+        )
     axes.legend(frameon=False, loc="upper right", fontsize=9)
     tidy(axes, "Magnitudes", xlabel="magnitude", ylabel="events at or above", yscale="log")
 
@@ -84,7 +90,7 @@ def _draw_agreement(axes: Axes, methods: list[str], agreement: pd.DataFrame) -> 
     labels = [name.replace("-", "-\n") for name in methods]
     axes.set_xticks(range(len(methods)), labels, fontsize=8)
     axes.set_yticks(range(len(methods)), labels, fontsize=8)
-    explanation = "below the diagonal: events kept; above: pairs in one cluster"
+    explanation = "lower left: events kept; upper right: pairs in a cluster"
     tidy(axes, "Agreement (Jaccard index)", xlabel=explanation)
 
 
