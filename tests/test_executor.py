@@ -42,7 +42,7 @@ def test_a_dask_cluster_gives_the_results_of_one_local_thread(monkeypatch):
     plan = plans.choose_plan(True, None)
     small = replace(
         plan,
-        regimes=[plan.regimes[0], plan.regimes[-1]],
+        regimes=plan.regimes[:2],
         walk=Walk(200, 2, 80),
         walks=1,
         experiments=0,

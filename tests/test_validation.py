@@ -75,12 +75,13 @@ def test_shuffled_labels_make_the_command_fail(shrink, monkeypatch, tmp_path):
     ("name", "broken", "expected"),
     [
         ("find_n1", lambda counts, slopes: int(np.nanargmin(slopes.z1)), "J1 at n1*"),
-        ("find_n1", lambda counts, slopes: None, "J1 at n1*"),
         ("find_n2", lambda slopes, n1: n1, "J2 at n2*"),
     ],
 )
 def test_a_broken_pick_fails_on_the_first_model(shrink, monkeypatch, name, broken, expected):
-    shrink(experiments=0, true_catalogs=1, flawed_catalogs=0, most_events=300)
+    shrink(
+        experiments=0, true_catalogs=1, flawed_catalogs=0, most_events=200, walk=Walk(300, 3, 100)
+    )
     monkeypatch.setattr(criteria, name, broken)
     assert expected in failures(sd.validate())
 
@@ -114,6 +115,13 @@ def test_unusable_models_and_seeds_are_explained(shrink, catalog):
         sd.validate(model=sd.fit(catalog.head(10)))
     with pytest.raises(sd.InputError, match="seed"):
         sd.validate(seed=-1)
+
+
+def test_a_missing_pick_fails_although_the_others_are_perfect():
+    rows = pd.DataFrame({"spacing": 10, "j1_of_best": [1, np.nan], "j2_of_best": 1})
+    for quick in (False, True):
+        found = checks.check_first_model(rows, plans.choose_plan(quick, None))
+        assert [check.passed for check in found] == [False, True]
 
 
 def test_the_first_models_curves_match_a_dense_matrix():

@@ -14,7 +14,7 @@ from seisdecluster.validation.picks import j1_by_threshold
 from seisdecluster.validation.recovery import recovered_parameters
 from seisdecluster.validation.regimes import Regime
 from seisdecluster.validation.scores import Scores, score_clusters
-from seisdecluster.validation.trials import decluster_blind, draw_catalog, generator
+from seisdecluster.validation.trials import BlindCatalog, draw_catalog, generator
 
 DEFAULT, INFORMED, CEILING = "sweep", "sweep, true parameters", "ceiling"
 RIVALS = ("nearest-neighbor", "gardner-knopoff", "reasenberg")
@@ -54,22 +54,19 @@ def run_catalog(job: CatalogJob) -> CatalogOutcome:
     most = round(_GREATEST_EXCESS * regime.expected_events)
     events, redrawn = draw_catalog(rng, truth, most, partial(_observe, regime, rng))
 
-    default = decluster_blind(events, truth, **regime.fit_options)
-    assert default.model is not None
-    informed = decluster_blind(events, truth, model=truth)
+    blind = BlindCatalog(events, truth)
+    fitted, informed = blind.fit(**regime.fit_options), blind.decluster(truth)
     scores = {
         CEILING: _ceiling(events, informed),
         INFORMED: _score_result(events, informed),
-        DEFAULT: _score_result(events, default),
+        DEFAULT: _score_result(events, blind.decluster(fitted)),
     }
     for name, options in job.methods.items():
-        # A method that needs no model ignores it.
-        seed = int(rng.integers(2**31))
-        result = decluster_blind(events, truth, model=default.model, seed=seed, **options)
+        result = blind.decluster(fitted, seed=int(rng.integers(2**31)), **options)
         scores[name] = _score_result(events, result)
 
     catalog = {"regime": regime.name, "number": job.number, "events": len(events)}
-    estimates = [] if regime.flaws else recovered_parameters(default.model, truth)
+    estimates = [] if regime.flaws else recovered_parameters(fitted, truth)
     return CatalogOutcome(
         [{**catalog, "redrawn": redrawn, "method": k, **v._asdict()} for k, v in scores.items()],
         [catalog | row for row in estimates],

@@ -11,7 +11,7 @@ from seisdecluster.etas.presets import southern_california
 from seisdecluster.sweep.result import Sweep
 from seisdecluster.validation.picks import score_picks, scored_curves
 from seisdecluster.validation.scores import pairs_within
-from seisdecluster.validation.trials import decluster_blind, draw_catalog, generator
+from seisdecluster.validation.trials import BlindCatalog, draw_catalog, generator
 
 # The p and q put into the proximity.
 TRUE_EXPONENTS, DEFAULT = "p 1.2, q 1.5 (true)", "default, fitted blind"
@@ -58,12 +58,13 @@ def run_experiment(job: ExperimentJob) -> ExperimentOutcome:
     rng = generator(job.seed, "ETAS experiment", job.number)
     catalog, _ = draw_catalog(rng, model, _MOST_EVENTS, if_like_the_papers)
     rectangle = _rectangle(catalog, model.region)
-    events, source = _inside(catalog, rectangle), replace(model, region=rectangle)
+    events = _inside(catalog, rectangle)
 
-    results = {DEFAULT: decluster_blind(events, source)}
+    blind = BlindCatalog(events, replace(model, region=rectangle))
+    results = {DEFAULT: blind.decluster(blind.fit())}
     for name, (p, q) in EXPONENTS.items():
         assumed = replace(model, parameters=replace(model.parameters, p=p, q=q))
-        results[name] = decluster_blind(events, source, model=assumed, proximity="paper")
+        results[name] = blind.decluster(assumed, proximity="paper")
     rows, curves = [], {}
     for name, result in results.items():
         assert result.sweep is not None

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,14 @@ import pandas as pd
 
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
+from seisdecluster.etas.fit import fit_model
 from seisdecluster.etas.model import Model
-from seisdecluster.pipeline import decluster, simulate
+from seisdecluster.inputs import prepare
+from seisdecluster.methods.registry import needs_model
+from seisdecluster.pipeline import decluster_inputs, simulate
 from seisdecluster.reporting import Reporter
 from seisdecluster.result import Result
+from seisdecluster.settings import Settings
 
 _OBSERVED = ["event_id", "time", "latitude", "longitude", "magnitude"]
 _MOST_DRAWS = 100
@@ -57,13 +62,29 @@ def draw_catalog(
     )
 
 
-def decluster_blind(events: pd.DataFrame, source: Model, **options: Any) -> Result:
-    """Decluster without the true labels, knowing only the region, period and mc of the `source`."""
-    window = {
-        "region": source.region.to_geojson(),
-        "start": iso_time(source.start),
-        "end": iso_time(source.end),
-        "mc": source.parameters.m0,
-    }
-    settings = {**window, "threads": 1, "draws": 0, **options}
-    return decluster(events[_OBSERVED], reporter=SilentReporter(), **settings)
+class BlindCatalog:
+    """A catalog without its true labels, read once for many methods.
+
+    Only the region, the period and mc of its `source` are passed on.
+    """
+
+    def __init__(self, events: pd.DataFrame, source: Model) -> None:
+        known = {
+            "region": source.region.to_geojson(),
+            "start": iso_time(source.start),
+            "end": iso_time(source.end),
+            "mc": source.parameters.m0,
+        }
+        settings = Settings().updated({**known, "draws": 0})
+        self._inputs = prepare(events[_OBSERVED], settings, SilentReporter())
+
+    def fit(self, **options: Any) -> Model:
+        """Fit the model, as `run` does with these settings."""
+        inputs = self._inputs
+        return fit_model(inputs.history, inputs.settings.updated(options), SilentReporter())
+
+    def decluster(self, model: Model, **options: Any) -> Result:
+        """Decluster with these settings, and with the model if their method needs one."""
+        settings = self._inputs.settings.updated(options)
+        inputs = replace(self._inputs, settings=settings)
+        return decluster_inputs(inputs, model if needs_model(settings) else None, SilentReporter())
