@@ -47,7 +47,7 @@ def usable_records(table: pd.DataFrame, reporter: Reporter) -> pd.DataFrame:
     if complete.all():
         return table
     first = table[~complete].iloc[0]
-    lacking = " or ".join(name for name in REQUIRED if pd.isna(first[name]))
+    lacking = ", no ".join(name for name in REQUIRED if pd.isna(first[name]))
     example = f"the first, {first['event_id']!r}, has no {lacking}"
     if not complete.any():
         raise InputError(

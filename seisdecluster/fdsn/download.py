@@ -1,5 +1,7 @@
 """The `fetch` job."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -66,33 +68,37 @@ def fetch(
     output_format(output, to)
     check_file(output, overwrite)
     request = {"url": service.url, "start": settings.start, "end": settings.end}
-    with reporter.stage("fetch"):
-        replies = Replies(output, request | {"boxes": query.boxes}, reporter)
-        _complete(replies, service, query, reporter)
-    with reporter.stage("write"):
-        try:
-            events = _events(replies, query, reporter)
-        except InputError:
-            replies.discard()  # Resuming could only end the same way.
-            raise
-        events = write_catalog(
-            events,
-            output,
-            to=to,
-            overwrite=overwrite,
-            description=f"From {service.url} on {now}Z",
-            originals=replies.paths,
-            reporter=reporter,
+    replies = Replies(output, request | {"boxes": query.boxes}, reporter)
+    with _resumable(replies, reporter):
+        with reporter.stage("fetch"):
+            Collector(service, query, replies, reporter).run()
+            events = _events(replies, query, reporter) if replies.count else pd.DataFrame()
+        if len(events):
+            with reporter.stage("write"):
+                events = write_catalog(
+                    events,
+                    output,
+                    to=to,
+                    overwrite=overwrite,
+                    description=f"From {service.url} on {now}Z",
+                    originals=replies.paths,
+                    reporter=reporter,
+                )
+    if events.empty:
+        raise InputError(
+            "The service has no events that match. Check the order of --region (west, east, "
+            "south, north), the period and the magnitudes."
         )
-    replies.discard()
     return events
 
 
-def _complete(replies: Replies, service: Service, query: Query, reporter: Reporter) -> None:
+@contextmanager
+def _resumable(replies: Replies, reporter: Reporter) -> Iterator[None]:
+    """Discard the replies once the job is done; if it stops early, say where they are."""
     if replies.paths:
         reporter.note(f"Resuming with {counted(replies.count, 'record')} from {replies.folder}.")
     try:
-        Collector(service, query, replies, reporter).run()
+        yield
     except (InputError, KeyboardInterrupt):
         if replies.paths:
             reporter.warn(
@@ -100,24 +106,16 @@ def _complete(replies: Replies, service: Service, query: Query, reporter: Report
                 "resume it."
             )
         raise
+    replies.discard()
 
 
 def _events(replies: Replies, query: Query, reporter: Reporter) -> pd.DataFrame:
     """Each event once, as it was last sent: requests overlap at their ends."""
-    sent = [records for records in replies.records if len(records)]
-    if sent:
-        records = pd.concat(sent, ignore_index=True)
-        repeated = records.duplicated("event_id", keep="last") & records["event_id"].notna()
-        records = records[~(repeated | records.duplicated(keep="last"))]
-        table = with_ids(table_of_events(records, "The download", reporter))
-        events = usable_records(table, reporter)
-        inside = query.holds(events)
-        if outside := int(np.sum(~inside)):
-            reporter.note(f"Left out {counted(outside, 'event')} outside the region or period.")
-        if inside.any():
-            events = events[inside]
-            return events.iloc[canonical_order(events)].reset_index(drop=True)
-    raise InputError(
-        "The service has no events that match. Check the order of --region (west, east, south, "
-        "north), the period and the magnitudes."
-    )
+    records = pd.concat([part for part in replies.records if len(part)], ignore_index=True)
+    repeated = records.duplicated("event_id", keep="last") & records["event_id"].notna()
+    records = records[~(repeated | records.duplicated(keep="last"))]
+    events = usable_records(with_ids(table_of_events(records, "The download", reporter)), reporter)
+    inside = query.holds(events)
+    if outside := int(np.sum(~inside)):
+        reporter.note(f"Left out {counted(outside, 'event')} outside the region or period.")
+    return events[inside].iloc[canonical_order(events[inside])].reset_index(drop=True)

@@ -86,8 +86,8 @@ class Originals:
 
     def _store(self, source: Any, wanted: set[str | None]) -> Iterator[Record]:
         """Put aside the events that may be wanted, and yield their records."""
-        events = self._of_file(source, wanted) if isinstance(source, Path) else _of(source, wanted)
-        for record, event in events:
+        read = self._of_file if isinstance(source, Path) else _of_obspy
+        for record, event in read(source, wanted):
             self._ends.append(self._ends[-1] + self._scratch.write(_copy(event)))
             yield {name: record[name] for name in COLUMNS}
 
@@ -114,9 +114,9 @@ def _has_full_events(source: Any) -> bool:
         return source.suffix.lower() in (".xml", ".quakeml", ".qml")  # Gone: to be reported.
 
 
-def _of(catalog: Any, wanted: set[str | None]) -> Iterator[tuple[Record, Any]]:
+def _of_obspy(catalog: Any, wanted: set[str | None]) -> Iterator[tuple[Record, Any]]:
     """The wanted events of an ObsPy catalog."""
-    from obspy.core.event import Catalog
+    from obspy import Catalog
     from obspy.io.quakeml.core import Pickler
 
     for event in catalog:

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from seisdecluster.catalog.table import COLUMNS, spare_name
@@ -114,16 +115,20 @@ def _preferred(candidates: list[Any], wanted: Any) -> Any:
 
 def gather(records: Iterable[Record], source: str) -> pd.DataFrame:
     """Records as they were given, packed block by block so that few are held as dictionaries."""
-    remaining, count = iter(records), 0
-    blocks = [pd.DataFrame(columns=COLUMNS, dtype="str")]
+    remaining, count, blocks = iter(records), 0, []
     while block := list(islice(remaining, _BLOCK_EVENTS)):
         check_event_count(count := count + len(block), source)
-        frame = pd.DataFrame(block, dtype="str")
-        for name in COLUMNS[2:]:
-            with suppress(ValueError):  # What is no number stays, to be quoted in a warning.
-                frame[name] = frame[name].to_numpy(object).astype(float)
-        blocks.append(frame)
-    return pd.concat(blocks[1:] or blocks, ignore_index=True)
+        names = dict.fromkeys(chain.from_iterable(block))
+        blocks.append(pd.DataFrame({name: _column(block, name) for name in names}))
+    return pd.concat(blocks or [pd.DataFrame(columns=COLUMNS, dtype="str")], ignore_index=True)
+
+
+def _column(records: list[Record], name: str) -> Any:
+    values = [record.get(name) for record in records]
+    if name in COLUMNS[2:]:
+        with suppress(ValueError):  # What is no number stays, to be quoted in a warning.
+            return np.array(values, float)
+    return pd.array(values, "str")
 
 
 def table_of_events(
@@ -132,10 +137,12 @@ def table_of_events(
     """The event table of records in QuakeML's units, which the settings for tables do not touch."""
     raw = records if isinstance(records, pd.DataFrame) else gather(records, source)
     raw = raw.set_axis(pd.RangeIndex(1, len(raw) + 1, name="event"))
-    others = raw.drop(columns=list(COLUMNS)).dropna(axis=1, how="all")
+    others = [name for name in raw if name not in COLUMNS and raw[name].notna().any()]
     # Labels go round the search for fields, in which one called "date" would be taken for one.
-    fields = raw[[*COLUMNS, *others.columns.intersection(["event_type"])]]
-    table = to_event_table(fields, source, Settings(depth_unit="m"), reporter)
-    for name in others.columns.difference(["event_type"], sort=False):
-        table[spare_name(name, table)] = others[name].array
+    fields = [*COLUMNS, *(name for name in others if name == "event_type")]
+    table = to_event_table(raw[fields], source, Settings(depth_unit="m"), reporter)
+    table["depth"] = table["depth"].round(12)  # Dividing by 1000 leaves noise in the last digit.
+    for name in others:
+        if name not in fields:
+            table[spare_name(name, table)] = raw[name].array
     return table

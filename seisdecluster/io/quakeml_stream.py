@@ -18,6 +18,7 @@ _CHUNK_CHARACTERS = 2**16
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _OPENING = re.compile(r"\s*(?=<).*?<([\w.-]+:)?eventParameters\b", re.DOTALL)
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+_SECOND_DOCUMENT = (etree.ErrorTypes.ERR_DOCUMENT_END, etree.ErrorTypes.ERR_RESERVED_XML_NAME)
 _SAFE = {"encoding": "utf-8", "resolve_entities": False, "no_network": True}
 
 
@@ -46,10 +47,10 @@ def catalog_elements(file: IO[bytes], source: str, reporter: Reporter) -> Iterat
                 del catalog[:-1]
         root = parser.close()
     except etree.XMLSyntaxError as error:
-        if error.code == etree.ErrorTypes.ERR_DOCUMENT_END:
+        if error.code in _SECOND_DOCUMENT:
             raise InputError(
-                f"{source} goes on after its XML has ended, at line {error.lineno}. If files were "
-                "joined, give them one by one: several catalogs are read as one."
+                f"{source} holds more than one XML document, from line {error.lineno}. If files "
+                "were joined, give them one by one: several catalogs are read as one."
             ) from None
         raise InputError(
             f"{source} is cut off or is not well-formed XML ({error.msg}). Export it again."

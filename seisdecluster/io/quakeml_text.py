@@ -54,7 +54,7 @@ def open_events(events: pd.DataFrame) -> list[str]:
             _elements(_optional(events, "description"), "description", "text"),
             '<origin publicID="smi:local/origin/', keys, '">',
             *(_elements(events[name], name, "value") for name in ("time", "latitude", "longitude")),
-            _elements((events["depth"] * 1000).round(6), "depth", "value"),
+            _elements((events["depth"] * 1000).round(9), "depth", "value"),
             '</origin><magnitude publicID="smi:local/magnitude/', keys, '">',
             _elements(events["magnitude"], "mag", "value"),
             _elements(magnitude_type.mask(_is_too_long(magnitude_type)), "type"),

@@ -8,6 +8,7 @@ import pandas as pd
 
 from seisdecluster.catalog.table import COLUMNS, is_complete
 from seisdecluster.errors import InputError
+from seisdecluster.io.cells import as_numbers
 from seisdecluster.io.csep import write_csep
 from seisdecluster.io.csv_file import write_csv
 from seisdecluster.io.geojson_points import write_geojson
@@ -15,12 +16,14 @@ from seisdecluster.io.hmtk import write_hmtk
 from seisdecluster.io.quakeml import write_quakeml
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
 from seisdecluster.io.staging import staged_file
+from seisdecluster.io.timestamps import parse_times
 from seisdecluster.io.zmap import write_zmap
 from seisdecluster.reporting import Reporter
 
 _FORMATS = ("csv", "quakeml", "zmap", "hmtk", "pycsep", "geojson")
-_OTHER_NAMES = {"xml": "quakeml", "qml": "quakeml", "json": "geojson", "csep": "pycsep"}
-_OTHER_NAMES |= {"openquake": "hmtk"}
+_OTHER_NAMES = {
+    "xml": "quakeml", "qml": "quakeml", "json": "geojson", "csep": "pycsep", "openquake": "hmtk",
+}  # fmt: skip
 # The formats with a fixed set of columns.
 _HELD = {"zmap": COLUMNS[1:], "pycsep": (*COLUMNS, "catalog_id")}
 
@@ -63,13 +66,16 @@ def write_catalog(
         reporter: is warned of anything that the format cannot hold.
     """
     path, reporter = Path(path), reporter or Reporter()
-    name, written = output_format(path, to), table
+    name = output_format(path, to)
     if missing := [column for column in COLUMNS if column not in table]:
         raise InputError(
             f"The table lacks {', '.join(missing)}. Pass it through read_catalog first."
         )
-    if name != "csv" and not is_complete(table).all():
-        raise InputError("Some records lack a time, a place or a magnitude. Write them as CSV.")
+    if name != "csv":
+        table = _typed(table)
+        if not is_complete(table).all():
+            raise InputError("Some records lack a time, a place or a magnitude. Write them as CSV.")
+    written = table
     with staged_file(path, overwrite) as staged:
         if name == "quakeml":
             write_quakeml(table, staged, description, catalog_parts(originals), reporter)
@@ -86,6 +92,14 @@ def write_catalog(
             "csv, quakeml, hmtk or geojson."
         )
     return written
+
+
+def _typed(table: pd.DataFrame) -> pd.DataFrame:
+    """Naive UTC times and numbers, where the user's own table has zones or text."""
+    changes = {k: as_numbers(table[k]) for k in COLUMNS[2:] if table[k].dtype.kind not in "iuf"}
+    if table["time"].dtype.kind != "M" or table["time"].dt.tz is not None:
+        return table.assign(time=parse_times(table["time"].astype("str"), "ymd"), **changes)
+    return table.assign(**changes)
 
 
 def _compress(path: Path) -> None:
