@@ -1,13 +1,18 @@
+import gzip
+import io
 import re
 
 import numpy as np
 import obspy
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from obspy.io.quakeml.core import _validate
 from reference import events_at
 
 import seisdecluster as sd
+from seisdecluster.io import quakeml_records, quakeml_stream, source
 
 
 def origin(name, latitude):
@@ -52,21 +57,108 @@ def test_off_standard_and_incomplete_events_are_still_records(write):
     [
         (QUAKEML[:-40], "cut off"),
         (QUAKEML[:200], "cut off"),
-        ("<html><body>Error 503</body></html>", "not QuakeML"),
+        ("<stations><station/></stations>", "not QuakeML"),
+        ("<!DOCTYPE html><html><body>Error 503</body></html>", "web page"),
+        (QUAKEML + QUAKEML, "more than one XML"),
+        (QUAKEML.replace("?>", ' encoding="hex"?>'), "Save it as UTF-8"),
         (re.sub(r"<event .*</event>", "", QUAKEML, flags=re.S), "holds no events"),
     ],
 )
 def test_unusable_xml_names_the_cause(write, text, message):
     with pytest.raises(sd.InputError, match=message):
-        sd.read_catalog(write(text, "events.xml"))
+        sd.read_catalog(write(text, "events.xml"), format="quakeml")
 
 
-def test_entities_are_not_expanded(write):
-    other = write("earthquake", "other.txt")
-    doctype = f'?><!DOCTYPE quakeml [<!ENTITY kind SYSTEM "{other.as_uri()}">]>'
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("preamble", ["", f"<!--{'x' * 100_000}-->"], ids=["plain", "late"])
+@pytest.mark.parametrize("kind", ["nested", "file"])
+def test_entities_are_not_expanded(write, kind, preamble, encoding):
+    entities = {
+        "nested": '<!ENTITY a "quake"><!ENTITY kind "&a;&a;">',
+        "file": f'<!ENTITY kind SYSTEM "{write("earthquake", "other.txt").as_uri()}">',
+    }
+    doctype = f"?>{preamble}<!DOCTYPE quakeml [{entities[kind]}]>"
     text = QUAKEML.replace("?>", doctype).replace("earthquake", "&kind;")
     with pytest.raises(sd.InputError, match="DOCTYPE"):
-        sd.read_catalog(write(text, "events.xml"))
+        sd.read_catalog(write(text.encode(encoding), "events.xml"))
+
+
+def described(place, declared="UTF-8"):
+    text = QUAKEML.replace("<type>", f"<description><text>{place}</text></description><type>")
+    return text.replace("?>", f' encoding="{declared}"?>')
+
+
+@pytest.mark.parametrize(
+    ("content", "warns"),
+    [
+        (described("Zürich").encode("utf-8-sig"), False),
+        (described("Zürich").encode("utf-16"), False),
+        (described("Zürich", "UTF-16").encode("utf-16-be"), False),
+        (described("Zürich", "UTF-16").encode(), False),
+        (described("Zürich", "ISO-8859-1").encode("latin-1"), False),
+        (described("Zürich").encode("cp1252"), True),
+        (described("<![CDATA[Zü]]><!-- <!DOCTYPE a> -->rich").encode() + b"\r\n\x1a", False),
+        (gzip.compress(described("Zürich").encode(), mtime=0), False),
+    ],
+    ids=["bom", "resaved", "no bom", "not wide", "latin-1", "stray byte", "markup", "gzip"],
+)
+def test_files_read_alike_however_they_were_saved(write, content, warns):
+    reporter = sd.Reporter()
+    table = sd.read_catalog(write(content, "events.xml"), reporter=reporter)
+    assert table[["description", "latitude"]].to_numpy().tolist() == [["Zürich", 47]]
+    assert len(reporter.warnings) == warns
+
+
+def repeated(count):
+    event = re.search("<event .*</event>", QUAKEML, re.S)[0]
+    return QUAKEML.replace(event, "".join(event.replace("x/event", f"x/{k}") for k in range(count)))
+
+
+def test_only_a_few_events_are_in_memory_at_a_time():
+    elements = quakeml_stream.catalog_elements(io.BytesIO(repeated(1000).encode()), "", None)
+    held = [len(event.getparent()) for event in elements]
+    assert len(held) == 1000 and max(held) < 150
+
+
+def test_chunks_and_blocks_leave_no_seams(write, monkeypatch):
+    text = repeated(7).replace("<value>4<", "<value>big<", 1)
+    whole = sd.read_catalog(write(text, "events.xml"))
+    monkeypatch.setattr(quakeml_stream, "_CHUNK_CHARACTERS", 37)
+    monkeypatch.setattr(quakeml_records, "_BLOCK_EVENTS", 3)
+    pd.testing.assert_frame_equal(sd.read_catalog(write(text, "events.xml")), whole)
+    assert (whole.input_magnitude[0], whole.magnitude[1:].tolist()) == ("big", [4] * 6)
+
+
+def test_too_many_events_are_refused_before_the_end_is_read(write, monkeypatch):
+    monkeypatch.setattr(source, "MAX_EVENTS", 10)
+    monkeypatch.setattr(quakeml_records, "_BLOCK_EVENTS", 4)
+    with pytest.raises(sd.InputError, match="the limit"):
+        sd.read_catalog(write(repeated(200)[:-40], "events.xml"))
+
+
+PIECES = re.findall(r"<[^>]*>|[^<]+", described("here"))
+DEBRIS = ["", "<", "&", "&a;", "\0", "1e999", "nan", "-", "<value/>", "<event/>", "<?a?>", "<x:y/>"]
+
+
+@given(st.dictionaries(st.integers(0, len(PIECES) - 1), st.sampled_from(DEBRIS), max_size=2))
+def test_mangled_xml_converts_or_is_refused(tmp_path_factory, changes):
+    folder = tmp_path_factory.mktemp("mangled")
+    (folder / "in.xml").write_text("".join(changes.get(k, old) for k, old in enumerate(PIECES)))
+    try:
+        written = sd.convert(folder / "in.xml", folder / "out.xml")
+    except sd.InputError:
+        assert not (folder / "out.xml").exists()
+    else:
+        pd.testing.assert_frame_equal(sd.read_catalog(folder / "out.xml"), written)
+
+
+def test_a_real_bulletin_agrees_with_obspy_event_by_event(shared):
+    path = shared / "formats" / "quakeml_sed_mixed_types.xml"
+    for row, event in zip(sd.read_catalog(path).itertuples(), obspy.read_events(path), strict=True):
+        origin = event.preferred_origin()
+        assert (row.time, row.depth) == (origin.time.datetime, pytest.approx(origin.depth / 1000))
+        assert (row.latitude, row.longitude) == (origin.latitude, origin.longitude)
+        assert row.magnitude == event.preferred_magnitude().mag
 
 
 def test_awkward_text_gives_valid_quakeml_that_keeps_it(tmp_path):
