@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Bools
+from seisdecluster.catalog.table import shares_time
 from seisdecluster.kernels.sphere import distance_km, unit_vectors
 from seisdecluster.reporting import Reporter, counted
 
@@ -15,8 +16,9 @@ _NEAR_MAGNITUDE = 0.5
 def find_duplicates(events: pd.DataFrame, reporter: Reporter) -> Bools:
     """Which complete events, in canonical order, repeat an earlier id or origin."""
     same_id = events.duplicated("event_id").to_numpy()
-    since_first = events["time"] - events.groupby("event_id")["time"].transform("first")
-    reused = events["event_id"][since_first > np.timedelta64(10, "m")]
+    sharing = events[events["event_id"].isin(events["event_id"][same_id])]
+    since_first = sharing["time"] - sharing.groupby("event_id")["time"].transform("first")
+    reused = sharing["event_id"][since_first > np.timedelta64(10, "m")]
     if len(reused):
         reporter.warn(
             f"Set aside as duplicates {counted(len(reused), 'record')} with the id of an event at "
@@ -24,7 +26,8 @@ def find_duplicates(events: pd.DataFrame, reporter: Reporter) -> Bools:
             "--column event_id= (and nothing after the equals sign)."
         )
     duplicate = same_id.copy()
-    duplicate[~same_id] = events[~same_id].duplicated(["time", "latitude", "longitude", "depth"])
+    rest = ~same_id & shares_time(events["time"].to_numpy())
+    duplicate[rest] = events[rest].duplicated(["time", "latitude", "longitude", "depth"])
     return duplicate
 
 

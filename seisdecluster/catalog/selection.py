@@ -108,7 +108,7 @@ def select(
     region = window.region or Region.around(latitude[used], longitude[used], least_km)
     start, end = _period(window, time[used], reporter)
     context = can_trigger & ~used & ~too_small & (time < time[used][-1])
-    context[context] = _within_reach(events[context], region, settings.margin_km)
+    context[context] = within_reach(events[context], region, settings.margin_km)
     return Selection(
         status=status[np.argsort(order)],
         rows=order[used | context],
@@ -179,7 +179,8 @@ def _period(
     return start, end
 
 
-def _within_reach(events: pd.DataFrame, region: Region, margin_km: float) -> Bools:
+def within_reach(events: pd.DataFrame, region: Region, margin_km: float) -> Bools:
+    """Which events are in the region, or near enough to trigger in it."""
     latitude, longitude = events["latitude"].to_numpy(), events["longitude"].to_numpy()
     # Subsurface rupture length, after Wells and Coppersmith (1994).
     rupture_km = 10 ** (0.59 * events["magnitude"].to_numpy() - 2.44)

@@ -8,7 +8,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from seisdecluster.arrays import Bools, Ints
+from seisdecluster.arrays import Bools, Ints, Times
 
 COLUMNS = ("event_id", "time", "latitude", "longitude", "depth", "magnitude")
 REQUIRED = ("time", "latitude", "longitude", "magnitude")
@@ -24,30 +24,53 @@ def canonical_order(table: pd.DataFrame) -> Ints:
 
     Ties are settled by content alone, so that nothing depends on the order of the input.
     """
-    time = table["time"].to_numpy().astype(np.int64)
-    keys = [-table["magnitude"], table["latitude"], table["longitude"], table["depth"]]
-    tied = table.duplicated(list(COLUMNS[1:]), keep=False).to_numpy()
-    content = np.zeros(len(table), np.uint64)
-    content[tied] = pd.util.hash_pandas_object(table[tied].astype("str"), index=False)
-    return np.lexsort([content, *reversed(keys), time])
+    time = table["time"].to_numpy()
+    order = np.argsort(time.astype(np.int64), kind="stable")
+    shared = shares_time(time[order])
+    ties = table.iloc[order[shared]]
+    keys = [-ties["magnitude"], ties["latitude"], ties["longitude"], ties["depth"]]
+    alike = ties.duplicated(list(COLUMNS[1:]), keep=False).to_numpy()
+    content = np.zeros(len(ties), np.uint64)
+    content[alike] = pd.util.hash_pandas_object(ties[alike].astype("str"), index=False)
+    instants = ties["time"].to_numpy().astype(np.int64)
+    order[shared] = order[shared][np.lexsort([content, *reversed(keys), instants])]
+    return order
+
+
+def shares_time(times: Times) -> Bools:
+    """Which of some sorted times equal a neighbour."""
+    shared = np.zeros(len(times), bool)
+    shared[1:] = repeats = np.diff(times.astype(np.int64)) == 0
+    shared[:-1] |= repeats
+    return shared
 
 
 def with_ids(table: pd.DataFrame) -> pd.DataFrame:
     """Give events with no id one made from their time, which reordering the rows cannot change."""
-    unnamed = table[table["event_id"].isna()]
-    unnamed = unnamed.iloc[canonical_order(unnamed)]
-    stamps = np.datetime_as_string(unnamed["time"].to_numpy(), unit="ms").tolist()
-    taken = set(table["event_id"].dropna())
+    ids = table["event_id"].to_numpy(object, copy=True)
+    rows = np.flatnonzero(pd.isna(ids))
+    if not len(rows):
+        return table
+    rows = rows[canonical_order(table.iloc[rows])]
+    times = table["time"].to_numpy()[rows].astype("datetime64[ms]")
+    stems = [
+        "ev" + stamp[0] + stamp[1:].replace("-", "").replace(":", "")
+        for stamp in np.datetime_as_string(times).tolist()
+    ]
+    taken = set(np.delete(ids, rows))
+    ids[rows] = stems
+    clashes = shares_time(times)
+    if taken:
+        clashes |= np.fromiter(map(taken.__contains__, stems), bool)
     repeats: dict[str, int] = {}
-    names = []
-    for stamp in stamps:
-        name = stem = "ev" + stamp[0] + stamp[1:].replace("-", "").replace(":", "")
+    for row in rows[clashes]:
+        name = stem = ids[row]
         while name in taken:
             repeats[stem] = repeats.get(stem, 1) + 1
             name = f"{stem}-{repeats[stem]}"
         taken.add(name)
-        names.append(name)
-    return table.assign(event_id=table["event_id"].fillna(pd.Series(names, unnamed.index, "str")))
+        ids[row] = name
+    return table.assign(event_id=pd.array(ids, "str", copy=False))
 
 
 def spare_name(name: str, taken: Collection[str]) -> str:

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ _SCALE = r"m[a-z_]{0,5}"
 _DRESSED = {
     "": re.compile(rf"([+-]?(?:{_NUMBER})(?:e[+-]?[0-9]+)?)°?"),
     "depth": re.compile(rf"([+-]?(?:{_NUMBER})) ?(?:km)? ?\*?"),
+    "depth_m": re.compile(rf"([+-]?(?:{_NUMBER})) ?m"),
     "magnitude": re.compile(rf"(?:{_SCALE}[ =]*)?([+-]?(?:{_NUMBER}))(?:[ (]*{_SCALE}\)?)?"),
 }
 _ANGLE = re.compile(
@@ -74,8 +76,14 @@ def as_numbers(column: pd.Series, decimal_comma: bool = True, field: str = "") -
     if column.dtype.kind in "iuf" and column.dtype.itemsize == 8:
         return column.to_numpy(float, na_value=np.nan)
     cells = _strings(column)
-    if not decimal_comma and "," in "".join(cells):
+    whole = "".join(cells)
+    if not decimal_comma and "," in whole:
         cells = [re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", cell) for cell in cells]
+    elif "," in whole:
+        cells = [cell.replace(",", ".") for cell in cells]
+    if "_" not in whole:  # Python would read 1_0 as ten.
+        with suppress(ValueError):
+            return np.fromiter(map(float, cells), float, len(cells))
     return np.fromiter(map(number_reader(field), cells), float, len(cells))
 
 
@@ -110,4 +118,5 @@ def _angle(text: str, signs: dict[str, int]) -> float:
 
 
 def _strings(column: pd.Series) -> list[str]:
-    return column.astype("str").to_numpy(object, na_value="").tolist()
+    cells = np.asarray(column.astype("str"), object).tolist()
+    return cells if set(map(type, cells)) <= {str} else [c if c == c else "" for c in cells]

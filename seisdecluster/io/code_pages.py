@@ -41,12 +41,13 @@ def guess_code_page(words: list[bytes]) -> str:
         if best := from_bytes(sample, cp_isolation=others).best():
             return best.encoding
 
-    def fit(page: str) -> int:
-        letters = set(sample.decode(page, "ignore"))
+    def fit(page: str) -> float:
+        letters = [c for c in set(sample.decode(page, "ignore")) if c.isalpha() and not c.isascii()]
         return max(
             sum(letter in alphabet or letter.lower() in alphabet for letter in letters)
             for alphabet in _ALPHABETS[page]
-        )
+        ) / max(len(letters), 1)
 
-    # Western text mixes languages, so another page has to win by more than one letter.
-    return max(_ALPHABETS, key=lambda page: fit(page) + (page == "cp1252"))
+    # Western names mix languages, so that page is also what is left when none fits well.
+    best = max(_ALPHABETS, key=fit)
+    return best if fit(best) > 0.85 else "cp1252"

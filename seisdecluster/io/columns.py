@@ -7,6 +7,7 @@ import pandas as pd
 from seisdecluster.catalog.event_types import holds_event_types
 from seisdecluster.catalog.table import COLUMNS
 from seisdecluster.errors import InputError
+from seisdecluster.io.cells import first_values
 from seisdecluster.io.headers import (
     FOLLOWERS,
     SYNONYMS,
@@ -66,16 +67,24 @@ def match_columns(headers: Sequence[str], chosen: Chosen, source: str) -> dict[C
 
 
 def find_fields(raw: pd.DataFrame, chosen: Chosen, source: str) -> dict[ColumnField, int]:
-    """As `match_columns`, and a column called "type" is the event type if its values say so."""
+    """As `match_columns`, but with the values to settle what headers cannot."""
     headers = [str(header) for header in raw.columns]
     found = match_columns(headers, chosen, source)
-    for position, header in enumerate(headers):
-        if "event_type" in found or "event_type" in chosen:
-            break
-        vague = name_and_unit(header)[0] in VAGUE_TYPES and position not in found.values()
-        if vague and holds_event_types(raw.iloc[:, position]):
-            found["event_type"] = position
+    free = [k for k in range(len(headers)) if k not in found.values()]
+    if "event_type" not in found.keys() | chosen.keys():
+        vague = (k for k in free if name_and_unit(headers[k])[0] in VAGUE_TYPES)
+        if (k := next((k for k in vague if holds_event_types(raw.iloc[:, k])), None)) is not None:
+            found["event_type"] = k
+    if "time" in found and "time" not in chosen:
+        # "time" may be days from some origin, or a clock, beside a column of whole times.
+        times = [found["time"], *(k for k in free if field_named(headers[k]) == "time")]
+        if len(times) > 1:
+            found["time"] = next((k for k in times if _holds_whole_times(raw.iloc[:, k])), times[0])
     return found
+
+
+def _holds_whole_times(column: pd.Series) -> bool:
+    return bool(first_values(column, 20).str.contains(r"\d[-/. ]\w+[-/. ]\d+\D+\d\d?:\d").any())
 
 
 def _candidates(headers: Sequence[str], chosen: Chosen) -> dict[ColumnField, list[int]]:

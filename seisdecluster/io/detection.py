@@ -6,18 +6,17 @@ from pathlib import Path
 import pandas as pd
 
 from seisdecluster.errors import InputError
-from seisdecluster.io.archive import checked_archive, member_chunks
+from seisdecluster.io.archive import member_names
 from seisdecluster.io.delimited import TextTable
 from seisdecluster.io.features import read_features
 from seisdecluster.io.obspy_formats import OBSPY_FORMATS, detect_obspy_format, read_with_obspy
 from seisdecluster.io.quakeml import read_quakeml
 from seisdecluster.io.text import find_encoding, marked_encoding, read_bytes
-from seisdecluster.io.workbook import read_workbook
+from seisdecluster.io.workbook import OLD_EXCEL, read_workbook
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
 
 _HEAD_BYTES = 2**14
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 # Search forms answer with a table inside a web page.
 _WEB_PAGE = re.compile(r"<(?:!doctype html|html|head|body|pre)\b", re.IGNORECASE)
 _SEISCOMP = re.compile(r"<(?:\w+:)?seiscomp\b")
@@ -27,26 +26,25 @@ _JSON = re.compile(r'\{\s*["}]|\[\s*[{\]]')
 def read_file(path: Path, settings: Settings, reporter: Reporter) -> pd.DataFrame:
     """The event table of one file, in the format that the settings name or its content shows."""
     name = _marked_format(path) if settings.format == "auto" else settings.format
-    if name == "csz":
-        archive = checked_archive(read_bytes(path), path)
-        for member in archive.infolist():
-            sum(map(len, member_chunks(archive, member, path)))
-    if name == "quakeml":
-        table = read_quakeml(path, reporter)
-        reporter.note(f"Read {path} as QuakeML: each event's preferred origin and magnitude.")
-    elif name in OBSPY_FORMATS:
-        table = read_with_obspy(path, name, reporter)
-    elif name == "xlsx":
+    if name == "xlsx":
         return read_workbook(path, settings, reporter)
-    elif name == "geojson":
+    if name == "geojson":
         return read_features(path, settings, reporter)
-    else:
+    encoding = "auto"
+    if name not in ("quakeml", "scml", "csz"):
         encoding = find_encoding(path, reporter, settings.encoding)
-        text = TextTable.inspect(path, encoding, settings)
-        other = None if name != "auto" or text.is_certain(settings) else detect_obspy_format(path)
-        if other is None:
-            return text.read(settings, reporter)
-        table = read_with_obspy(path, other, reporter)
+        if name not in OBSPY_FORMATS:
+            text = TextTable.inspect(path, encoding, settings)
+            is_table = name != "auto" or text.is_certain(settings)
+            if is_table or not (other := detect_obspy_format(path, encoding)):
+                return text.read(settings, reporter)
+            name = other
+    if name == "quakeml":
+        table, title = read_quakeml(path, reporter), "QuakeML"
+    else:
+        table = read_with_obspy(path, name, reporter, encoding)
+        title = f"{OBSPY_FORMATS[name][0]}, through ObsPy"
+    reporter.note(f"Read {path} as {title}: each event's preferred origin and magnitude.")
     _warn_of_table_options(path, settings, reporter)
     return table
 
@@ -54,13 +52,15 @@ def read_file(path: Path, settings: Settings, reporter: Reporter) -> pd.DataFram
 def _marked_format(path: Path) -> str:
     """The format that a file's first bytes give away, or "auto" for plain text."""
     head = read_bytes(path, _HEAD_BYTES)
-    if head.startswith(_OLD_EXCEL):
+    if head.startswith(OLD_EXCEL):
         return "xlsx"
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        names = checked_archive(read_bytes(path), path).namelist()
+        names = member_names(read_bytes(path), path)
         if "xl/workbook.xml" in names:
             return "xlsx"
-        if "events.csv" in names and "picks.csv" in names:
+        if "events.csv" in names and all(
+            n == "events.csv" or n.startswith("picks_") for n in names
+        ):
             return "csz"
         raise InputError(
             f"{path} is a zip archive, but not an xlsx workbook. Unpack it and give the catalog "

@@ -9,16 +9,19 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.metadata import entry_points
+from functools import cache
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
+from xml.parsers import expat
 
 import pandas as pd
 
 from seisdecluster.errors import InputError
+from seisdecluster.io.archive import check_archive
 from seisdecluster.io.obspy_catalog import from_obspy
 from seisdecluster.io.source import check_event_count
-from seisdecluster.io.text import marked_encoding, read_bytes
+from seisdecluster.io.text import open_text, read_bytes
 from seisdecluster.reporting import Reporter, counted
 
 # By our name: ObsPy's name, and what occurs once in each event. Counting that shows whether ObsPy
@@ -32,39 +35,41 @@ OBSPY_FORMATS = {
     "mchedr": ("MCHEDR", rb"^HY"),
     "fnetmt": ("FNETMT", rb"^\d{4}/\d\d/\d\d,[\d:.]+\s+[-\d.]+\s"),
     "evt": ("EVT", None),
-    "nordic": ("NORDIC", rb"(?:\A|^ *\r?\n) \d{4}.{74}[1 ]\r?$"),
+    "nordic": ("NORDIC", rb"(?:\A|^ *\n) \d{4}.{74}[1 ]$"),
     "hypoddpha": ("HYPODDPHA", rb"^# *\d"),
     "focmec": ("FOCMEC", None),
     "scardec": ("SCARDEC", None),
     "scml": ("SCML", rb"<(?:\w+:)?event\s[^>]{0,200}publicID"),
     "csz": ("CSZ", None),
 }
-_DETECTION_BYTES = 2**18
+_NOT_TEXT = ("scml", "csz")
+_DETECTION_CHARACTERS = 2**18
 _WARNINGS_SHOWN = 3
 # ObsPy makes these up afresh on every reading, or gives one to every event.
 _MADE_UP_ID = r"^.*[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/?|^.*/SCARDEC_event/.*"
 
 
-def detect_obspy_format(path: Path) -> str | None:
+def detect_obspy_format(path: Path, encoding: str) -> str | None:
     """The text format that ObsPy takes a file for, if any."""
-    head = _plain(read_bytes(path, _DETECTION_BYTES))
-    if len(head) > _DETECTION_BYTES // 2:
+    head = _plain(path, encoding, _DETECTION_CHARACTERS).encode("ascii", "replace")
+    if len(head) > _DETECTION_CHARACTERS // 2:
         head = head[: head.rfind(b"\n") + 1]
     with _private_copy(head) as copy:
-        for name in OBSPY_FORMATS:
-            if name not in ("scml", "csz") and _is_format(name, copy):
-                return name
-    return None
+        texts = (name for name in OBSPY_FORMATS if name not in _NOT_TEXT)
+        return next((name for name in texts if _is_format(name, copy)), None)
 
 
-def read_with_obspy(path: Path, name: str, reporter: Reporter) -> pd.DataFrame:
+def read_with_obspy(path: Path, name: str, reporter: Reporter, encoding: str) -> pd.DataFrame:
     """Read a file in one of `OBSPY_FORMATS`, reporting all that ObsPy leaves out."""
     title, marker = OBSPY_FORMATS[name]
-    content = read_bytes(path)
-    if name == "scml":
-        _refuse_doctype(content, path)
-    elif name != "csz":
-        content = _plain(content)
+    if name in _NOT_TEXT:
+        content = read_bytes(path)
+        (_refuse_doctype if name == "scml" else check_archive)(content, path)
+    else:
+        # Nordic's columns are counted in bytes.
+        content = _plain(path, encoding).encode(
+            "latin-1" if name == "nordic" else "utf-8", "replace"
+        )
     expected = sum(1 for _ in re.finditer(marker, content, re.MULTILINE)) if marker else 0
     check_event_count(expected, path)
     with _private_copy(content) as copy, warnings.catch_warnings(record=True) as caught:
@@ -88,15 +93,14 @@ def read_with_obspy(path: Path, name: str, reporter: Reporter) -> pd.DataFrame:
             f"{len(catalog):,}. The others are missing from all results; repair them in the file."
         )
     table = from_obspy(catalog, reporter, str(path))
-    reporter.note(
-        f"Read {path} as {title}, through ObsPy: each event's preferred origin and magnitude."
-    )
     ids = table["event_id"].str.replace(_MADE_UP_ID, "", regex=True)
     return table.assign(event_id=ids.mask(ids == ""))
 
 
+@cache
 def _plugin(name: str, function: str) -> Any:
-    return entry_points(group=f"obspy.plugin.event.{OBSPY_FORMATS[name][0]}")[function].load()
+    group = f"obspy.plugin.event.{OBSPY_FORMATS[name][0]}"
+    return distribution("obspy").entry_points.select(group=group)[function].load()
 
 
 def _is_format(name: str, copy: str) -> bool:
@@ -115,16 +119,14 @@ def _private_copy(content: bytes) -> Iterator[str]:
         yield str(copy)
 
 
-def _plain(content: bytes) -> bytes:
-    """Text without the byte-order marks, wide encodings and line ends that the plugins fail on."""
-    if (encoding := marked_encoding(content)) != "utf-8-sig":
-        content = content.decode(encoding, "replace").encode("ascii", "replace")
-    return content.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+def _plain(path: Path, encoding: str, limit: int = -1) -> str:
+    """Text with the one kind of line end that every plugin reads."""
+    with open_text(path, encoding) as file:
+        return file.read(limit).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _refuse_doctype(content: bytes, path: Path) -> None:
     """ObsPy's parser would expand the entities that a DOCTYPE declares."""
-    from xml.parsers import expat
 
     class Done(Exception):
         pass

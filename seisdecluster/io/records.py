@@ -1,5 +1,6 @@
 """From a table as the user has it to the event table. Every reader ends here."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -51,7 +52,7 @@ def to_event_table(
     origins = {field: [found[field]] for field in _FIELDS if field in found}
     origins["time"] = [found[field] for field in time_fields]
 
-    ids = _ids(columns.get("event_id", pd.Series(np.nan, raw.index)))
+    ids = _ids(columns["event_id"]) if "event_id" in columns else pd.Series(None, raw.index, "str")
     table = pd.DataFrame({"event_id": ids, "time": times}, raw.index)
     for field, (low, high) in RANGES.items():
         numbers = _numbers(columns, field, source, settings, remarks[field])
@@ -95,10 +96,13 @@ def _account(
 
 
 def _ids(column: pd.Series) -> "pd.arrays.StringArray":
-    given = column.dropna()
-    if column.dtype.kind == "f" and ((given.abs() < 2**53) & (given == given.round())).all():
-        column = column.astype("Int64")  # Whole ids turn into floats when pandas meets a gap.
-    return as_text(column).mask(is_blank(column)).array
+    ids = as_text(column)
+    ids = ids.mask(is_blank(ids))
+    # Whole ids turn into floats when pandas meets a gap, in a DataFrame or on the way to a file.
+    is_ours = column.name == "event_id" and column.dtype.kind != "f"
+    if not is_ours and all(re.fullmatch(r"-?\d+\.0", cell) for cell in ids.dropna()):
+        ids = ids.str.removesuffix(".0")
+    return ids.array
 
 
 def _numbers(
@@ -117,12 +121,12 @@ def _numbers(
     decimal_comma = bool(first_values(columns["latitude"]).str.contains(",").any())
     if decimal_comma and column.dtype.kind not in "iuf":
         column = as_text(column).str.replace(_THOUSANDS, "", regex=True)
-    depths = as_numbers(column, decimal_comma, field)
     unit = settings.depth_unit
     in_metres = unit == "m" or (unit == "auto" and is_in_metres(str(column.name)))
     remarks.append("m" if in_metres else "km")
     if in_metres:
-        return depths / 1000
+        return as_numbers(column, decimal_comma, "depth_m") / 1000
+    depths = as_numbers(column, decimal_comma, field)
     _check_kilometres(depths[np.isfinite(depths)], source, settings)
     return depths
 

@@ -74,7 +74,7 @@ def find_encoding(path: Path, reporter: Reporter, stated: str = "auto") -> str:
     example = strays[0].decode(page, "replace")[:40]
     reporter.warn(
         f"{path} is not all UTF-8; the rest is read as {CODE_PAGES[page]}, as in {example!r}. "
-        "Numbers are safe; if names look wrong, name the code page with --encoding."
+        "Numbers are safe; if names look wrong, save it as UTF-8 or pass --encoding."
     )
     return _UTF_8 if page == "cp1252" else page
 

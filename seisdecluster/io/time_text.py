@@ -16,7 +16,10 @@ MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 
 _MONTH_NAME = rf"(?P<month_name>{'|'.join(MONTHS)})[a-z]*\.?"
 _SECOND = r"(?P<second>\d{1,2})(?:[.,](?P<fraction>\d*))?"
-_ZONE = r" *(?P<utc>z|utc?|gmt)?(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?"
+_ZONE = (
+    r" *\(?(?:(?P<utc>z|utc?|gmt)|(?P<named_zone>[a-z]{2,3}t|wi[bt]a?))?"
+    r" *(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?\)?"
+)
 _CLOCK = (
     rf"(?:(?:t|[ _,-]+)(?P<hour>\d{{1,2}})[:h ] *(?P<minute>\d{{1,2}})(?:[:m ] *{_SECOND}s?)?"
     rf" *(?P<half>am|pm)?{_ZONE}| *(?P<utc_date>z|utc))?"
@@ -51,9 +54,10 @@ def split_times(text: pd.Series) -> dict[str, Floats]:
     """The numbers in each time, by name; NaN where the text has none or is no time.
 
     `first` and `other` are a day and a month in unknown order, and `zone` is in hours.
+    `named_zone` is 1 for an abbreviation such as IST, which can stand for several offsets.
     """
     cells = text.astype("str").to_numpy(object, na_value="")
-    names = (*_DATE_PARTS, "hour", "minute", "second", "zone")
+    names = (*_DATE_PARTS, "hour", "minute", "second", "zone", "named_zone")
     parts = {name: np.full(len(cells), np.nan) for name in names}
     for start in range(0, len(cells), _BLOCK):
         block = cells[start : start + _BLOCK]
@@ -95,5 +99,7 @@ def _numbers(match: re.Match[str], codes: NDArray[np.uint32]) -> dict[str, Float
         hour = np.where(hour > 12, hour, hour % 12 + 12 * (words["half"] == "pm"))
     if words.keys() & {"sign", "utc", "utc_date"}:
         parts["zone"] = (-1 if words.get("sign") == "-" else 1) * (zone_hour + zone_minute / 60)
+    elif "named_zone" in words:
+        parts["named_zone"] = 1.0
     second = second + fraction / 10.0 ** len(words.get("fraction", ""))
     return parts | {"hour": hour, "minute": minute, "second": second}

@@ -55,6 +55,13 @@ def parse_times(
     """
     parts = split_times(text)
     year, month, day, first, other = (parts[k] for k in ("year", "month", "day", "first", "other"))
+    if not utc_offset and (is_local := parts["named_zone"] == 1).any():
+        remedy = (
+            "Write it in UTC"
+            if date_order == "ymd"
+            else "Give its hours ahead of UTC with --utc-offset"
+        )
+        raise InputError(f"{text.iloc[np.argmax(is_local)]!r} is a local time. {remedy}.")
     short = ~np.isnan(parts["short_year"])
     if date_order in ("dmy", "mdy") and short.any():
         century = np.where(parts["short_year"] < _CENTURY_PIVOT, 2000, 1900)

@@ -3,10 +3,11 @@
 import datetime
 import io
 import re
-import zipfile
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ import pandas as pd
 from python_calamine import CalamineWorkbook
 
 from seisdecluster.errors import InputError
-from seisdecluster.io.archive import checked_archive, member_chunks
+from seisdecluster.io.archive import member_chunks
 from seisdecluster.io.columns import Chosen, count_known, missing_fields
 from seisdecluster.io.tables.grid import Grid, read_grid
 from seisdecluster.io.tables.heading import SEARCH_ROWS
@@ -23,6 +24,7 @@ from seisdecluster.io.text import read_bytes
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
 
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 # The parser holds the whole rectangle around a sheet's cells, however few they are.
 MAX_SHEET_CELLS = 50_000_000
 
@@ -33,8 +35,8 @@ _CELL_ROW = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d{4,20})""")
 def read_workbook(path: Path, settings: Settings, reporter: Reporter) -> pd.DataFrame:
     """Read the sheet named in the settings, or else the only one that holds a catalog."""
     content = read_bytes(path)
-    if content.startswith(b"PK"):
-        _check_sheets(checked_archive(content, path), path)
+    if not content.startswith(OLD_EXCEL):
+        _check_sheets(content, path)
     with _parsing(path):
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {name: book.get_sheet_by_name(name) for name in _wanted(book, path, settings)}
@@ -50,8 +52,8 @@ def read_workbook(path: Path, settings: Settings, reporter: Reporter) -> pd.Data
         raise InputError(f"{path} is empty. Give a workbook with a catalog on one of its sheets.")
     first, names = headers[name][1]
     rows = (row for row in _rows(sheets[name]) if row[0] > first)
-    source = f"{path}, sheet {name!r}," if len(book.sheet_names) > 1 else str(path)
-    grid = Grid(source.rstrip(","), "a workbook", [cell.strip() for cell in names], rows, "")
+    source = f"{path} (sheet {name!r})" if len(book.sheet_names) > 1 else str(path)
+    grid = Grid(source, "a workbook", [cell.strip() for cell in names], rows, "")
     return read_grid(grid, settings, reporter)
 
 
@@ -68,12 +70,12 @@ def _parsing(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _check_sheets(archive: zipfile.ZipFile, path: Path) -> None:
-    for member in archive.infolist():
+def _check_sheets(content: bytes, path: Path) -> None:
+    for _, chunks in groupby(member_chunks(content, path), itemgetter(0)):
         columns, rows = 1, 1000
-        for chunk in member_chunks(archive, member, path):
-            columns = max(columns, *map(_column_number, set(_CELL_COLUMN.findall(chunk))), 0)
-            rows = max(rows, *map(int, set(_CELL_ROW.findall(chunk))), 0)
+        for _, chunk in chunks:
+            columns = max([columns, *map(_column_number, set(_CELL_COLUMN.findall(chunk)))])
+            rows = max([rows, *map(int, set(_CELL_ROW.findall(chunk)))])
             if columns * rows > MAX_SHEET_CELLS:
                 raise InputError(
                     f"A sheet of {path} spans more than {MAX_SHEET_CELLS:,} cells, which is the "
@@ -89,13 +91,17 @@ def _wanted(book: CalamineWorkbook, path: Path, settings: Settings) -> list[str]
     names = book.sheet_names
     if settings.sheet is None:
         return names
-    named = [name for name in names if name.casefold() == settings.sheet.casefold()]
+    named = [name for name in names if _folded(name) == _folded(settings.sheet)]
     if not named:
         raise InputError(
             f"{path} has no sheet {settings.sheet!r}. Choose --sheet from: "
             f"{', '.join(map(repr, names))}."
         )
     return named
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def _header(sheet: Any, chosen: Chosen) -> tuple[tuple[bool, int, bool], Row]:

@@ -2,9 +2,9 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,8 @@ from seisdecluster.settings import ColumnField, Settings
 
 Found = dict[ColumnField, int]
 
-_BLOCK_CELLS = 100_000
+_BLOCK_ROWS = 300  # Few enough to stay in the processor's cache.
+_SHARED_VALUES = 20_000
 _TOTAL = re.compile(r"\s*(grand |sub)?(totals?|sum|summe|mean|average|count)\b", re.IGNORECASE)
 
 
@@ -131,26 +132,31 @@ def _letters(cells: list[str]) -> str:
 
 
 def _frame(records: Iterator[Row], width: int, row_name: str) -> pd.DataFrame:
-    """A frame of text. Equal cells share one string, which halves the memory of most catalogs."""
     numbers = array("q")
-    pieces: list[list[np.ndarray]] = [[] for _ in range(width)]
-    cells: list[str] = []
+    columns = [_Column() for _ in range(width)]
+    while block := list(islice(records, _BLOCK_ROWS)):
+        numbers.extend([number for number, _ in block])
+        for column, cells in zip(
+            columns, zip(*[row for _, row in block], strict=True), strict=True
+        ):
+            column.extend(cells)
+    arrays = {k: columns.pop(0).finished() for k in range(width)}
+    return pd.DataFrame(arrays, pd.Index(np.array(numbers), name=row_name), copy=False)
 
-    def store() -> None:
-        shared: dict[str, str] = {}
-        block = np.fromiter(map(shared.setdefault, cells, cells), object, len(cells))
-        if "\0'" in "\0" + "\0".join(shared):
-            plain = {cell: GUARD.sub("", cell) for cell in shared if cell[:1] == "'"}
-            block = np.fromiter(map(plain.get, cells, block), object, len(cells))
-        for k, column in enumerate(pieces):
-            column.append(block[k::width].copy())
-        cells.clear()
 
-    for number, row in records:
-        numbers.append(number)
-        cells += row
-        if len(cells) >= _BLOCK_CELLS:
-            store()
-    store()
-    columns = {k: pd.array(np.concatenate(pieces.pop(0)), "str", copy=False) for k in range(width)}
-    return pd.DataFrame(columns, pd.Index(np.array(numbers), name=row_name), copy=False)
+class _Column:
+    """Cells, of which equal ones share one string. That halves the memory of most catalogs."""
+
+    def __init__(self) -> None:
+        self._pieces = [np.empty(0, object)]
+        self._shared: dict[str, str] = {}
+
+    def extend(self, cells: Sequence[str]) -> None:
+        if "'" in "".join(cells):
+            cells = [GUARD.sub("", cell) if cell[:1] == "'" else cell for cell in cells]
+        has_few_values = len(self._shared) < _SHARED_VALUES
+        values = map(self._shared.setdefault, cells, cells) if has_few_values else cells
+        self._pieces.append(np.fromiter(values, object, len(cells)))
+
+    def finished(self) -> "pd.arrays.StringArray":
+        return pd.array(np.concatenate(self._pieces), "str", copy=False)

@@ -30,7 +30,7 @@ class Heading(NamedTuple):
 
 
 def find_heading(lines: list[str], chosen: Chosen) -> Heading | None:
-    """The line that names the most fields, if any names two."""
+    """The line that names the most fields, if any names enough to be a header."""
     best: Heading | None = None
     best_rank: tuple[int, ...] = ()
     records_seen = 0
@@ -41,7 +41,8 @@ def find_heading(lines: list[str], chosen: Chosen) -> Heading | None:
         for separator in SEPARATORS:
             names = _names(line, separator)
             known = count_known([name for name in names if not name[:1].isdigit()], chosen)
-            if known < 2:
+            # Any sentence may hold a word or two that name a field.
+            if known < (3 if separator == SPACES else 2):
                 continue
             below = [cells for _, cells in _sample(lines[number + 1 :], separator)]
             rank = (
