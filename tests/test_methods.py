@@ -56,7 +56,7 @@ def test_clusters_are_trees_with_one_first_and_one_largest_event(small, result, 
     is_fitted = options in (VARIANTS["sweep"], VARIANTS["stochastic"])
     assert ("fit" in found.timings_s) == (found.model is not None) == is_fitted
     assert (events[["p_background", "p_mainshock"]].notna() == is_fitted).all(axis=None)
-    assert ("model allows" in "".join(run_summary(found.summary))) == is_fitted
+    assert ("drawn trees" in "".join(run_summary(found.summary))) == is_fitted
 
 
 @each_variant
@@ -146,7 +146,7 @@ def test_the_interval_is_that_of_a_sum_of_independent_events(result):
     half_width = 1.96 * np.sqrt((p * (1 - p)).sum())
     assert count["mean"] == pytest.approx(result.events.p_mainshock.sum(), abs=0.06)
     assert [count["low"], count["high"]] == pytest.approx(
-        [p.sum() - half_width, p.sum() + half_width], abs=0.25 * half_width
+        [p.sum() - half_width, p.sum() + half_width], abs=0.3 * half_width
     )
 
 

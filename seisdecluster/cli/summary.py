@@ -53,9 +53,9 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         yield from _picks(summary["picks"])
     if count := summary["cluster_count"]:
         yield _line(
-            "model allows",
+            "drawn trees",
             f"{count['low']:,} to {counted(count['high'], 'cluster')} "
-            f"(95 % of {counted(count['draws'], 'draw')})",
+            f"in 95 % of {counted(count['draws'], 'draw')} from the model",
         )
     if hazard := summary.get("hazard"):
         yield from (_line(*line) for line in hazard_lines(hazard, summary["keep"]))

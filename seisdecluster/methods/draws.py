@@ -4,7 +4,7 @@ Each event is background with the chance mu / lambda, and else the child of even
 g_j / lambda, independently of all other events.
 """
 
-from dataclasses import dataclass
+import math
 from typing import Self
 
 import numpy as np
@@ -15,7 +15,8 @@ from seisdecluster.kernels.jit import kernel
 from seisdecluster.kernels.threads import map_blocks
 from seisdecluster.methods.links import Draws
 from seisdecluster.reporting import Reporter
-from seisdecluster.sweep.proximity import Proximity
+from seisdecluster.settings import Settings
+from seisdecluster.sweep.proximity import Proximity, Rows
 
 POOL_SIZE = 64
 
@@ -23,61 +24,58 @@ _STEP_COST_IN_PAIRS = 5
 _FOR_POOLS, _FOR_LABELS, _FOR_SUMMARY = range(3)  # Separate streams of random numbers.
 
 
-@dataclass(frozen=True)
 class ParentPools:
-    """For each event, `POOL_SIZE` equally likely parents, and the sum of its proximities.
+    """For each event, `POOL_SIZE` equally likely parents, and the `total` of its g_j / mu.
 
-    A parent fills its share of the pool, rounded up or down at random, so draws are unbiased. The
-    pools take one pass over the pairs, and after that a draw costs one step per event.
+    A parent fills its share of the pool, rounded up or down at random, so draws are unbiased. One
+    beyond `max_link_days` is replaced by none. Once the pools are full, a draw costs one step per
+    event. This is itself a `Proximity`, so that a sweep's scan fills them on its way.
     """
 
-    parents: Indices
-    total: Floats
-    seed: int
+    def __init__(self, history: History, ratios: Proximity, settings: Settings) -> None:
+        self._history, self._ratios, self._seed = history, ratios, settings.seed
+        self.pairs_per_row, self.limits = ratios.pairs_per_row, ratios.limits
+        self.total = np.zeros(len(history))
+        self._parents = np.full((len(history), POOL_SIZE), -1, np.int32)
+        self._phases = np.random.default_rng([self._seed, _FOR_POOLS]).random(len(history))
+        oldest = history.days - (settings.max_link_days or np.inf)
+        self._earliest = np.searchsorted(history.days, oldest)
 
-    @classmethod
-    def of(
-        cls,
-        history: History,
-        ratios: Proximity,
-        seed: int,
-        longest_days: float | None,
-        reporter: Reporter,
-    ) -> Self:
-        """Fill the pools from g_j / mu. A parent beyond `longest_days` is replaced by none."""
-        size = len(history)
-        parents, total = np.full((size, POOL_SIZE), -1, np.int32), np.zeros(size)
-        phases = np.random.default_rng([seed, _FOR_POOLS]).random(size)
-        earliest = np.searchsorted(history.days, history.days - (longest_days or np.inf))
+    def rows(self, start: int, stop: int, complete_above: float = math.inf) -> Rows:
+        """Compute some rows of g_j / mu, and fill their pools."""
+        rows, block = self._ratios.rows(start, stop, complete_above), slice(start, stop)
+        parents = self._parents[block]
+        _fill_pools(*rows, self._phases[block], parents, self.total[block])
+        parents[parents < self._earliest[block, None]] = -1
+        return rows
 
-        def fill(start: int, stop: int) -> int:
-            rows = slice(start, stop)
-            _fill_pools(*ratios.rows(start, stop), phases[rows], parents[rows], total[rows])
-            parents[rows][parents[rows] < earliest[rows, None]] = -1
-            return stop
-
-        for done in map_blocks(fill, ratios.pairs_per_row):
-            reporter.progress(done / size, "drawing parents")
-        return cls(parents, total, seed)
+    def fill(self, reporter: Reporter) -> Self:
+        """Fill every pool, where no scan does."""
+        done = 0
+        for rows in map_blocks(self.rows, self.pairs_per_row):
+            done += len(rows.offsets) - 1
+            reporter.progress(done / len(self.total), "drawing parents")
+        return self
 
     def draw(self) -> Ints:
         """One parent, or -1, for each event."""
-        return self._draw(np.random.default_rng([self.seed, _FOR_LABELS]))
+        return self._draw(np.random.default_rng([self._seed, _FOR_LABELS]))
 
     def _draw(self, random: np.random.Generator) -> Ints:
-        return _pick(self.parents, self.total, random.random(len(self.total)))
+        return _pick(self._parents, self.total, random.random(len(self.total)))
 
-    def summarise(self, history: History, count: int, reporter: Reporter) -> Draws | None:
+    def summarise(self, count: int, reporter: Reporter) -> Draws | None:
         """Draw `count` times. None if that is 0."""
         if not count:
             return None
+        history = self._history
         magnitude, scored = np.array(history.magnitude), np.array(history.scored)
         cluster_counts = np.zeros(count, np.int64)
 
         def tally(start: int, stop: int) -> tuple[Ints, int]:
             wins = np.zeros(len(history), np.int64)
             for k in range(start, stop):
-                parent = self._draw(np.random.default_rng([self.seed, _FOR_SUMMARY, k]))
+                parent = self._draw(np.random.default_rng([self._seed, _FOR_SUMMARY, k]))
                 cluster_counts[k] = _credit_mainshocks(parent, magnitude, scored, wins)
             return wins, stop
 

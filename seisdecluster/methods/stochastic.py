@@ -19,9 +19,9 @@ def link_events(
     assert model is not None
     background = background_rates(history, model)
     ratios = EtasProximity(history, model, background, "ratio")
-    pools = ParentPools.of(history, ratios, settings.seed, settings.max_link_days, reporter)
+    pools = ParentPools(history, ratios, settings).fill(reporter)
     return replace(
         links_under_model(history, model, pools.draw(), background, pools.total),
-        draws=pools.summarise(history, settings.draws, reporter),
+        draws=pools.summarise(settings.draws, reporter),
         details={"seed": settings.seed},
     )

@@ -28,20 +28,21 @@ def link_events(
     assert model is not None
     background = background_rates(history, model)
     proximity = EtasProximity(history, model, background, settings.proximity)
-    counts = scan(proximity, 1.0, history.scored, reporter)
-    total, draws = counts.total, None
-    is_ratio = settings.proximity == "ratio"
-    if settings.draws or not is_ratio:
-        ratios = proximity if is_ratio else EtasProximity(history, model, background, "ratio")
-        pools = ParentPools.of(history, ratios, settings.seed, settings.max_link_days, reporter)
-        total = total if is_ratio else pools.total
-        draws = pools.summarise(history, settings.draws, reporter)
-    expected_count = float(np.sum(1 / (1 + total[history.scored])))
+    if settings.proximity == "ratio":
+        pools = ParentPools(history, proximity, settings)
+        counts = scan(pools, 1.0, history.scored, reporter)
+    else:
+        ratios = EtasProximity(history, model, background, "ratio")
+        pools = ParentPools(history, ratios, settings).fill(reporter)
+        counts = scan(proximity, 1.0, history.scored, reporter)
+    expected_count = float(np.sum(1 / (1 + pools.total[history.scored])))
     sweep = choose_threshold(proximity, counts, settings.criterion, expected_count, reporter)
     parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
-    links = links_under_model(history, model, parent, background, total)
     return replace(
-        links, strength=np.where(parent >= 0, strength, np.nan), sweep=sweep, draws=draws
+        links_under_model(history, model, parent, background, pools.total),
+        strength=np.where(parent >= 0, strength, np.nan),
+        sweep=sweep,
+        draws=pools.summarise(settings.draws, reporter),
     )
 
 

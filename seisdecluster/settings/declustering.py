@@ -40,7 +40,7 @@ class Declustering(Group):
     )
     seed: int = setting(0, "The seed of any random draws.", ge=0)
     draws: int = setting(
-        500,
+        200,
         "How many family trees are drawn from the model for p_mainshock and the interval on the "
         "count of clusters; 0 for none.",
         ge=0,
