@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+from markupsafe import Markup
+
 from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.reporting import counted
 
@@ -49,8 +51,8 @@ def duration(days: float) -> str:
 
 
 def date(iso_time: str) -> str:
-    """The day of an ISO time."""
-    return iso_time.partition("T")[0]
+    """The day of an ISO time, in an element that keeps it on one line."""
+    return Markup("<time>{}</time>").format(iso_time.partition("T")[0])
 
 
 def _with_minus(text: str) -> str:
