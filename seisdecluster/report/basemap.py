@@ -15,8 +15,8 @@ from seisdecluster.plots.geography import Bounds, outlines, within
 
 # The ground reaches this far beyond the events, so that zooming out finds some.
 _LEAST_MARGIN, _MOST_MARGIN = 3.0, 20.0
-_DETAIL = 4000
-_MOST_POINTS_IN_LAYER, _MOST_POINTS_IN_OVERLAYS = 30_000, 60_000
+_DETAIL = 10_000
+_MOST_POINTS = 60_000  # In each layer, and in all overlays together.
 
 
 def describe_basemap(
@@ -41,9 +41,9 @@ def describe_basemap(
         "frame": (west, east, south, north),
         "window": window,
         "isWide": east - west > 120,
-        **{name: _trace(shapes, window, _MOST_POINTS_IN_LAYER) for name, shapes in lines.items()},
+        **{name: _trace(shapes, window, _MOST_POINTS) for name, shapes in lines.items()},
         "overlays": [
-            _describe_overlay(overlay, number, window, _MOST_POINTS_IN_OVERLAYS // len(overlays))
+            _describe_overlay(overlay, number, window, _MOST_POINTS // len(overlays))
             for number, overlay in enumerate(overlays)
         ],
     }

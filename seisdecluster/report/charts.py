@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from seisdecluster.arrays import Floats
+from seisdecluster.arrays import Bools, Floats
 from seisdecluster.catalog.times import DAYS_PER_YEAR, add_days, iso_times
 from seisdecluster.etas.history import History
 from seisdecluster.etas.in_time import RateInTime
@@ -15,7 +15,7 @@ from seisdecluster.sweep.result import Sweep
 
 Chart = dict[str, Any]
 
-_LOG = {"type": "log", "exponentformat": "power"}
+_LOG = {"type": "log", "exponentformat": "power", "minorloglabels": "none"}
 _MOST_POINTS = 1500
 
 
@@ -88,7 +88,7 @@ def _sweep_curves(sweep: Sweep) -> dict[str, Chart]:
     return charts
 
 
-def _certainty(p_background: Floats, kept: Any) -> Chart:
+def _certainty(p_background: Floats, kept: Bools) -> Chart:
     edges = np.linspace(0, 1, 21)
     bars = [
         {
@@ -115,7 +115,7 @@ def _residuals(residuals: RateInTime) -> Chart:
     return _chart(traces, {"title": "events expected so far"}, {"title": "events seen so far"})
 
 
-def _cumulative(history: History, kept: Any) -> Chart:
+def _cumulative(history: History, kept: Bools) -> Chart:
     days = np.linspace(0, history.duration_days, _MOST_POINTS)
     times = np.strings.rstrip(iso_times(add_days(history.start, days)), "Z")
     traces = [_line(times[[0, -1]], [0, 100], "a steady rate", palette.GREY, "dash")]
@@ -149,4 +149,13 @@ def _magnitudes(hazard: Hazard) -> Chart:
             line = _line(ends, 10 ** (law.a - law.b * (ends - history.delta_m / 2)), label, color)
             line["line"]["width"] = 1
             traces.append(line | {"legendgroup": name, "showlegend": False, "hoverinfo": "skip"})
-    return _chart(traces, {"title": "magnitude"}, {"title": "events a year, at or above", **_LOG})
+    return _chart(
+        traces,
+        {"title": "magnitude"},
+        {
+            "title": "events a year, at or above",
+            **_LOG,
+            "minorloglabels": "complete",
+            "exponentformat": "none",
+        },
+    )

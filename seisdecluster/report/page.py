@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import json
-import shlex
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path, PurePath
@@ -24,8 +23,8 @@ from seisdecluster.report.sample import Sample
 from seisdecluster.result import Result
 from seisdecluster.settings import Settings
 
-# plotly.js takes 5 MB more, the base map and the words 4 at most.
-_MOST_EVENT_BYTES = 15_000_000
+# plotly.js takes 5 MB more, and the base map, the overlays and the words under 7 together.
+_MOST_EVENT_BYTES = 13_000_000
 # They share one scope, in this order.
 _SCRIPTS = ("format", "plotting", "catalog", "map", "timeline", "hover", "table", "explorer")
 
@@ -111,5 +110,5 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= phrases.FILTERS | {"shell_word": shlex.quote}
+    environment.filters |= phrases.FILTERS
     return environment

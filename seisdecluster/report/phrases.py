@@ -1,6 +1,8 @@
-"""Numbers as the templates say them."""
+"""Numbers, dates and messages as the templates say them."""
 
 import math
+import re
+import shlex
 from collections.abc import Callable
 
 from markupsafe import Markup
@@ -55,14 +57,19 @@ def date(iso_time: str) -> str:
     return Markup("<time>{}</time>").format(iso_time.partition("T")[0])
 
 
+def with_options(message: str) -> str:
+    """A message, escaped, with the command-line options in it set as code."""
+    parts = re.split(r"(?<!\S)(--[a-z][a-z-]*)", message)
+    option = Markup('<code class="option">{}</code>')
+    return Markup().join(option.format(part) if k % 2 else part for k, part in enumerate(parts))
+
+
 def _with_minus(text: str) -> str:
     return text.replace("-", "\N{MINUS SIGN}")
 
 
 FILTERS: dict[str, Callable[..., str]] = {
-    "grouped": "{:,.0f}".format,
-    **{
-        f.__name__: f
-        for f in (counted, number, with_error, signed, percent, p_value, duration, date)
-    },
-}
+    "grouped": "{:,.0f}".format, "counted": counted, "number": number, "with_error": with_error,
+    "signed": signed, "percent": percent, "p_value": p_value, "duration": duration, "date": date,
+    "with_options": with_options, "shell_word": shlex.quote,
+}  # fmt: skip

@@ -37,7 +37,7 @@ function distanceKm(first, second) {
 /** Diameters in pixels that grow by one factor per unit of magnitude; finer the more dots there are. */
 function magnitudeScale(rows) {
   const [lowest, highest] = extremes(rows.map((row) => events.magnitude[row]));
-  const smallest = Math.min(Math.max(250 / Math.sqrt(rows.length), 2.2), 7);
+  const smallest = Math.min(Math.max(250 / Math.sqrt(rows.length), 2.2), 9);
   const span = Math.max(highest - lowest, 2.5);
   const size = (magnitude) => smallest * (20 / smallest) ** ((magnitude - lowest) / span);
   return { lowest, highest, size };

@@ -1,7 +1,7 @@
 // The map: longitude against latitude, stretched so that shapes are true in the middle of the view.
 // A box is [west, east, south, north], and its longitudes run on across 180 degrees.
 
-const MAP_MARGIN = { l: 56, r: 2, t: 2, b: 24 };
+const MAP_MARGIN = { l: 26, r: 2, t: 2, b: 24 };
 const NARROWEST_DEGREES = 0.002;
 const TALLEST_STRETCHED_DEGREES = 90;
 
@@ -36,7 +36,7 @@ function homeBox([west, east, south, north]) {
 }
 
 function ticksBetween(low, high, pixels, pixelsEach) {
-  const least = (2 * (high - low) * pixelsEach) / pixels;
+  const least = (2.2 * (high - low) * pixelsEach) / pixels;
   const step = least > 30 ? [180, 90, 60, 30].find((size) => size <= least) : roundStep(least);
   // They reach a view further each way, for panning.
   const first = Math.floor((2 * low - high) / step);
@@ -86,7 +86,7 @@ function drawMap(scene) {
   const [west, east, south, north] = scene.box;
   const [width, height] = mapSize();
   const meridians = ticksBetween(west, east, width, 75);
-  const parallels = ticksBetween(south, north, height, 65);
+  const parallels = ticksBetween(south, north, height, 75);
   parallels.values = parallels.values.filter((value) => Math.abs(value) <= 90);
   const axis = ({ values, decimals }, sides) => ({
     tickvals: values,
@@ -103,7 +103,13 @@ function drawMap(scene) {
     showlegend: false,
     hovermode: "closest",
     xaxis: { ...axis(meridians, "EW"), range: [west, east] },
-    yaxis: { ...axis(parallels, "NS"), range: [south, north], scaleanchor: "x", scaleratio },
+    yaxis: {
+      ...axis(parallels, "NS"),
+      range: [south, north],
+      tickangle: -90,
+      scaleanchor: "x",
+      scaleratio,
+    },
   });
   layout.dragmode = mapHolder.layout?.dragmode ?? layout.dragmode;
   const dots = dotTraces(scene, scene.longitude, (row) => events.latitude[row]);

@@ -35,6 +35,7 @@ function clusterRow(cluster) {
   dot.className = "dot";
   dot.style.background = mainColors.get(cluster.id) ?? palette.CLUSTERED;
   const name = element("small", placeOf(cluster.mainshock) || events.id[cluster.mainshock]);
+  name.title = name.textContent;
   const cells = [
     element("button", dot, dateText(cluster.ms), name),
     cluster.magnitude.toFixed(1),

@@ -30,7 +30,7 @@ function drawTimeline(scene) {
   const layout = styled({
     width: timelineHolder.clientWidth,
     height: timelineHolder.clientHeight,
-    margin: { l: MAP_MARGIN.l, r: 12, t: 6, b: 40 },
+    margin: { l: 56, r: 12, t: 6, b: 40 },
     showlegend: false,
     hovermode: "closest",
     xaxis: { type: "date", range: scene.period.map(timeText), showline: true },
@@ -38,6 +38,7 @@ function drawTimeline(scene) {
       title: { text: QUANTITIES[quantity] },
       autorange: quantity === "depth" ? "reversed" : true,
       fixedrange: true,
+      nticks: 7,
     },
   });
   layout.dragmode = timelineHolder.layout?.dragmode ?? layout.dragmode;
