@@ -12,7 +12,7 @@ LARGEST_SEQUENCE_SHARE = 0.05
 
 
 def large_catalog(size):
-    """Ten years or a little less of Southern California, down to the magnitude that gives `size`."""
+    """Up to ten years of Southern California, down to the magnitude that gives `size`."""
     preset = sd.southern_california()
     lower = round(float(np.log10(size / 7000)) / preset.parameters.b, 1)
     parameters = replace(

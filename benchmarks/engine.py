@@ -1,0 +1,73 @@
+"""The near-linear path against the exact one, and the speed of the exact pair kernel."""
+
+from pathlib import Path
+
+import numpy as np
+from measure import run_function, timed, timed_once
+from peers import SOCAL
+
+import seisdecluster as sd
+from seisdecluster.etas.pairs import sources_of
+from seisdecluster.inputs import prepare
+from seisdecluster.kernels.accuracy import computing
+from seisdecluster.pairs.kernel import Targets
+from seisdecluster.pairs.moments import sum_moments
+
+_WARM_UP_EVENTS = 1000
+
+
+def fast_exact(bench):
+    """fast against exact pairs, on socal"""
+    path, model = bench.catalog(SOCAL), bench.scratch / "exact.json"
+    cost, exact = run_function(_decluster, path, "exact", bench.threads, model)
+    bench.row("sd.decluster, exact", cost)
+    fast_cost, fast = run_function(
+        _decluster, path, "fast", bench.threads, bench.scratch / "fast.json"
+    )
+    bench.row("sd.decluster, fast", fast_cost, cost.cpu_s / fast_cost.cpu_s, "times")
+    cost, given = run_function(_decluster, path, "fast", bench.threads, model)
+    bench.row("fast, given the exact model", cost)
+
+    others = int(np.not_equal(given["strongest"], exact["strongest"]).sum())
+    bench.row("same model: other strongest parents", None, others, at_most=0)
+    for label in ("is_background", "is_mainshock"):
+        same = 100 * np.equal(fast[label], exact[label]).mean()
+        bench.row(f"own fits: same {label}", None, same, "%", at_least=99.5)
+    shifts = {
+        name: abs(fast["parameters"][name] - exact["parameters"][name]) / error
+        for name, error in exact["errors"].items()
+    }
+    bench.row("own fits: largest parameter shift", None, max(shifts.values()), "s.e.", at_most=0.5)
+    bench.note(", ".join(f"{name} {shift:.2f}" for name, shift in shifts.items()))
+
+
+def kernel(bench):
+    """the exact pair kernel, on one thread"""
+    cost, pairs = run_function(_sum_every_pair, bench.catalog(SOCAL))
+    bench.row(f"rate and gradient of {pairs:,} pairs", cost, pairs / cost.cpu_s / 1e6, "M/s")
+
+
+def _decluster(path, pairs, threads, model_file):
+    """Use the model in `model_file`, or if there is none yet, fit one and save it there."""
+    table, is_saved = sd.read_catalog(path), Path(model_file).exists()
+    options = {"pairs": pairs, "threads": threads, "model": model_file if is_saved else None}
+    sd.decluster(table.head(_WARM_UP_EVENTS), **options)
+    cost, result = timed_once(lambda: sd.decluster(table, **options))
+    if not is_saved:
+        sd.save_model(result.model, model_file)
+    used = result.events.query("status == 'used'")
+    return cost, {
+        **{label: used[label].to_numpy(bool) for label in ("is_background", "is_mainshock")},
+        "strongest": result.sweep.strongest,
+        "parameters": vars(result.model.parameters),
+        "errors": result.model.standard_errors,
+    }
+
+
+def _sum_every_pair(path):
+    settings = sd.Settings(pairs="exact", threads=1)
+    history = prepare(path, settings, sd.Reporter()).history
+    sources = sources_of(history, sd.southern_california().parameters)
+    targets = Targets(history.points, history.earlier)
+    with computing(settings):
+        return timed(lambda: sum_moments(sources, targets))[0], int(history.earlier.sum())
