@@ -79,7 +79,10 @@ class Sample:
         return latitude, longitude
 
     def describe(self) -> dict[str, Any]:
-        """Columns of events and of clusters for the page's script. Events are named by row."""
+        """Columns of events and of clusters for the page's script. Events are named by row.
+
+        A `parent` is -1 where there is none. Only those of the dots are complete.
+        """
         events, clusters = pd.concat([self.dots, self.parents]), self.clusters
         ids = pd.Index(events["event_id"])
         # A context event has no role, so its status stands in.

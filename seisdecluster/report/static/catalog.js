@@ -3,7 +3,7 @@
 const catalog = JSON.parse(byId("catalog-data").textContent);
 const events = catalog.events;
 const NO_PARENT = -1;
-const KM_PER_DEGREE = 111.195;
+const EARTH_RADIUS_KM = 6371;
 
 const roleOf = (row) => catalog.roles.names[events.role[row]];
 const isUsed = (row) => catalog.roles.used.includes(roleOf(row));
@@ -30,8 +30,9 @@ for (const row of dotRows) clusters.get(events.cluster[row])?.rows.push(row);
 function distanceKm(first, second) {
   const [a, b] = [first, second].map((row) => radians(events.latitude[row]));
   const east = radians(events.longitude[first] - events.longitude[second]);
-  const haversine = Math.sin((a - b) / 2) ** 2 + Math.cos(a) * Math.cos(b) * Math.sin(east / 2) ** 2;
-  return (2 * Math.asin(Math.min(Math.sqrt(haversine), 1))) / radians(1 / KM_PER_DEGREE);
+  const haversine =
+    Math.sin((a - b) / 2) ** 2 + Math.cos(a) * Math.cos(b) * Math.sin(east / 2) ** 2;
+  return 2 * EARTH_RADIUS_KM * Math.asin(Math.min(Math.sqrt(haversine), 1));
 }
 
 /** Diameters in pixels that grow by one factor per unit of magnitude; finer the more dots there are. */

@@ -55,7 +55,8 @@ function statusText({ cluster, show, chosen, inView, rows }) {
   return text;
 }
 
-const shellWord = (text) => (/^[\w.:/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+const shellWord = (text) =>
+  /^[\w.:/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 async function draw() {
   hideEvent();
@@ -80,7 +81,9 @@ function zoom(change) {
   const drawn = draw();
   if (view === overview) {
     const isZoomed = view.box || view.period;
-    const ids = new Set(isZoomed ? scene.inView.map((row) => events.cluster[row]) : clusters.keys());
+    const ids = new Set(
+      isZoomed ? scene.inView.map((row) => events.cluster[row]) : clusters.keys(),
+    );
     table.inView = [...clusters.values()].filter((cluster) => ids.has(cluster.id));
     listClusters();
   }
@@ -94,7 +97,8 @@ function pick(cluster) {
 }
 
 function listenTo(plot, readZoom) {
-  const rowOf = ({ points }) => points[0].customdata;
+  const rowOf = ({ points: [{ customdata: row }] }) =>
+    plot === mapHolder ? topmostAt(scene, row) : row;
   plot.on("plotly_hover", (hover) => showEvent(scene, rowOf(hover), hover.event));
   plot.on("plotly_unhover", hideEvent);
   plot.on("plotly_click", (click) => {

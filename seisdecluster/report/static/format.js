@@ -43,7 +43,8 @@ function parseTime(text) {
 }
 
 /** The same meridian, numbered within 180 degrees of `centre`. */
-const nearMeridian = (longitude, centre) => longitude - 360 * Math.round((longitude - centre) / 360);
+const nearMeridian = (longitude, centre) =>
+  longitude - 360 * Math.round((longitude - centre) / 360);
 
 function degrees(value, sides, decimals) {
   const size = Math.abs(value).toFixed(decimals);

@@ -58,7 +58,11 @@ function showEvent(scene, row, { clientX, clientY }) {
 
   const [x1, y1] = pixelOf(scene, row);
   const [x2, y2] = pixelOf(scene, events.parent[row] === NO_PARENT ? row : events.parent[row]);
-  const places = [{ x1, y1, x2, y2 }, { cx: x2, cy: y2 }, { cx: x1, cy: y1 }];
+  const places = [
+    { x1, y1, x2, y2 },
+    { cx: x2, cy: y2 },
+    { cx: x1, cy: y1 },
+  ];
   places.forEach((place, k) => {
     const shape = byId("pointer").children[k];
     for (const [name, value] of Object.entries(place)) shape.setAttribute(name, value);

@@ -2,7 +2,7 @@
 // A box is [west, east, south, north], and its longitudes run on across 180 degrees.
 
 const MAP_MARGIN = { l: 26, r: 2, t: 2, b: 24 };
-const NARROWEST_DEGREES = 0.002;
+const LEAST_PAD_DEGREES = 0.002;
 const TALLEST_STRETCHED_DEGREES = 90;
 
 const mapHolder = byId("map");
@@ -30,7 +30,7 @@ function fitted(box, factor = 1) {
 
 /** The first view of a box. One place has no scale of its own, so it gets its surroundings. */
 function homeBox([west, east, south, north]) {
-  const pad = east > west || north > south ? NARROWEST_DEGREES : 0.5;
+  const pad = east > west || north > south ? LEAST_PAD_DEGREES : 0.5;
   const box = [west - pad, east + pad, south - pad, north + pad];
   return fitted(box, east - west > 180 ? 1.02 : 1.12);
 }
@@ -113,11 +113,10 @@ function drawMap(scene) {
   });
   layout.dragmode = mapHolder.layout?.dragmode ?? layout.dragmode;
   const dots = dotTraces(scene, scene.longitude, (row) => events.latitude[row]);
-  const buttons = ["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "toImage"];
-  const config = plotConfig(buttons, { displayModeBar: true, doubleClick: false });
   drawScaleBar(scene.box);
   drawMagnitudeKeys(scene.scale);
-  return Plotly.react(mapHolder, [...groundTraces(), linkTrace(scene), ...dots], layout, config);
+  const traces = [...groundTraces(), linkTrace(scene), ...dots];
+  return Plotly.react(mapHolder, traces, layout, LINKED_PLOT);
 }
 
 /** The box to which the user has just moved the map. */
@@ -136,9 +135,20 @@ function pixelOf(scene, row) {
   ];
 }
 
+/** The event that a reader means by pointing at one: a star's, if the star hides it. */
+function topmostAt(scene, row) {
+  const [x, y] = pixelOf(scene, row);
+  const covers = ({ rows, marker }) => {
+    if (marker.symbol !== "star") return false;
+    const [starX, starY] = pixelOf(scene, rows[0]);
+    return Math.hypot(x - starX, y - starY) < marker.size / 3;
+  };
+  return scene.layers.findLast(covers)?.rows[0] ?? row;
+}
+
 function drawScaleBar(box) {
   const [west, east, south, north] = box;
-  const across = (east - west) * squeeze(box) * KM_PER_DEGREE;
+  const across = radians(east - west) * squeeze(box) * EARTH_RADIUS_KM;
   const km = roundStep(across / 4);
   const latitude = squeeze(box) === 1 ? 0 : (south + north) / 2;
   const where = north - south > 20 ? ` at ${degrees(latitude, "NS", 0)}` : "";

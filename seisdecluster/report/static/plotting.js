@@ -18,9 +18,19 @@ function styled({ xaxis, yaxis, ...layout }) {
 }
 
 // Naming the buttons leaves out any that lead to plotly's servers.
-function plotConfig(buttons, options = {}) {
-  return { modeBarButtons: [buttons], displaylogo: false, showTips: false, ...options };
+function plotConfig(buttons, options) {
+  return {
+    modeBarButtons: [[...buttons, "toImage"]],
+    displaylogo: false,
+    showTips: false,
+    ...options,
+  };
 }
+
+const LINKED_PLOT = plotConfig(["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"], {
+  displayModeBar: true,
+  doubleClick: false,
+});
 
 function hasWebGl() {
   const context = document.createElement("canvas").getContext("webgl");
@@ -39,7 +49,7 @@ async function drawCharts() {
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
       hovermode: "closest",
     };
-    const config = plotConfig(["resetScale2d", "toImage"], { responsive: true });
+    const config = plotConfig(["resetScale2d"], { responsive: true });
     await Plotly.newPlot(holder, data, styled({ ...look, ...layout }), config);
   }
 }

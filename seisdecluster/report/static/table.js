@@ -56,7 +56,8 @@ function drawTable() {
   const shown = table.listed.slice(first, first + ROWS_PER_PAGE);
   const hadFocus = tBodies[0].contains(document.activeElement);
   tBodies[0].replaceChildren(...shown.map(clusterRow));
-  if (hadFocus) tBodies[0].querySelector("[aria-current=true] button")?.focus({ preventScroll: true });
+  if (hadFocus)
+    tBodies[0].querySelector("[aria-current=true] button")?.focus({ preventScroll: true });
   for (const heading of tHead.rows[0].cells) {
     const order = table.isDescending ? "descending" : "ascending";
     heading.ariaSort = heading.dataset.key === table.key ? order : "none";

@@ -30,7 +30,7 @@ function drawTimeline(scene) {
   const layout = styled({
     width: timelineHolder.clientWidth,
     height: timelineHolder.clientHeight,
-    margin: { l: 56, r: 12, t: 6, b: 40 },
+    margin: { l: 56, r: 12, t: 26, b: 40 },
     showlegend: false,
     hovermode: "closest",
     xaxis: { type: "date", range: scene.period.map(timeText), showline: true },
@@ -44,8 +44,7 @@ function drawTimeline(scene) {
   layout.dragmode = timelineHolder.layout?.dragmode ?? layout.dragmode;
   // With no trace at all, plotly would forget that the axis is one of dates.
   const traces = [{ x: [], y: [] }, ...dotTraces(scene, timeOf, height, 0.7)];
-  const config = plotConfig(["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"], { doubleClick: false });
-  return Plotly.react(timelineHolder, traces, layout, config);
+  return Plotly.react(timelineHolder, traces, layout, LINKED_PLOT);
 }
 
 /** The period to which the user has just moved the timeline. */
