@@ -1,7 +1,9 @@
-"""The hazard checks in brief, for the summary that closes a run."""
+"""The hazard checks of a run, and a forecast, in brief."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
+
+from seisdecluster.reporting import counted
 
 
 def hazard_lines(hazard: Mapping[str, Any], keep: str) -> Iterator[tuple[str, str]]:
@@ -15,3 +17,26 @@ def hazard_lines(hazard: Mapping[str, Any], keep: str) -> Iterator[tuple[str, st
         verdict = "pass as" if tests["is_poisson"] else "are not"
         chance = f"= {tests['p_value']:.2g}" if tests["p_value"] >= 0.001 else "< 0.001"
         yield "in time", f"the kept events {verdict} Poisson (p {chance})"
+
+
+def forecast_summary(summary: Mapping[str, Any]) -> Iterator[str]:
+    """The lines that tell a forecast's `summary.json` in brief."""
+    simulations = summary["simulations"]
+    yield (
+        f"{summary['days']:g} d from {summary['start']}: {counted(simulations, 'simulation')} "
+        f"after {counted(summary['history']['n_events'], 'observed event')}, with magnitudes up "
+        f"to {summary['max_magnitude']:g}"
+    )
+    yield f"  {'M >=':<6}{'expected':>10}{'median':>9}{'90 % interval':>19}{'at least one':>15}"
+    for row in summary["counts"]:
+        expected, chance = row["expected"], row["probability"]
+        mean = f"{expected:,.0f}" if expected >= 100 else f"{expected:.3g}"
+        interval = f"{row['low_90']:,} to {row['high_90']:,}"
+        # That no simulation had such an event, or that all did, is no certainty.
+        least = 100 / simulations
+        percent = {0: f"< {least:.2g}", 1: f"> {100 - least:.6g}"}.get(
+            chance, f"{100 * chance:.4g}"
+        )
+        yield f"  {row['magnitude']:<6g}{mean:>10}{row['median']:>9,}{interval:>19}{percent:>13} %"
+        if not chance:
+            break

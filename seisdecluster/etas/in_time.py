@@ -11,7 +11,6 @@ import numpy as np
 from scipy.special import exprel
 
 from seisdecluster.arrays import Floats
-from seisdecluster.etas.edges import Coverage
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.parameters import Parameters
@@ -32,8 +31,7 @@ class RateInTime(NamedTuple):
 def rate_in_time(history: History, model: Model) -> RateInTime:
     """The rate that the model gives to the history's region, and its integral."""
     parameters = model.parameters
-    coverage = Coverage(history.region, history.latitude, history.longitude)
-    inside = coverage.share(parameters.scale_km(history.magnitude), parameters.q)[0]
+    inside = history.coverage.share(parameters.scale_km(history.magnitude), parameters.q)[0]
     # The period's ends join as events that trigger nothing.
     first = np.searchsorted(history.days, 0)
     ends = [first, len(history)]

@@ -16,20 +16,26 @@ def draw_magnitudes(
     return lowest - np.log1p(rng.random(count) * np.expm1(-beta * (highest - lowest))) / beta
 
 
-def untapered_mass(days: Floats, parameters: Parameters) -> Floats:
+def untapered_mass(days: Floats | float, parameters: Parameters) -> Floats:
     """The integral of (1/c) (1 + t/c)^-p from 0 to `days`."""
     log_span = np.log1p(days / parameters.c_days)
     return log_span * exprel((1 - parameters.p) * log_span)
 
 
 def draw_delays(
-    rng: np.random.Generator, longest_days: Floats, parameters: Parameters
+    rng: np.random.Generator,
+    longest_days: Floats,
+    parameters: Parameters,
+    shortest_days: Floats | float = 0.0,
 ) -> tuple[Floats, Bools]:
-    """Omori delays up to `longest_days`, and which of them survive the taper."""
-    mass = rng.random(len(longest_days)) * untapered_mass(longest_days, parameters)
+    """Omori delays between two limits, and which survive the taper from the shorter on."""
+    least, most = (untapered_mass(days, parameters) for days in (shortest_days, longest_days))
+    mass = least + rng.random(len(longest_days)) * (most - least)
     slope = 1 - parameters.p
     delays = parameters.c_days * np.expm1(np.log1p(slope * mass) / slope if slope else mass)
-    return delays, rng.random(len(delays)) < np.exp(-delays * parameters.taper_per_day)
+    return delays, rng.random(len(delays)) < np.exp(
+        (shortest_days - delays) * parameters.taper_per_day
+    )
 
 
 def scatter(

@@ -42,7 +42,6 @@ class Hazard:
     catalogs: dict[str, Bools]
     completeness_change: CompletenessChange | None
     grid: Grid
-    depth_range_km: tuple[float, float]
 
     @cached_property
     def laws(self) -> dict[str, GutenbergRichter | None]:
@@ -85,7 +84,7 @@ class Hazard:
             rates.magnitude_shares(edges, facts["b"]),
             long_name="annual rate of background earthquakes",
             units="year-1",
-            depth_range_km=self.depth_range_km,
+            depth_range_km=rates.depth_range(history, self.settings),
             time_coverage_start=iso_time((model or history).start),
             time_coverage_end=iso_time((model or history).end),
             **facts,
@@ -160,7 +159,6 @@ def assess_hazard(
         catalogs={"full": used, **labelled},
         completeness_change=change,
         grid=Grid.over((rate_model or history).region, settings.cell_degrees),
-        depth_range_km=rates.depth_range(events["depth"].to_numpy()[used], settings.max_depth),
     )
 
 

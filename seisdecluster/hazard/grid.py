@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from seisdecluster.arrays import Bools, Floats
-from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.region import Region, wrap_longitude
 from seisdecluster.errors import InputError
 from seisdecluster.kernels.sphere import EARTH_RADIUS_KM
 
@@ -102,6 +102,15 @@ class Grid:
     def inside(self) -> Bools:
         """Which cells hold some of the region."""
         return self.area_km2 > 0
+
+    def count(self, latitude: Floats, longitude: Floats) -> Floats:
+        """How many of some points of the region lie in each cell."""
+        south, west = self.latitude_edges[0], self.longitude_edges[0]
+        offsets = np.array([latitude - south, wrap_longitude(longitude, west) - west])
+        cell = np.ravel_multi_index(
+            tuple((offsets / self.cell_degrees).astype(np.int64)), self.shape, mode="clip"
+        )
+        return np.bincount(cell, minlength=math.prod(self.shape)).reshape(self.shape).astype(float)
 
     def within_cells(self, per_tile: Floats) -> Floats:
         """Sum over each cell the part of a quantity that lies in the region."""

@@ -73,8 +73,9 @@ def magnitude_shares(edges: Floats, b: float, highest: float = math.inf) -> Floa
     return -np.diff(above) / (1 - above[-1])
 
 
-def depth_range(depths: Floats, max_depth: float | None) -> tuple[float, float]:
+def depth_range(history: History, settings: Settings) -> tuple[float, float]:
     """The depths in km that a grid stands for: CSEP's usual range, or more if events need it."""
+    depths, max_depth = () if history.depth is None else history.depth, settings.max_depth
     deepest = np.ceil(np.nanmax(np.append(depths, _USUAL_DEEPEST_KM)))
     shallowest = np.floor(np.nanmin(np.append(depths, 0)))
     return float(shallowest), float(deepest if max_depth is None else max_depth)

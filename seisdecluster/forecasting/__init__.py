@@ -1,0 +1,1 @@
+"""Forecasts from a fitted model, and their scores."""
