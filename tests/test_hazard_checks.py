@@ -1,11 +1,19 @@
 """The statistics that a hazard modeller checks, against simulated truth and scipy."""
 
-import numpy as np
-import pytest
-from scipy import stats
+from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+import pytest
+import reference
+from scipy import integrate, stats
+
+import seisdecluster as sd
+from seisdecluster.etas.in_time import rate_in_time
+from seisdecluster.hazard.completeness import find_completeness_change
 from seisdecluster.hazard.poisson import poisson_tests
 from seisdecluster.hazard.recurrence import fit_gutenberg_richter
+from seisdecluster.inputs import prepare
 
 
 @pytest.mark.parametrize("delta_m", [0.0, 0.1])
@@ -49,3 +57,99 @@ def test_each_poisson_test_finds_its_departure():
     ours, theirs = poisson_tests(steady, 1).uniformity, stats.kstest(steady, "uniform")
     assert ours.statistic == pytest.approx(theirs.statistic)
     assert ours.p_value == pytest.approx(theirs.pvalue, abs=0.01)
+
+
+@pytest.mark.parametrize(("p", "tau_days"), [(0.0, 3.0), (0.9, None), (1.0, 40.0), (3.0, None)])
+def test_transformed_times_match_quadrature(p, tau_days):
+    # An event before the period, two at one instant, and one outside the region.
+    rows = [(-900, 34, -117, 6), (0.5, 34, -117, 5), (0.5, 34.1, -117, 3), (0.5001, 34, -117, 3)]
+    events = reference.events_at(*rows, (7, 37.02, -117, 5), (80, 36.99, -117, 4))
+    preset = sd.southern_california()
+    P = replace(preset.parameters, p=p, tau_days=tau_days)
+    model = replace(preset, parameters=P)
+    settings = sd.Settings(start="2020-01-01", end="2020-04-10")
+    history = prepare(events, settings, sd.Reporter(), model).history
+    days, scale = history.days, P.scale_km(history.magnitude)
+
+    def inside(j):
+        centre = history.latitude[j], history.longitude[j]
+        return reference.over_box(
+            lambda *at: reference.space_kernel(reference.haversine_km(*at, *centre), scale[j], P.q),
+            *model.region.bounds,
+            centre,
+        )
+
+    strength = P.productivity(history.magnitude) * [inside(j) for j in range(len(days))]
+
+    def expected(t):
+        return P.background_per_day * t + sum(
+            k * integrate.quad(reference.time_kernel, max(-born, 0), t - born, (P,))[0]
+            for k, born in zip(strength, days, strict=True)
+            if born < t
+        )
+
+    def rate(t):
+        earlier = days < t
+        return P.background_per_day + strength[earlier] @ reference.time_kernel(
+            t - days[earlier], P
+        )
+
+    found, times = rate_in_time(history, model), days[history.scored]
+    assert len(times) == 4
+    assert found.per_day == pytest.approx([rate(t) for t in times], rel=1e-3)
+    assert found.expected_before == pytest.approx([expected(t) for t in times], rel=1e-3)
+    assert found.expected_in_period == pytest.approx(expected(100), rel=1e-3)
+
+
+def test_a_run_reports_what_simulated_truth_implies(result, catalog):
+    hazard = result.summary["hazard"]
+    laws, poisson, residuals = hazard["gutenberg_richter"], hazard["poisson"], hazard["residuals"]
+    assert laws["full"]["b"] == pytest.approx(1.1, abs=3 * laws["full"]["b_error"])
+    assert hazard["b_shift"]["mainshock"] == laws["mainshock"]["b"] - laws["full"]["b"] < -0.05
+    assert poisson["full"]["p_value"] < 1e-9 < 0.01 < poisson["background"]["p_value"]
+    assert residuals["expected_events"] == pytest.approx(len(catalog), rel=0.01)
+    assert residuals["poisson"]["p_value"] > 0.01
+    assert hazard["completeness_change"] is None
+
+
+def test_the_residuals_expose_a_wrong_model(result, catalog):
+    wrong = replace(result.model, parameters=replace(result.model.parameters, K=1e-4))
+    residuals = sd.decluster(catalog, model=wrong, draws=0).summary["hazard"]["residuals"]
+    assert residuals["poisson"]["p_value"] < 1e-9
+
+
+def completeness_change(events, mc=2.5):
+    return find_completeness_change(events.time.to_numpy(), events.magnitude.to_numpy(), mc, 0.01)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_blind_hours_after_large_events_are_no_change_of_completeness(seed):
+    events = sd.simulate(seed=seed)
+    assert completeness_change(events) is None
+    for large in events[events.magnitude >= 5].itertuples():
+        days = (events.time - large.time) / pd.Timedelta(days=1)
+        threshold = large.magnitude - 3.5 - 0.75 * np.log10(days.where(days > 0))
+        events = events[~(events.magnitude < threshold)]
+    assert completeness_change(events) is None
+
+
+def test_a_network_that_improves_is_found_with_a_remedy():
+    events = sd.simulate(seed=1)
+    events = events[(events.time >= "2004") | (events.magnitude >= 3.0)]
+    change = completeness_change(events)
+    assert abs(pd.Timestamp(change.time) - pd.Timestamp("2004")) < pd.Timedelta(days=30)
+    assert (change.steady_start, change.steady_mc) == ("2004-01-01", 2.5)
+    with pytest.warns(sd.DeclusterWarning, match="Try --start=2004-01-01 --mc=2.5, which"):
+        sd.decluster(events, method="gardner-knopoff", mc=2.5)
+
+
+def test_the_remedy_named_for_a_historical_catalog_works(shared):
+    events = sd.read_catalog(shared / "formats" / "hmtk_cpti04_historical.csv")
+    broken = sd.decluster(events, draws=0)
+    change = broken.hazard.completeness_change
+    assert any(f"--mc={change.steady_mc:g} --fix p=1.1" in text for text in broken.warnings)
+    limits = {"start": change.steady_start, "mc": change.steady_mc}
+    mended = sd.decluster(events, fixed={"p": 1.1}, draws=0, **limits)
+    windows = sd.decluster(events, method="gardner-knopoff", **limits)
+    assert mended.hazard.completeness_change is None
+    assert len(mended.declustered) == pytest.approx(len(windows.declustered), rel=0.15)

@@ -102,7 +102,7 @@ def _draw_residuals(axes: Axes, hazard: Hazard) -> None:
     assert hazard.residuals
     _, before, total = hazard.residuals
     x, count = np.array([0, *before, total]), len(before)
-    label = f"{count:,} events, {total:,.0f} expected"
+    label = f"{count:,} observed, {total:,.0f} expected"
     surplus = np.minimum(np.arange(len(x)), count) - x
     _draw_surplus(axes, x, surplus, color=palette.ALL_EVENTS, label=label)
     limit = _MOTION_95 * np.sqrt(total)
@@ -124,7 +124,7 @@ def _draw_mean_magnitude(axes: Axes, hazard: Hazard) -> None:
     magnitudes = history.magnitude[rows]
     limit = 1.96 * magnitudes.std() / np.sqrt(len(groups[0]))
     means = [history.magnitude[group].mean() for group in groups]
-    label = f"{len(groups[0]):,} events, each the first of its day"
+    label = f"groups of {len(groups[0]):,} events, at most one a day"
     axes.plot(x, means, "o-", color=palette.ALL_EVENTS, markersize=4, linewidth=0.8, label=label)
     axes.axhspan(
         *(magnitudes.mean() + np.array([-limit, limit])), label="95 % range if steady", **_BAND

@@ -24,7 +24,8 @@ def draw_background_rate(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> Fi
     rates, model = hazard.background_rate, hazard.rate_model
     mc = model.parameters.m0 if model else hazard.history.mc
     source = "of the ETAS model" if model else "smoothed from the background events"
-    title = f"Background rate {source}: {rates.attrs['events_per_year']:,.1f} events per year"
+    per_year = float(f"{rates.attrs['events_per_year']:.3g}")
+    title = f"Background rate {source}: {per_year:,.9g} events per year"
     return draw_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays)
 
 
