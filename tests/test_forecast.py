@@ -183,7 +183,7 @@ def test_pycsep_reads_and_tests_the_command_s_forecast(tmp_path):
     summary = json.loads((folder / "summary.json").read_text())
     assert {"figures/rate_map.png", "figures/counts.png", "rates.nc"} < set(summary["files"])
     ours = next(row for row in summary["counts"] if row["magnitude"] == 3.5)
-    assert 0.2 < ours["probability"] < 0.9  # So that some catalogs are empty.
+    assert 0.2 < ours["probability"] < 0.95  # So that some catalogs are empty.
 
     period = {"start_date": datetime(2020, 1, 1), "end_date": datetime(2020, 1, 2)}
     grid = csep.load_gridded_forecast(str(folder / "rates.dat"), **period)

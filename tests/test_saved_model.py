@@ -87,7 +87,7 @@ def test_san_jacinto_held_out_beats_published_etas(shared):
     assert scores["poisson"]["log_likelihood"] == pytest.approx(-8.447, abs=0.002)
 
 
-def test_daily_updates_keep_old_labels_and_get_new_ones_right(catalog, model):
+def test_daily_updates_keep_old_labels_and_get_new_ones_right(catalog, model, result):
     def label(events, **options):
         result = sd.decluster(events, model=model, draws=0, **options)
         assert result.model is model and "fit" not in result.timings_s
@@ -99,7 +99,12 @@ def test_daily_updates_keep_old_labels_and_get_new_ones_right(catalog, model):
     assert (old.parent_id.fillna("") == before.parent_id.fillna("")).mean() > 0.97
     new = after.drop(before.index)
     truth = catalog.set_index("event_id").true_background
-    assert reference.jaccard(new.is_background, truth[new.index]) > 0.8
+    refitted = result.events.set_index("event_id").is_background
+    found, best = (
+        reference.jaccard(flags[new.index], truth[new.index])
+        for flags in (new.is_background, refitted)
+    )
+    assert found > best - 0.03
 
     latest = label(catalog, start=catalog.time.max() - pd.Timedelta(days=7)).query(
         "status == 'used'"

@@ -82,6 +82,11 @@ def observe(
             f"The last event is at {iso_time(time[-1])}, and the model makes so long a silence "
             "unlikely. If the catalog is out of date, the result is wrong: bring it up to date."
         )
+    if time[0] >= model.end:
+        reporter.note(
+            f"The catalog begins at {iso_time(time[0])}, after the model's period. Earlier events "
+            "still trigger a little, so give them too if you have them."
+        )
     return History(
         time=time,
         latitude=latitude,
