@@ -45,7 +45,7 @@ def week_after(events, start):
 
 
 def interval(row):
-    return f"{row.expected:.3g} ({row.low_90:.0f} to {row.high_90:.0f})"
+    return f"{row.expected:.4g} ({row.low_90:.0f} to {row.high_90:.0f})"
 
 
 def ridgecrest(arguments):
@@ -55,12 +55,13 @@ def ridgecrest(arguments):
     observed, forecasts = week_after(events, mainshock.time), {}
     for name, model in models.items():
         options = {"model": model, "start": mainshock.time, "days": 7, "threads": 1}
+        options["min_magnitude"] = MC
         sd.forecast(events, simulations=1, **options)  # Loads the compiled code.
         began = time.process_time()
         made = forecasts[name] = sd.forecast(events, **options)
         print(
-            f"{name}: 10,000 weeks, {len(made.catalogs):,} events, in "
-            f"{time.process_time() - began:.1f} CPU s with the grid; alpha "
+            f"{name}: 10,000 weeks, {len(made.catalogs):,} events, {made.rates.rate.size:,} bins in "
+            f"{time.process_time() - began:.1f} CPU s; alpha "
             f"{model.parameters.alpha:.2f}, branching ratio {model.branching_ratio:.2f}, "
             f"{made.summary['capped_simulations']} capped"
         )
@@ -121,7 +122,7 @@ def coverage(_):
         fitted = sd.fit(events, end=truth.end, region=truth.region.bounds)
         for start in pd.date_range(truth.end, periods=60, freq=2 * month):
             seen = events.time.between(start, start + month, inclusive="right").sum()
-            options = {"start": start, "days": 30, "simulations": 500, "cell_degrees": 5.0}
+            options = {"start": start, "days": 30, "simulations": 500}
             for name, model in zip(hits, (truth, fitted), strict=True):
                 row = sd.forecast(events, model=model, **options).counts.iloc[0]
                 hits[name].append(row.low_90 <= seen <= row.high_90)

@@ -144,6 +144,12 @@ def test_runaway_cascades_are_capped_kept_and_reported(productivity, all_run_awa
     assert made.counts.expected[0] == sizes.sum() / 300
 
 
+def test_a_low_alpha_gets_a_warning_only_after_a_large_event():
+    model = with_parameters(alpha=0.5, K=0.04)
+    assert "--fix alpha=1" in forecast(model=model).summary["warnings"][0]
+    assert not forecast(HISTORY[:2], model=model).summary["warnings"]
+
+
 def test_a_catalog_that_is_out_of_date_gets_a_warning():
     with pytest.warns(sd.DeclusterWarning, match="up to date"):
         forecast(start="2020-03-01")

@@ -25,20 +25,19 @@ def check_forecast(
     check_directory(folder, overwrite, _files(settings), [p for p in inputs if isinstance(p, Path)])
 
 
-def write_forecast(
-    forecast: Forecast, folder: Path, settings: Settings, overwrite: bool, reporter: Reporter
-) -> None:
+def write_forecast(forecast: Forecast, folder: Path, overwrite: bool, reporter: Reporter) -> None:
     """Write the folder, whole or not at all."""
-    summary = forecast.summary
+    summary, settings = dict(forecast.summary), forecast.settings
     with output_directory(folder, overwrite, summary, _files(settings)) as staged:
         catalogs, grid, netcdf = (staged / name for name in _DATA_FILES)
         with reporter.stage("write"):
             write_csep(forecast.catalogs, catalogs, reporter, n_catalogs=summary["simulations"])
+            reporter.progress(0.8)
             write_rates_csep(forecast.rates, grid)
             write_rates_netcdf(forecast.rates, netcdf)
         if settings.plots:
             with reporter.stage("draw"):
-                _draw(forecast, staged, settings)
+                _draw(forecast, staged)
         summary["warnings"] = list(reporter.warnings)
         summary["timings_s"] = {name: round(s, 3) for name, s in reporter.timings_s.items()}
 
@@ -48,11 +47,12 @@ def _files(settings: Settings) -> list[str]:
     return [*_DATA_FILES, *(f"{name}.{suffix}" for name in _FIGURES for suffix in suffixes)]
 
 
-def _draw(forecast: Forecast, folder: Path, settings: Settings) -> None:
+def _draw(forecast: Forecast, folder: Path) -> None:
     # Importing matplotlib and cartopy takes a second that --no-plots need not pay.
     from seisdecluster.plots.forecast import draw_forecast_counts, draw_forecast_map
     from seisdecluster.plots.style import save_figure
 
+    settings = forecast.settings
     overlays = read_overlays(settings.overlays)
     figures = draw_forecast_map(forecast, overlays), draw_forecast_counts(forecast)
     for name, figure in zip(_FIGURES, figures, strict=True):

@@ -6,29 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from seisdecluster.catalog.times import add_days, iso_time
+from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
 from seisdecluster.etas.branching import Events
-from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
 from seisdecluster.executor import map_jobs, open_executor
-from seisdecluster.forecasting import result
 from seisdecluster.forecasting.continuations import Batch, Outcome, Simulator
 from seisdecluster.forecasting.files import check_forecast, write_forecast
 from seisdecluster.forecasting.observed import observe, required_model, required_time
 from seisdecluster.forecasting.planning import SIMULATIONS, Request, plan
 from seisdecluster.forecasting.result import Forecast
 from seisdecluster.hazard.grid import Grid
-from seisdecluster.hazard.rates import depth_range
 from seisdecluster.inputs import checksum
 from seisdecluster.io.model_file import describe_model
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
 from seisdecluster.kernels.accuracy import computing
 from seisdecluster.reporting import Reporter, counted
 from seisdecluster.settings import Settings
-from seisdecluster.version import __version__
-
-FORMAT_VERSION = 1
 
 
 def forecast(
@@ -72,8 +66,8 @@ def forecast(
     model = required_model(model, settings, reporter)
     start = _start(settings, model, allow_overlap, reporter)
     request = Request(
-        days=days,
-        simulations=simulations,
+        days=float(days),
+        simulations=int(simulations),
         seed=settings.seed,
         min_magnitude=min_magnitude,
         max_magnitude=max_magnitude,
@@ -89,29 +83,21 @@ def forecast(
         with reporter.stage("simulate"):
             simulator, batches = plan(request, history, model, grid, reporter)
             outcome = _simulate(executor, simulator, batches, reporter)
-        with reporter.stage("grid"):
-            rates = result.expected_rates(simulator, outcome, start, depth_range(history, settings))
-    counts = result.counts_by_magnitude(simulator, outcome)
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "seisdecluster_version": __version__,
+    provenance = {
         "inputs": [checksum(part) for part in parts],
-        **_describe(request, history, simulator, outcome),
-        "counts": counts.to_dict("records"),
         "model": describe_model(model),
         "warnings": list(reporter.warnings),
         "notes": list(reporter.notes),
-        "timings_s": {stage: round(seconds, 3) for stage, seconds in reporter.timings_s.items()},
     }
     made = Forecast(
-        counts=counts,
-        cumulative=result.counts_by_time(simulator, outcome, start),
-        catalogs=result.simulated_catalogs(outcome, start),
-        rates=rates,
-        summary=summary,
+        settings=settings,
+        _history=history,
+        _simulator=simulator,
+        _outcome=outcome,
+        _provenance=provenance,
     )
     if output is not None:
-        write_forecast(made, Path(output), settings, overwrite, reporter)
+        write_forecast(made, Path(output), overwrite, reporter)
     return made
 
 
@@ -160,26 +146,3 @@ def _simulate(
             "counts are therefore too low. Raise --max-events, or lower --max-magnitude or --days."
         )
     return outcome
-
-
-def _describe(
-    request: Request, history: History, simulator: Simulator, outcome: Outcome
-) -> dict[str, Any]:
-    return {
-        "start": iso_time(history.start),
-        "end": iso_time(add_days(history.start, request.days)[()]),
-        "days": request.days,
-        "simulations": request.simulations,
-        "seed": request.seed,
-        "history": {
-            "n_events": len(history),
-            "first": iso_time(history.time[0]),
-            "last": iso_time(history.time[-1]),
-        },
-        "min_magnitude": simulator.min_magnitude,
-        "max_magnitude": simulator.model.m_max,
-        "max_events": simulator.max_events,
-        "capped_simulations": int(outcome.capped.sum()),
-        "capped_catalog_ids": np.flatnonzero(outcome.capped).tolist(),
-        "cell_degrees": simulator.grid.cell_degrees,
-    }

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from seisdecluster.arrays import Floats
 from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
 from seisdecluster.errors import InputError
 from seisdecluster.etas.branching import Events, mean_candidates
@@ -20,6 +21,7 @@ SIMULATIONS = 10_000
 _MOST_SIMULATIONS = 1_000_000
 _MOST_DAYS = 365_250
 _USUAL_M_MAX, _M_MAX_MARGIN, _HIGHEST_M_MAX = 8.0, 0.5, 10.0
+_LOW_ALPHA, _LARGE_ABOVE_MC, _TELLING_SHARE = 0.75, 2.5, 0.25
 _THRESHOLD_STEP = 0.5
 _USUAL_CAP, _LOWEST_CAP = 100_000, 1_000
 _TRIAL_SIMULATIONS = 20
@@ -75,6 +77,7 @@ def plan(
             f"Each simulation would hold some {direct:.2g} events or more, which is too many. "
             "Shorten --days, or fit a model with a higher --mc."
         )
+    _warn_of_low_alpha(model, history.magnitude, candidates / direct, reporter)
     steps = _THRESHOLD_STEP * np.arange(-20, 21)
     larger = steps[(steps > lowest + TOLERANCE) & (steps < model.m_max - TOLERANCE)]
     simulator = Simulator(
@@ -102,6 +105,19 @@ def plan(
         for number, first in enumerate(range(0, request.simulations, size), 1)
     ]
     return replace(simulator, max_events=cap, min_magnitude=smallest), batches
+
+
+def _warn_of_low_alpha(model: Model, magnitude: Floats, shares: Floats, reporter: Reporter) -> None:
+    """Warn if the forecast rests on large events, to which the model gives few aftershocks."""
+    parameters = model.parameters
+    large = magnitude >= parameters.m0 + _LARGE_ABOVE_MC
+    if parameters.alpha < _LOW_ALPHA and shares[large].sum() > _TELLING_SHARE:
+        reporter.warn(
+            f"The forecast rests on an M{magnitude[np.argmax(shares * large)]:.1f}, and with alpha "
+            f"{parameters.alpha:.2f} the model gives so large an event few aftershocks. In real "
+            "sequences such forecasts fall short several times over. Compare with a model fitted "
+            "with --fix alpha=1."
+        )
 
 
 def _largest_magnitude(request: Request, history: History, model: Model) -> float:
