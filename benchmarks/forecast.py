@@ -59,8 +59,9 @@ def ridgecrest(arguments):
         sd.forecast(events, simulations=1, **options)  # Loads the compiled code.
         began = time.process_time()
         made = forecasts[name] = sd.forecast(events, **options)
+        bins = made.rates.rate.size
         print(
-            f"{name}: 10,000 weeks, {len(made.catalogs):,} events, {made.rates.rate.size:,} bins in "
+            f"{name}: 10,000 weeks, {len(made.catalogs):,} events, {bins:,} bins in "
             f"{time.process_time() - began:.1f} CPU s; alpha "
             f"{model.parameters.alpha:.2f}, branching ratio {model.branching_ratio:.2f}, "
             f"{made.summary['capped_simulations']} capped"
