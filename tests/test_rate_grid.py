@@ -36,9 +36,9 @@ def one_kernel(grid, latitude, longitude, scale_km, q):
 def test_cells_hold_the_integral_of_a_kernel(box, centre, scale_km, q):
     grid = Grid.over(sd.Region.box(*box), "auto")
     masses = one_kernel(grid, *centre, scale_km, q)
-    assert 1000 < masses.size <= 8000
+    assert 400 < masses.size <= 8000
     near = (centre[0], centre[1] % 360 if box[1] < box[0] else centre[1])
-    for rank in (0, 1, 2, 30, 900):
+    for rank in (0, 1, 2, 30, 400):
         row, column = np.unravel_index(np.argsort(-masses, None)[rank], masses.shape)
         exact = reference.over_box(
             lambda *at: reference.space_kernel(reference.haversine_km(*at, *centre), scale_km, q),

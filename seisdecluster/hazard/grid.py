@@ -21,6 +21,8 @@ _ROUND_SIZES = (
     3.0,
 )
 _MOST_AUTOMATIC_CELLS = 8_000
+# Cells go below CSEP's usual size only to give a small region some detail.
+_USUAL_SIZE, _MOST_FINE_CELLS = 0.1, 2_500
 _MOST_CELLS = 1_000_000
 _MOST_TILES = 300_000
 _ON_EDGE = 1e-6  # Of a cell: 32.1 / 0.1 is not quite 321.
@@ -40,8 +42,12 @@ class Grid:
     def over(cls, region: Region, cell_degrees: float | Literal["auto"]) -> Self:
         """The grid with this size of cell, or with the finest round one that keeps files small."""
         if cell_degrees == "auto":
-            grids = (cls(region, size) for size in _ROUND_SIZES)
-            return next(grid for grid in grids if math.prod(grid.shape) <= _MOST_AUTOMATIC_CELLS)
+            cell_degrees = next(
+                size
+                for size in _ROUND_SIZES
+                if math.prod(cls(region, size).shape)
+                <= (_MOST_FINE_CELLS if size < _USUAL_SIZE else _MOST_AUTOMATIC_CELLS)
+            )
         grid = cls(region, cell_degrees)
         if (cells := math.prod(grid.shape)) > _MOST_CELLS:
             raise InputError(
