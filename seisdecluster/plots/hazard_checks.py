@@ -124,7 +124,7 @@ def _draw_mean_magnitude(axes: Axes, hazard: Hazard) -> None:
     magnitudes = history.magnitude[rows]
     limit = 1.96 * magnitudes.std() / np.sqrt(len(groups[0]))
     means = [history.magnitude[group].mean() for group in groups]
-    label = f"groups of {len(groups[0]):,} events, at most one a day"
+    label = f"means of {len(groups[0]):,} events, taken one a day"
     axes.plot(x, means, "o-", color=palette.ALL_EVENTS, markersize=4, linewidth=0.8, label=label)
     axes.axhspan(
         *(magnitudes.mean() + np.array([-limit, limit])), label="95 % range if steady", **_BAND
