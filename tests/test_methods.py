@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import reference
+from hypothesis import given
+from hypothesis import strategies as st
 from reference import events_at, jaccard
 from scipy.optimize import brentq
 from scipy.stats import norm
@@ -200,6 +202,12 @@ def test_the_mixture_finds_where_two_known_gaussians_cross():
     )
     crossing = brentq(lambda x: 0.7 * norm.pdf(x, -7, 1.5) - 0.3 * norm.pdf(x, -3.5, 0.6), -7, -3.5)
     assert mixture.boundary == pytest.approx(crossing, abs=0.05)
+
+
+@given(st.dictionaries(st.integers(-150, 50), st.integers(1, 5000), min_size=2, max_size=5))
+def test_the_mixture_has_a_boundary_among_a_few_repeated_values(repeats):
+    values = np.repeat(list(repeats), list(repeats.values())) / 10
+    assert values.min() <= Mixture.fit(values).boundary <= values.max()
 
 
 @pytest.fixture(scope="module")

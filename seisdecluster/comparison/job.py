@@ -24,7 +24,7 @@ from seisdecluster.result import Result
 from seisdecluster.settings import Settings
 
 _DATA_FILES = ("methods.csv", "agreement.csv", "events.csv", "model.json", "config.toml")
-_FIGURE = "figures/comparison.png"
+_FIGURE = "figures/comparison"
 
 
 def compare(
@@ -48,6 +48,8 @@ def compare(
         check_directory(Path(output), overwrite, _file_names(settings), files)
     if settings.method != "sweep":
         reporter.warn(f"Every method is compared, so method {settings.method} changes nothing.")
+    if settings.overlays:
+        reporter.warn("The comparison draws no map, so it makes no use of overlays.")
     model, settings = saved_model(model, settings.updated({"method": "sweep"}))
     warn_of_idle_settings(settings, METHODS, reporter)
     with computing(settings):
@@ -113,7 +115,8 @@ def _check_completeness(history: History, reporter: Reporter) -> None:
 
 
 def _file_names(settings: Settings) -> tuple[str, ...]:
-    return (*_DATA_FILES, _FIGURE) if settings.plots else _DATA_FILES
+    figures = (f"{_FIGURE}.{kind}" for kind in ("png", *settings.figure_formats) if settings.plots)
+    return (*_DATA_FILES, *figures)
 
 
 def _write(
@@ -140,4 +143,4 @@ def _write(
                     comparison.table,
                     comparison.agreement,
                 )
-                save_figure(figure, staged / _FIGURE, settings.figure_formats)
+                save_figure(figure, staged / f"{_FIGURE}.png", settings.figure_formats)

@@ -1,6 +1,7 @@
 """Every method on one catalog: cumulative counts, magnitudes, agreement and scores."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,9 @@ def draw_comparison(
     """Draw a `Comparison`. The first entry of `kept`, and row of `table`, is the whole catalog."""
     colors = dict(zip(kept, (GREY, *SERIES), strict=False))
     scored = "j1" in table
-    layout = [["counts", "shares"], ["magnitudes", "agreement"], *[["scores"] * 2] * scored]
+    layout: list[Any] = [["counts", "shares"], ["magnitudes", "agreement"]]
+    if scored:
+        layout.append(["scores", "scores"])
     figure = new_figure(10.5 if scored else 8.2)
     panels = figure.subplot_mosaic(layout, height_ratios=[3, 3, 2][: len(layout)])
     _draw_cumulative(panels["counts"], panels["shares"], history, kept, colors)
