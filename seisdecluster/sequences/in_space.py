@@ -102,7 +102,9 @@ def _section_panels(spans: Floats) -> tuple[Figure, list[Axes], float]:
     fit = np.clip(true_height, _LOWEST / _MOST_PADDING, 1.3 * _TALLEST) / true_height
     stretch = float(f"{fit:.1g}")
     height = max(stretch * true_height, _LOWEST)
-    spans[2, 1] = spans[2, 0] + height / stretch / inches_per_km
+    top, shown = spans[2, 0], height / stretch / inches_per_km
+    top = max(top - (shown - depth) / 2, min(top, 0))  # Spare room does not go into the air.
+    spans[2] = top, top + shown
 
     figure = Figure(figsize=(style.WIDTH, height + 2.2))
     size = np.tile(figure.get_size_inches(), 2)
