@@ -63,6 +63,12 @@ def write_run(
                 draw_figures(result, staged, reporter)
         for name, said in (("warnings", reporter.warnings), ("notes", reporter.notes)):
             summary[name] += [message for message in said if message not in summary[name]]
+        if result.settings.plots:
+            with reporter.stage("report"):
+                from seisdecluster.report.page import write_report
+
+                config = (staged / "config.toml").read_text(encoding="utf-8")
+                write_report(result, summary, config, staged / "report.html")
         summary["timings_s"] |= {name: round(s, 3) for name, s in reporter.timings_s.items()}
 
 
@@ -72,7 +78,7 @@ def _files(settings: Settings) -> list[str]:
     # Importing matplotlib and cartopy takes a second that --no-plots need not pay.
     from seisdecluster.run_figures import figure_files
 
-    return [*_DATA_FILES, *figure_files(settings.figure_formats)]
+    return [*_DATA_FILES, "report.html", *figure_files(settings.figure_formats)]
 
 
 def _write_data(result: Result, folder: Path, reporter: Reporter) -> None:

@@ -97,6 +97,7 @@ def test_every_figure_is_drawn(out):
         "frequency_magnitude",
     )
     assert {f"{name}.png" for name in names} <= set(files_in(out / "figures"))
+    assert "report.html" in files_in(out)
 
 
 def test_a_method_with_no_model_writes_none(source, tmp_path, quick_figures):

@@ -11,7 +11,7 @@ from seisdecluster.settings.fields import Group, setting
 class Drawing(Group):
     """What is drawn."""
 
-    plots: bool = setting(True, "Draw the figures.")
+    plots: bool = setting(True, "Draw the figures and the report.")
     figure_formats: tuple[Literal["png", "pdf", "svg"], ...] = setting(
         (), 'Formats in which to save each figure beside its PNG: "pdf", "svg" or both.', ["pdf"]
     )
