@@ -38,9 +38,9 @@ def describe_charts(result: Result) -> dict[str, Chart]:
 def _chart(
     traces: list[dict[str, Any]], x: dict[str, Any], y: dict[str, Any], **layout: Any
 ) -> Chart:
-    axes = {"xaxis": x, "yaxis": y}
-    titled = {name: axis | {"title": {"text": axis["title"]}} for name, axis in axes.items()}
-    return {"data": traces, "layout": titled | layout}
+    for name, axis in (("xaxis", x), ("yaxis", y)):
+        layout[name] = axis | {"title": {"text": axis["title"], "standoff": 8}, "automargin": True}
+    return {"data": traces, "layout": layout}
 
 
 def _line(x: Any, y: Any, name: str, color: str, dash: str = "solid") -> dict[str, Any]:

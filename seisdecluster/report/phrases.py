@@ -59,7 +59,7 @@ def date(iso_time: str) -> str:
 
 def with_options(message: str) -> str:
     """A message, escaped, with the command-line options in it set as code."""
-    parts = re.split(r"(?<!\S)(--[a-z][a-z-]*)", message)
+    parts = re.split(r"(?<!\S)(--[a-z][a-z-]*(?:=[\w.,:-]*\w)?)", message)
     option = Markup('<code class="option">{}</code>')
     return Markup().join(option.format(part) if k % 2 else part for k, part in enumerate(parts))
 

@@ -151,7 +151,8 @@ function drawScaleBar(box) {
   const across = radians(east - west) * squeeze(box) * EARTH_RADIUS_KM;
   const km = roundStep(across / 4);
   const latitude = squeeze(box) === 1 ? 0 : (south + north) / 2;
-  const where = north - south > 20 ? ` at ${degrees(latitude, "NS", 0)}` : "";
+  const varies = north - south > 20 * Math.cos(radians(latitude));
+  const where = varies ? ` at ${degrees(latitude, "NS", 0)}` : "";
   byId("scale-bar").textContent = kilometres(km) + where;
   byId("scale-bar").style.width = `${(mapSize()[0] * km) / across}px`;
 }
