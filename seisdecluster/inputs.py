@@ -67,6 +67,11 @@ def prepare(
     if isinstance(settings.region, str | dict):
         resolved["region"] = selection.region.to_geojson()
     history = History.of(table, selection)
+    if model and model.n_events and history.time[0] > model.end:
+        reporter.warn(
+            "The catalog begins after the model's period, so aftershocks of earlier events will "
+            "count as background. Give the earlier catalog too, and --start for the new part."
+        )
     parts = [part.resolve() if isinstance(part, Path) else part for part in catalog_parts(catalog)]
     return Inputs(table, selection, history, settings.updated(resolved), checksums, parts)
 

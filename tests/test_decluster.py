@@ -198,6 +198,14 @@ def test_a_saved_model_that_was_never_fitted_says_so():
     assert "is generic" in sd.decluster(SEQUENCE, model=sd.fit(SEQUENCE)).warnings[0]
 
 
+def test_a_catalog_that_lacks_the_saved_models_past_says_so(catalog, result):
+    later = SEQUENCE.assign(time=SEQUENCE.time + (result.model.end - SEQUENCE.time[0]))
+    later["time"] += pd.Timedelta(days=1)
+    assert "begins after" in " ".join(sd.decluster(later, model=result.model).warnings)
+    whole = sd.decluster([catalog, later], model=result.model, start=later.time[0])
+    assert "begins after" not in " ".join(whole.warnings)
+
+
 def test_settings_may_be_numpy_numbers():
     found = sd.decluster(SEQUENCE, mc=np.float32(4), region=np.array([-121, -114, 32, 37]))
     assert (found.settings.mc, found.settings.region) == (4, (-121, -114, 32, 37))
