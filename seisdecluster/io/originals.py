@@ -111,7 +111,8 @@ def _has_full_events(source: Any) -> bool:
         with open_binary(source) as file:
             return is_quakeml(file)
     except InputError:
-        return source.suffix.lower() in (".xml", ".quakeml", ".qml")  # Gone: to be reported.
+        # It has gone since it was read, which matters only if it was QuakeML.
+        return not {".xml", ".quakeml", ".qml"}.isdisjoint(map(str.lower, source.suffixes))
 
 
 def _of_obspy(catalog: Any, wanted: set[str | None]) -> Iterator[tuple[Record, Any]]:
