@@ -128,6 +128,13 @@ def test_a_workbook_is_read_below_titles_on_whichever_sheet(write):
     assert table.iloc[0, 1:6].tolist() == EVENT
 
 
+def test_a_sheet_with_no_header_keeps_its_first_row(write):
+    path = write(workbook(Data=[[], [], ROW, [*ROW[:4], "big"]]))
+    fields = ("time", "latitude", "longitude", "depth", "magnitude")
+    with pytest.warns(sd.DeclusterWarning, match="'big' at row 4"):
+        assert events_in(path, columns={f: k for k, f in enumerate(fields, 1)})[0] == EVENT
+
+
 def test_a_choice_of_sheets_is_left_to_the_user(write):
     path = write(workbook(All=[HEADER, ROW, ROW], Main=[HEADER, ROW]))
     with pytest.raises(sd.InputError, match=r"'All', 'Main'.*--sheet"):

@@ -38,8 +38,8 @@ def guess_code_page(words: list[bytes]) -> str:
         from charset_normalizer import from_bytes
 
         others = [page for page in CODE_PAGES if page not in _ALPHABETS]
-        if best := from_bytes(sample, cp_isolation=others).best():
-            return best.encoding
+        if match := from_bytes(sample, cp_isolation=others).best():
+            return match.encoding
 
     def fit(page: str) -> float:
         letters = [c for c in set(sample.decode(page, "ignore")) if c.isalpha() and not c.isascii()]

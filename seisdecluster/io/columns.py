@@ -9,11 +9,13 @@ from seisdecluster.catalog.table import COLUMNS
 from seisdecluster.errors import InputError
 from seisdecluster.io.cells import first_values
 from seisdecluster.io.headers import (
+    DECIMAL_YEARS,
     FOLLOWERS,
     SYNONYMS,
     VAGUE_TYPES,
     field_named,
     is_in_metres,
+    is_special_case,
     name_and_unit,
     says_utc,
 )
@@ -80,6 +82,9 @@ def find_fields(raw: pd.DataFrame, chosen: Chosen, source: str) -> dict[ColumnFi
         times = [found["time"], *(k for k in free if field_named(headers[k]) == "time")]
         if len(times) > 1:
             found["time"] = next((k for k in times if _holds_whole_times(raw.iloc[:, k])), times[0])
+        is_decimal = name_and_unit(headers[found["time"]])[0] in DECIMAL_YEARS
+        if is_decimal and "year" not in found and found.keys() >= {"month", "day"}:
+            found["year"] = found.pop("time")  # The other components are more exact.
     return found
 
 
@@ -98,6 +103,8 @@ def _candidates(headers: Sequence[str], chosen: Chosen) -> dict[ColumnField, lis
         taken = {k for positions in found.values() for k in positions}
         free = [k for k, name in enumerate(names) if k not in taken]
         claims = [[k for k in free if names[k] in group.split()] for group in groups]
+        general = [[k for k in claim if not is_special_case(headers[k])] for claim in claims]
+        claims = general + claims
         if field in FOLLOWERS and (before := found.get(FOLLOWERS[field][0])):
             short = FOLLOWERS[field][1].split()
             claims.append([k for k in free if k == before[0] + 1 and names[k] in short])

@@ -15,7 +15,7 @@ from seisdecluster.io.source import check_event_count
 from seisdecluster.io.tables.grid import Grid, read_grid
 from seisdecluster.io.tables.heading import SEARCH_ROWS, Heading, find_heading, find_rows
 from seisdecluster.io.tables.layouts import LAYOUTS, Layout, find_layout, tidied
-from seisdecluster.io.tables.splitting import SEPARATORS, SPACES, split_rows
+from seisdecluster.io.tables.splitting import SEPARATORS, SPACES, is_comment, split_line, split_rows
 from seisdecluster.io.text import count_lines, find_encoding, open_text
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
@@ -81,12 +81,17 @@ class TextTable:
         check_event_count(count_lines(self.path) - skipped, self.path)
         read_as = f"a table separated by {SEPARATORS[separator]}"
         with open_text(self.path, self.encoding) as file:
-            rows = split_rows(islice(_lines(file), skipped, None), separator, skipped, self.path)
+            lines = _lines(file)
+            preamble = enumerate(islice(lines, skipped), 1)
+            above = [
+                (k, split_line(line, separator)) for k, line in preamble if not is_comment(line)
+            ]
+            rows = split_rows(lines, separator, skipped, self.path)
             if self.layout:
                 rows = tidied(rows, self.layout, names)
                 read_as = self.layout.title
             has_header = not (self.layout or self.first_row)
-            grid = Grid(str(self.path), read_as, names, rows, separator, has_header)
+            grid = Grid(str(self.path), read_as, names, rows, separator, has_header, above)
             return read_grid(grid, settings, reporter)
 
     def _usable_heading(self, settings: Settings) -> Heading:

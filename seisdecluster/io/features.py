@@ -88,7 +88,7 @@ def _column(values: list[Any]) -> "pd.arrays.StringArray":
 def _add_geometry(raw: pd.DataFrame, features: list[dict[str, Any]], path: Path) -> None:
     fields = {field_named(name) for name in raw}
     geometries = (_mapping(feature.get("geometry")) for feature in features)
-    points = [
+    points: list[list[Any]] = [
         shape["coordinates"]
         if shape.get("type", "Point") == "Point" and isinstance(shape.get("coordinates"), list)
         else []

@@ -66,15 +66,17 @@ FOLLOWERS: dict[ColumnField, tuple[ColumnField, str]] = {
     "minute": ("hour", "mm mn m"),
     "second": ("minute", "s se sc"),
 }
+DECIMAL_YEARS = ("decimalyear", "decyear", "decyr")
 # These hold event types in some files, and magnitude types or errors in others.
 VAGUE_TYPES = ("type", "et")
 
 _FIELDS = {name: field for field, groups in SYNONYMS.items() for name in " ".join(groups).split()}
 _METRES = ("m", "meters", "metres")
+_SPECIAL_UNITS = ("ml", "mw", "md", "mb", "ms", "mj", "s", "us", "ns")
 _UNITS = (
     r"km|kms|kilometers|kilometres|m|meters|metres"
     r"|deg|degrees?|decimal degrees|°|(?:°|deg|degrees)?[ _]?[nsew]|north|east|south|west"
-    r"|ml|mw|md|mb|ms|mj|us|ns"
+    rf"|{'|'.join(_SPECIAL_UNITS)}"
     r"|(?:utc?|gmt)(?: ?[+-] ?\d\d?(?::\d\d|\.\d+)?)?|local|local time|[a-z]{1,2}[sd]t|cet|wib"
 )
 _UNIT = re.compile(rf"(?:[\s_/(\[.]+(?:in )?|(?=°))({_UNITS})[)\].]?$")
@@ -128,6 +130,11 @@ def stated_offset(header: str) -> float | None:
 def says_utc(header: str) -> bool:
     """Whether a header such as "Time (UTC)" states that time zone."""
     return stated_offset(header) == 0
+
+
+def is_special_case(header: str) -> bool:
+    """Whether a header, such as "magnitude_ML" or "time (local)", narrows what its name means."""
+    return says_local(header) or name_and_unit(header)[1] in _SPECIAL_UNITS
 
 
 def says_local(header: str) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from seisdecluster.arrays import Floats, Times
 from seisdecluster.catalog.times import TIME_DTYPE
-from seisdecluster.io.headers import name_and_unit
+from seisdecluster.io.headers import DECIMAL_YEARS, field_named, name_and_unit
 
 _NO_TIME = np.datetime64("NaT", "us")
 _MICROSECONDS = {"s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}
@@ -17,7 +17,6 @@ _SERIAL_DAYS = {
     "spreadsheet serial days": ((10_000, 51_000), "1899-12-30"),
     "MATLAB serial days": ((600_000, 770_000), "-0001-12-31"),
 }
-_DECIMAL_YEAR_HEADERS = ("year", "yr", "decimalyear", "decyear", "decyr")
 _YEARS = (1000, 2100)
 
 
@@ -30,7 +29,8 @@ def times_from_numbers(numbers: Floats, header: str) -> tuple[Times, str] | None
     # A few placeholders or slips must not hide the kind.
     low, high = np.quantile(known, [0.01, 0.99], method="nearest")
     is_fractional = bool((known % 1).any())
-    if is_fractional and (name in _DECIMAL_YEAR_HEADERS or _YEARS[0] <= low <= high <= _YEARS[1]):
+    says_years = name in DECIMAL_YEARS or field_named(header) == "year"
+    if is_fractional and (says_years or _YEARS[0] <= low <= high <= _YEARS[1]):
         return _from_decimal_years(numbers), "decimal years"
     for candidate, step in _MICROSECONDS.items():
         fits = _EPOCH_REACH_US[0] / step <= max(-low, high) <= _EPOCH_REACH_US[1] / step

@@ -19,7 +19,7 @@ from seisdecluster.io.archive import member_chunks
 from seisdecluster.io.columns import Chosen, count_known, missing_fields
 from seisdecluster.io.tables.grid import Grid, read_grid
 from seisdecluster.io.tables.heading import SEARCH_ROWS
-from seisdecluster.io.tables.splitting import Row
+from seisdecluster.io.tables.splitting import Row, is_like_record
 from seisdecluster.io.text import read_bytes
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
@@ -51,9 +51,14 @@ def read_workbook(path: Path, settings: Settings, reporter: Reporter) -> pd.Data
     if not name or not headers[name][1][1]:
         raise InputError(f"{path} is empty. Give a workbook with a catalog on one of its sheets.")
     first, names = headers[name][1]
-    rows = (row for row in _rows(sheets[name]) if row[0] > first)
+    has_header = not is_like_record(names)
+    if not has_header:
+        first, names = first - 1, [f"column_{k + 1}" for k in range(len(names))]
+    rows = _rows(sheets[name])
+    above = list(islice(rows, first))
     source = f"{path} (sheet {name!r})" if len(book.sheet_names) > 1 else str(path)
-    grid = Grid(source, "a workbook", [cell.strip() for cell in names], rows, "")
+    names = [cell.strip() for cell in names]
+    grid = Grid(source, "a workbook", names, rows, "", has_header, above)
     return read_grid(grid, settings, reporter)
 
 
@@ -113,6 +118,8 @@ def _header(sheet: Any, chosen: Chosen) -> tuple[tuple[bool, int, bool], Row]:
         rank = (known > 1 and not missing_fields(cells, chosen), known, len(cells) > 3)
         if cells and (rank > best[0] or not best[1][1]):
             best = rank, (number, cells)
+        if best[0][0] and is_like_record(cells):
+            break
     return best
 
 

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.catalog.table import spare_name
+from seisdecluster.errors import InputError
 from seisdecluster.io.cells import is_no_value
-from seisdecluster.io.columns import match_columns
+from seisdecluster.io.columns import match_columns, missing_fields
 from seisdecluster.io.csv_file import GUARD
 from seisdecluster.io.headers import is_unit, name_and_unit
 from seisdecluster.io.records import to_event_table
@@ -24,6 +25,7 @@ Found = dict[ColumnField, int]
 
 _BLOCK_ROWS = 300  # Few enough to stay in the processor's cache.
 _SHARED_VALUES = 20_000
+_NUMBERS: tuple[ColumnField, ...] = ("latitude", "longitude", "magnitude")
 _TOTAL = re.compile(r"\s*(grand |sub)?(totals?|sum|summe|mean|average|count)\b", re.IGNORECASE)
 
 
@@ -37,6 +39,7 @@ class Grid:
     rows: Iterator[Row]
     separator: str
     has_header: bool = True
+    above: Sequence[Row] = ()  # What precedes the header.
 
     @property
     def row_name(self) -> str:
@@ -48,6 +51,12 @@ def read_grid(grid: Grid, settings: Settings, reporter: Reporter) -> pd.DataFram
     """The event table. Blank rows, comments, units, totals and footers are not records."""
     names = [GUARD.sub("", name) for name in grid.names]
     found = match_columns(names, settings.columns, grid.source)
+    for number, cells in grid.above:
+        if len(cells) == len(names) and count_numeric(cells[found[f]] for f in _NUMBERS) == 3:
+            raise InputError(
+                f"{grid.source} has an event at {grid.row_name} {number}, above its header. Move "
+                "the header to the top."
+            )
     rows = grid.rows
     if first := next((row for row in rows if "".join(row[1]).strip()), None):
         if _holds_units(first[1], found):
@@ -108,9 +117,14 @@ def _records(
         if not (filled := [cell for cell in cells if cell.strip()]):
             continue
         has_numbers = count_numeric(cells[k] for k in essentials if k < len(cells))
-        if is_comment(cells[0]) and (not has_numbers or (is_odd and has_numbers < len(essentials))):
-            continue
         if not has_numbers and _letters(cells) == header:
+            continue
+        if not is_like_record(cells) and not missing_fields(cells, {}):
+            raise InputError(
+                f"{grid.source} has another header at {grid.row_name} {number}. If files were "
+                "joined, give them one by one: several catalogs are read as one."
+            )
+        if is_comment(cells[0]) and (not has_numbers or (is_odd and has_numbers < len(essentials))):
             continue
         is_total = _TOTAL.match(filled[0]) and not count_numeric(cells[when : when + 1])
         is_lone = len(filled) == 1 and found.get("event_id") != cells.index(filled[0])

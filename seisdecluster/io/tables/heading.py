@@ -35,8 +35,9 @@ def find_heading(lines: list[str], chosen: Chosen) -> Heading | None:
     best_rank: tuple[int, ...] = ()
     records_seen = 0
     for number, line in enumerate(lines[:SEARCH_ROWS]):
-        records_seen += is_like_record(re.split(r'[\s,;|"]+', line[:1000])) and not is_comment(line)
-        if records_seen > _SAMPLE_ROWS and best_rank[:2] == (True, True):
+        is_data = is_like_record(re.split(r'[\s,;|"]+', line[:1000])) and not is_comment(line)
+        records_seen += is_data
+        if (is_data and best_rank[:3] == (True, True, True)) or records_seen > _SAMPLE_ROWS:
             break
         for separator in SEPARATORS:
             names = _names(line, separator)
@@ -45,11 +46,15 @@ def find_heading(lines: list[str], chosen: Chosen) -> Heading | None:
             if known < (3 if separator == SPACES else 2):
                 continue
             below = [cells for _, cells in _sample(lines[number + 1 :], separator)]
+            # Spaces that pad the cells of a CSV can split its lines evenly by chance.
+            is_padding = separator == SPACES and any(
+                mark in line and _sample(lines[number + 1 :], mark) for mark in ",;|"
+            )
             rank = (
                 not missing_fields(names, chosen),
                 bool(below),
+                any(len(cells) == len(names) for cells in below) and not is_padding,
                 separator != SPACES,
-                any(len(cells) == len(names) for cells in below),
                 not is_comment(line),
                 known,
             )
