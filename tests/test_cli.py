@@ -59,7 +59,9 @@ def test_tiny_catalogs_give_a_whole_run(cli, catalog, tmp_path, size):
     assert "too small to fit" in outcome.stderr
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert summary["counts"]["by_status"]["used"] == size
-    assert len(summary["files"]) == 10
+    written = (path for path in (tmp_path / "out").rglob("*") if path.is_file())
+    assert summary["files"] == sorted(p.relative_to(tmp_path / "out").as_posix() for p in written)
+    assert {"figures/cluster_map.png", "hazard/openquake.csv", "report.html"} < {*summary["files"]}
 
 
 @pytest.mark.parametrize(
@@ -80,7 +82,7 @@ def test_tiny_catalogs_give_a_whole_run(cli, catalog, tmp_path, size):
         ("run events.csv -o .", "--overwrite"),
         ("fit events.csv -o empty.csv", "--overwrite"),
         ("fit events.csv -o events.csv --overwrite", "is the input"),
-        ("simulate -o events.txt --days 10", ".csv or .xml"),
+        ("simulate -o events.txt --days 10", "End its name in .csv, .xml"),
     ],
 )
 def test_bad_input_exits_2_with_a_message_and_writes_nothing(cli, write, tmp_path, line, message):

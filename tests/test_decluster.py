@@ -209,3 +209,12 @@ def test_a_catalog_that_lacks_the_saved_models_past_says_so(catalog, result):
 def test_settings_may_be_numpy_numbers():
     found = sd.decluster(SEQUENCE, mc=np.float32(4), region=np.array([-121, -114, 32, 37]))
     assert (found.settings.mc, found.settings.region) == (4, (-121, -114, 32, 37))
+
+
+def test_a_given_threshold_keeps_the_links_of_an_earlier_run(catalog, result):
+    threshold = result.sweep.chosen.threshold
+    early = sd.decluster(catalog.head(400), model=result.model, threshold=threshold)
+    assert early.events.parent_id.equals(result.events.parent_id.head(400))
+    assert early.sweep.set_by == "given"
+    assert early.sweep.chosen.immigrants == early.events.is_background.sum()
+    assert early.sweep.chosen.n_link == early.link_matrix().nnz

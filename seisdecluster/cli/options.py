@@ -76,6 +76,7 @@ _PANELS = {
             "sweep (default), stochastic, nearest-neighbor, gardner-knopoff or reasenberg.",
         ),
         "criterion": _Option("--criterion", str, "auto|z1|z2", "What sets the threshold."),
+        "threshold": _Option("--threshold", float, "X", "Use this one, as from an earlier run."),
         "proximity": _Option(
             "--proximity", str, "NAME", "The strength of a link: ratio, paper or nearest-neighbor."
         ),

@@ -25,7 +25,7 @@ METHODS: dict[MethodName, LinkEvents] = {
 _FOR_EVERY_METHOD = {"method", "keep", "max_link_days"}
 _FOR_THE_METRIC = {"fractal_dimension", "magnitude_weight", "log_eta0"}
 _OWN_SETTINGS = {
-    "sweep": {"criterion", "proximity"},
+    "sweep": {"criterion", "threshold", "proximity"},
     "stochastic": set(),
     "nearest-neighbor": {"thinning", *_FOR_THE_METRIC},
     "gardner-knopoff": {"window", "foreshock_window"},

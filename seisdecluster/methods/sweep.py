@@ -36,7 +36,9 @@ def link_events(
         pools = ParentPools(history, ratios, settings).fill(reporter)
         counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(1 / (1 + pools.total[history.scored])))
-    sweep = choose_threshold(proximity, counts, settings.criterion, expected_count, reporter)
+    sweep = choose_threshold(
+        proximity, counts, settings.criterion, expected_count, reporter, settings.threshold
+    )
     parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
     return replace(
         links_under_model(history, model, parent, background, pools.total),
@@ -54,7 +56,9 @@ def _link_by_metric(history: History, settings: Settings, reporter: Reporter) ->
     proximity = metric.proximity(history, log_eta0)
     counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(log_eta[history.scored] >= log_eta0))
-    sweep = choose_threshold(proximity, counts, settings.criterion, expected_count, reporter)
+    sweep = choose_threshold(
+        proximity, counts, settings.criterion, expected_count, reporter, settings.threshold
+    )
     parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
     details = {"proximity": settings.proximity, **metric.describe(), "log_eta0": log_eta0}
     return Links.without_model(parent, details, strength, sweep)

@@ -25,6 +25,12 @@ class Declustering(Group):
         'What sets the threshold: "z1" the valley n1*, "z2" the knee n2*, or "auto" the valley '
         "where it agrees with the fit's expected count of clusters, else that count.",
     )
+    threshold: Annotated[Number, Field(gt=0)] | None = setting(
+        None,
+        "A threshold to use in place of the criterion's. With a saved model, that of an earlier "
+        "run keeps its links as they were.",
+        0.3,
+    )
     proximity: Literal["ratio", "paper", "nearest-neighbor"] = setting(
         "ratio",
         'The strength of a link: "ratio" is the triggered rate over the local background, '

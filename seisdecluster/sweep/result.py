@@ -18,12 +18,13 @@ from seisdecluster.sweep.proximity import Proximity, link_matrix
 from seisdecluster.sweep.scan import Scan, scan
 from seisdecluster.sweep.trees import find_roots
 
-SetBy = Literal["n1", "n2", "expected_count", "gap"]
+SetBy = Literal["n1", "n2", "expected_count", "gap", "given"]
 SET_BY_NAMES = {
     "n1": "n1*",
     "n2": "n2*",
     "expected_count": "the expected count",
     "gap": "the clearest gap",
+    "given": "--threshold",
 }
 FORMAT_VERSION = 1
 
@@ -76,8 +77,12 @@ def choose_threshold(
     criterion: Criterion,
     expected_count: float | None,
     reporter: Reporter,
+    given: float | None = None,
 ) -> Sweep:
-    """Apply a criterion to a scan. One that the curves cannot meet is replaced, with a warning."""
+    """Apply a criterion to a scan. One that the curves cannot meet is replaced, with a warning.
+
+    A `given` threshold overrules the criterion.
+    """
     derived = slopes(counts)
     n1 = criteria.find_n1(counts, derived)
     positions: dict[SetBy, int | None] = {"n1": n1, "n2": criteria.find_n2(derived, n1)}
@@ -93,7 +98,9 @@ def choose_threshold(
         overruled = n1 is None or not criteria.agrees(counts, n1, expected_count)
 
     set_by: SetBy = "n2" if criterion == "z2" else "n1"
-    if criterion == "auto" and overruled:
+    if given is not None:
+        set_by = "given"
+    elif criterion == "auto" and overruled:
         set_by = guide
     elif positions[set_by] is None:
         reporter.warn(f"The curves show no {set_by}*, so {SET_BY_NAMES[guide]} sets the threshold.")
@@ -109,7 +116,7 @@ def choose_threshold(
         for name, k in positions.items()
         if k is not None
     }
-    chosen = picks[set_by]
+    chosen = picks[set_by] if given is None else _pick_at(counts, given)
     attributes: dict[str, Any] = {"format_version": FORMAT_VERSION, "set_by": set_by}
     if expected_count is not None:
         attributes["expected_count"] = expected_count
@@ -128,6 +135,12 @@ def choose_threshold(
         proximity,
         counts.parent,
     )
+
+
+def _pick_at(counts: Scan, threshold: float) -> Pick:
+    """Between two rungs of the ladder, n_link is interpolated."""
+    n_link = np.interp(threshold, counts.thresholds, counts.n_link)
+    return Pick(threshold, round(n_link), int(np.sum(counts.strength[counts.counted] <= threshold)))
 
 
 def sweep_matrix(

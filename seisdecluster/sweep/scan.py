@@ -32,6 +32,7 @@ class Scan:
     parent: Ints
     strength: Floats
     total: Floats
+    counted: Bools
 
 
 def scan(proximity: Proximity, background: float, counted: Bools, reporter: Reporter) -> Scan:
@@ -71,7 +72,7 @@ def scan(proximity: Proximity, background: float, counted: Bools, reporter: Repo
     last = int(np.argmin(n_link))
     kept = slice(min(int(np.sum(n_link == n_link[0])) - 1, last), last + 1)
     curves = (thresholds[kept], n_link[kept], immigrants[kept], delta_ll[kept])
-    return Scan(*curves, parent, strength, total)
+    return Scan(*curves, parent, strength, total, counted)
 
 
 def _ladder(weakest: float, strongest: float) -> tuple[Floats, int]:
