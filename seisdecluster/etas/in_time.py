@@ -33,7 +33,7 @@ def rate_in_time(history: History, model: Model) -> RateInTime:
     parameters = model.parameters
     inside = history.coverage.share(parameters.scale_km(history.magnitude), parameters.q)[0]
     # The period's ends join as events that trigger nothing.
-    first = np.searchsorted(history.days, 0)
+    first = int(np.searchsorted(history.days, 0))
     ends = [first, len(history)]
     days = np.insert(history.days, ends, [0, history.duration_days])
     strength = np.insert(parameters.productivity(history.magnitude) * inside, ends, 0)

@@ -102,7 +102,8 @@ class _Cascade:
         model, days = self._simulator.model, self._simulator.days
         parents = parents.take(~(self.capped & (self._room == 0))[parents.tag])
         means = mean_candidates(model.parameters, parents, days)
-        means *= self._affordable(np.bincount(parents.tag, means, len(self.capped)))[parents.tag]
+        totals = np.bincount(parents.tag, means, len(self.capped)).astype(np.float64)
+        means *= self._affordable(totals)[parents.tag]
         proposing = parents.take(np.repeat(np.arange(len(means)), self._rng.poisson(means)))
         return self._admit(draw_children(self._rng, model, proposing, days))
 

@@ -138,7 +138,8 @@ def _smallest_written(request: Request, model: Model, events: float, reporter: R
         if events <= _EVENTS_WRITTEN:
             return lowest
         rise = math.log10(events / _EVENTS_WRITTEN) / b
-        smallest = min(lowest_bin(lowest_bin(lowest + rise, 0.1), model.delta_m), model.m_max)
+        floor = min(lowest_bin(lowest + rise, 0.1), model.m_max - _THRESHOLD_STEP)
+        smallest = lowest_bin(floor, model.delta_m)
         reporter.warn(
             f"The simulations hold about {events / 1e6:,.0f} million events, so the catalogs and "
             f"grids start at M {smallest:g}. The counts include all events. To choose for "

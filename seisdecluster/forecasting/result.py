@@ -61,9 +61,15 @@ class Forecast:
     def catalogs(self) -> pd.DataFrame:
         """The simulated events. `catalog_id` numbers the simulations from 0."""
         events = self._outcome.events
-        columns = {"catalog_id": events.tag, "time": add_days(self._history.start, events.days)}
-        columns |= {"latitude": events.latitude, "longitude": events.longitude, "depth": np.nan}
-        return pd.DataFrame(columns | {"magnitude": events.magnitude}, copy=False)
+        columns = {
+            "catalog_id": events.tag,
+            "time": add_days(self._history.start, events.days),
+            "latitude": events.latitude,
+            "longitude": events.longitude,
+            "depth": np.nan,
+            "magnitude": events.magnitude,
+        }
+        return pd.DataFrame(columns, copy=False)
 
     @cached_property
     def rates(self) -> xr.Dataset:

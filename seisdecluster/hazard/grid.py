@@ -145,4 +145,4 @@ class Grid:
         return range(first, max(math.ceil(high / self.cell_degrees - _ON_EDGE), first + 1))
 
     def _edges(self, first: int, count: int) -> Floats:
-        return np.round(self.cell_degrees * np.arange(first, first + count + 1.0), 10)
+        return (self.cell_degrees * np.arange(first, first + count + 1, dtype=np.float64)).round(10)

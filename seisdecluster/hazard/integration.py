@@ -90,7 +90,13 @@ def _inherit(parent: Floats, north: int, east: int, scratch: Floats, out: Floats
 
 @summing_kernel
 def _descend(
-    centres: Floats, shapes: Singles, q: float, south: float, west: float, tile: float, out: Floats
+    centres: Floats,
+    shapes: Singles,
+    q: np.float32,
+    south: float,
+    west: float,
+    tile: float,
+    out: Floats,
 ) -> None:
     """Add the kernels' integral over each tile to `out`. Angles are in radians."""
     top = math.ceil(math.log2(max(out.shape)))

@@ -62,9 +62,8 @@ def background_shares(grid: Grid, background: Background) -> Floats:
 def magnitude_edges(lowest: float, highest: float, delta_m: float) -> Floats:
     """The lower edges of two or more bins, about 0.1 wide, that never split a step of `delta_m`."""
     width = delta_m * max(round(_BIN_WIDTH / delta_m), 1) if delta_m else _BIN_WIDTH
-    return np.round(
-        lowest + width * np.arange(max(math.ceil((highest - lowest) / width - TOLERANCE), 2)), 6
-    )
+    count = max(math.ceil((highest - lowest) / width - TOLERANCE), 2)
+    return (lowest + width * np.arange(count, dtype=np.float64)).round(6)
 
 
 def magnitude_shares(edges: Floats, b: float, highest: float = math.inf) -> Floats:

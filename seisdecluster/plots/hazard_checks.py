@@ -19,7 +19,7 @@ from seisdecluster.plots.time_axis import time_axis
 _BRIDGE_95, _MOTION_95 = 1.358, 2.241
 _MOST_POINTS = 2000
 _MAGNITUDE_GROUPS, _FEWEST_IN_GROUP = 30, 20
-_BAND = {"color": palette.GREY, "alpha": 0.25, "linewidth": 0}
+_BAND: dict[str, Any] = {"color": palette.GREY, "alpha": 0.25, "linewidth": 0}
 
 
 def draw_hazard_checks(hazard: Hazard) -> Figure:
