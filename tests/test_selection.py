@@ -1,10 +1,14 @@
 import numpy as np
+import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from reference import events_at, over_box
 
 import seisdecluster as sd
 from seisdecluster.catalog.magnitudes import detect_bin_width, estimate_b, estimate_mc
 from seisdecluster.catalog.resolution import estimate_resolution_km
+from seisdecluster.catalog.table import canonical_order, with_ids
 
 
 def gutenberg_richter(count, width, b=1.0, lowest=2.0):
@@ -74,6 +78,23 @@ def test_an_identical_origin_is_a_duplicate_and_a_near_one_a_warning():
     found = sd.decluster(events_at((0, 35, -117, 4), (0, 35, -117, 4.1), (5e-6, 35.01, -117, 4)))
     assert found.events.status.tolist() == ["duplicate", "used", "used"]
     assert "'e1' and 'e2'" in found.warnings[0]
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 5), st.integers(3, 5), st.integers(0, 2)), unique=True),
+    st.randoms(),
+)
+def test_order_and_made_ids_do_not_depend_on_the_rows_order(rows, random):
+    events = pd.DataFrame(rows, columns=["step", "magnitude", "latitude"], dtype=float)
+    times = (400 * events.step.to_numpy(int)).astype("datetime64[us]")
+    # One event already has the id that the first of the others would get.
+    ids = pd.Series({0: "ev19700101T000000.000"}, events.index, "str")
+    events = events.assign(event_id=ids, time=times, longitude=0.0, depth=np.nan)
+    shuffled = events.iloc[random.sample(range(len(rows)), len(rows))]
+    expected = sorted(events.index, key=lambda k: (rows[k][0], -rows[k][1], rows[k][2]))
+    assert shuffled.index[canonical_order(shuffled)].tolist() == expected
+    named = with_ids(events).event_id
+    assert named.is_unique and named.tolist() == with_ids(shuffled).event_id.sort_index().tolist()
 
 
 def test_ids_that_are_not_unique_are_reported_and_can_be_ignored():
