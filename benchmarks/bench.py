@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 _RELATIONS = {">=": operator.ge, "<=": operator.le}
-_ROW = "{:<46}{:>9}{:>9}{:>9}{:>13}  {}"
+_ROW = "{:<46}{:>9}{:>9}{:>9}{:>14}  {}"
 
 
 class Skipped(Exception):

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numba
 import numpy as np
 from measure import run_function, timed, timed_once
 from peers import SOCAL
@@ -14,6 +15,14 @@ from seisdecluster.pairs.kernel import Targets
 from seisdecluster.pairs.moments import sum_moments
 
 _WARM_UP_EVENTS = 1000
+
+# Counted in the AVX2 assembly of the pair kernel, for a rate with its seven moments. A multiply-add
+# is two flops; additions and multiplications alone cannot reach the peak that it sets.
+_FLOPS_PER_PAIR = 108
+_MULTIPLY_PIPE_OPERATIONS_PER_PAIR = 57
+
+# Enough independent chains to hide a multiply-add's latency, over an array that fits in L1.
+_CHAINS, _STEPS, _LENGTH, _PASSES = 8, 16, 2048, 50_000
 
 
 def fast_exact(bench):
@@ -45,6 +54,12 @@ def kernel(bench):
     """the exact pair kernel, on one thread"""
     cost, pairs = run_function(_sum_every_pair, bench.catalog(SOCAL))
     bench.row(f"rate and gradient of {pairs:,} pairs", cost, pairs / cost.cpu_s / 1e6, "M/s")
+    peak_cost, multiply_adds = run_function(_multiply_add_peak)
+    rate, peak = pairs / cost.cpu_s, multiply_adds / peak_cost.cpu_s
+    bench.row("float32 multiply-adds alone", peak_cost, 2 * peak / 1e9, "Gflop/s")
+    bench.row("the kernel's share of that", None, 100 * rate * _FLOPS_PER_PAIR / (2 * peak), "%")
+    busy = rate * _MULTIPLY_PIPE_OPERATIONS_PER_PAIR / peak
+    bench.row("its use of the multiply pipes", None, 100 * busy, "%")
 
 
 def _decluster(path, pairs, threads, model_file):
@@ -71,3 +86,21 @@ def _sum_every_pair(path):
     targets = Targets(history.points, history.earlier)
     with computing(settings):
         return timed(lambda: sum_moments(sources, targets))[0], int(history.earlier.sum())
+
+
+@numba.njit(fastmath={"contract"})
+def _horner_chains(values, out):
+    for _ in range(_PASSES):
+        for j in range(len(values)):
+            x, seed = values[j], out[j]
+            a, b, c, d = seed, seed + x, seed - x, x - seed
+            e, f, g, h = a + b, b + b, c + c, d + d
+            for _ in range(_STEPS):
+                a, b, c, d = a * x + x, b * x + x, c * x + x, d * x + x
+                e, f, g, h = e * x + x, f * x + x, g * x + x, h * x + x
+            out[j] = ((a + b) + (c + d)) + ((e + f) + (g + h))
+
+
+def _multiply_add_peak():
+    values, out = np.full(_LENGTH, 0.5, np.float32), np.ones(_LENGTH, np.float32)
+    return timed(lambda: _horner_chains(values, out))[0], _CHAINS * _STEPS * _LENGTH * _PASSES
