@@ -23,9 +23,9 @@ class Bench:
     threads: int
     verdicts: list[bool] = field(default_factory=list)
 
-    def catalog(self, name):
+    def catalog(self, name, folder="catalogs"):
         """The path of a real catalog."""
-        path = self.data / "catalogs" / name
+        path = self.data / folder / name
         if not path.is_file():
             raise Skipped(f"{path} is absent; name the data folder with --data")
         return path

@@ -1,17 +1,18 @@
-"""The figures in docs/forecasting.md: real sequences, speed, calibration and the held-out score.
+"""The figures in docs/forecasting.md: real sequences, calibration and the held-out score.
 
 python benchmarks/forecast.py DATA [PART...] [--figure FILE.png]
 
-DATA holds socal_1981_2022.csv and san_jacinto_2008_2017.csv.
+DATA holds socal_1981_2022.csv and san_jacinto_2008_2017.csv. `run.py forecast` takes the time.
 """
 
 import argparse
-import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from measure import run_function, timed_once
 
 import seisdecluster as sd
 from seisdecluster.plots import palette, style
@@ -49,20 +50,16 @@ def interval(row):
 
 
 def ridgecrest(arguments):
-    """The week after the M7.1, by magnitude, and the time that 10,000 such weeks take."""
+    """The week after the M7.1, by magnitude."""
     events = southern_california(arguments.data)
     mainshock, models = mainshock_and_models(events, SEQUENCES["Ridgecrest"])
     observed, forecasts = week_after(events, mainshock.time), {}
     for name, model in models.items():
         options = {"model": model, "start": mainshock.time, "days": 7, "threads": 1}
         options["min_magnitude"] = MC
-        sd.forecast(events, simulations=1, **options)  # Loads the compiled code.
-        began = time.process_time()
         made = forecasts[name] = sd.forecast(events, **options)
-        bins = made.rates.rate.size
         print(
-            f"{name}: 10,000 weeks, {len(made.catalogs):,} events, {bins:,} bins in "
-            f"{time.process_time() - began:.1f} CPU s; alpha "
+            f"{name}: 10,000 weeks, {len(made.catalogs):,} events; alpha "
             f"{model.parameters.alpha:.2f}, branching ratio {model.branching_ratio:.2f}, "
             f"{made.summary['capped_simulations']} capped"
         )
@@ -76,6 +73,23 @@ def ridgecrest(arguments):
         print(f"  issued a day later: {interval(row)}; saw {len(week_after(events, later))}")
     if arguments.figure:
         draw(forecasts, observed, mainshock.time, arguments.figure)
+
+
+def forecast(bench):
+    """forecast 10,000 weeks after Ridgecrest"""
+    data = bench.catalog("socal_1981_2022.csv").parent
+    for name in FITS:
+        cost, events = run_function(_simulate_weeks, data, name)
+        bench.row(f"{name}: {events:,} events", cost, cost.cpu_s, "s", at_most=30)
+
+
+def _simulate_weeks(data, fit):
+    events = southern_california(Path(data))
+    mainshock, models = mainshock_and_models(events, SEQUENCES["Ridgecrest"])
+    options = {"start": mainshock.time, "days": 7, "min_magnitude": MC, "threads": 1}
+    simulate = partial(sd.forecast, events, model=models[fit], **options)
+    simulate(simulations=1)  # Loads the compiled code.
+    return timed_once(lambda: len(simulate(simulations=10_000).catalogs))
 
 
 def draw(forecasts, observed, start, path):

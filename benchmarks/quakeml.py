@@ -1,20 +1,9 @@
-"""Reading QuakeML against ObsPy, its memory, and the speed of every writer.
-
-python benchmarks/quakeml.py [--events N] [FILE ...]
-"""
-
-import argparse
-import multiprocessing
-import resource
-import tempfile
-import time
-import warnings
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
+"""Reading QuakeML against ObsPy, its memory, and the speed of every writer."""
 
 import numpy as np
 import obspy
 import pandas as pd
+from measure import run_function, timed, timed_once
 
 import seisdecluster as sd
 
@@ -25,10 +14,23 @@ PICK = (
 )
 
 
-def cpu_seconds(job, *arguments, **options):
-    started = time.process_time()
-    job(*arguments, **options)
-    return time.process_time() - started
+def quakeml(bench):
+    """read QuakeML, against ObsPy"""
+    path = bench.scratch / "catalog.xml"
+    for events, picks in ((5000, 0), (1000, 20)):
+        _against_obspy(bench, with_picks(path, events, picks), f"with {picks} picks each")
+    for picks in (0, 20, 200):
+        size = f"{with_picks(path, 10_000, picks).stat().st_size / 1e6:.0f} MB"
+        bench.row(f"read 10,000 events in {size}", run_function(_read, path, 1)[0])
+        bench.row("convert them to QuakeML", run_function(_convert, path, f"{path}.{picks}.xml")[0])
+    _against_obspy(bench, bench.catalog("quakeml_sed_mixed_types.xml", "formats"), "of a bulletin")
+
+
+def writing(bench):
+    """write a large, labelled catalog"""
+    for to in ("csv", "quakeml", "zmap", "hmtk", "pycsep", "geojson"):
+        cost, _ = run_function(_write, bench.events, bench.scratch / "catalog", to)
+        bench.row(f"{to}: {bench.events:,} events", cost, bench.events / cost.cpu_s, "/s")
 
 
 def made_up_events(count, labelled=False):
@@ -67,55 +69,28 @@ def with_picks(path, events, picks):
     return path
 
 
-def compare_rates(name, path):
-    count = len(sd.read_catalog(path))
-    ours = min(cpu_seconds(sd.read_catalog, path) for _ in range(3))
-    theirs = cpu_seconds(obspy.read_events, path, "QUAKEML")
-    print(
-        f"{name:<36}{count:>8,}{count / ours:>10,.0f}{count / theirs:>8,.0f}{theirs / ours:>8.0f}"
-    )
+def _against_obspy(bench, path, kind):
+    ours, count = run_function(_read, path)
+    bench.row(f"{count:,} events {kind}", ours, count / ours.cpu_s, "/s")
+    theirs, count = run_function(_read_by_obspy, path)
+    bench.row(f"ObsPy, {count:,} events", theirs, theirs.cpu_s / ours.cpu_s, "times", at_least=20)
 
 
-def peak_megabytes(path):
-    """The peak of this process after reading a file, and after copying it whole."""
-    peaks = []
-    for job, arguments in ((sd.read_catalog, ()), (sd.convert, (path.with_suffix(".qml"),))):
-        job(path, *arguments)
-        peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
-    return peaks
+def _read(path, repeats=3):
+    read_catalog = sd.read_catalog  # Here and below, the lazy import is not timed.
+    return timed(lambda: len(read_catalog(path)), repeats, warm_up=False)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="more QuakeML files to time")
-    parser.add_argument("--events", type=int, default=1_000_000, help="for the writers")
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        obspy.read_events()  # So that loading ObsPy's plug-ins is not timed.
-        print(
-            f"{'events read per CPU second':<36}{'events':>8}{'ours':>10}{'ObsPy':>8}{'ratio':>8}"
-        )
-        compare_rates("no picks", with_picks(folder / "a.xml", 5000, 0))
-        compare_rates("20 picks each", with_picks(folder / "a.xml", 1000, 20))
-        for path in arguments.files:
-            compare_rates(path.name, path)
-
-        print("\npeak MB for 10,000 events: XML, reading, converting to QuakeML")
-        for picks in (0, 20, 200):
-            path = with_picks(folder / f"{picks}.xml", 10_000, picks)
-            # A child of a fresh server: any other would inherit this process's peak.
-            with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as fresh:
-                read, copied = fresh.submit(peak_megabytes, path).result()
-            print(f"{path.stat().st_size / 2**20:>8.0f}{read:>8.0f}{copied:>8.0f}")
-
-        print(f"\nCPU seconds to write {arguments.events:,} labelled events")
-        events = made_up_events(arguments.events, labelled=True)
-        for to in ("csv", "quakeml", "zmap", "hmtk", "pycsep", "geojson"):
-            seconds = cpu_seconds(sd.write_catalog, events, folder / "out", to=to, overwrite=True)
-            print(f"{to:<10}{seconds:>6.1f}")
+def _read_by_obspy(path):
+    obspy.read_events()  # Loads its plug-ins.
+    return timed_once(lambda: len(obspy.read_events(path, "QUAKEML")))
 
 
-if __name__ == "__main__":
-    main()
+def _convert(path, copy):
+    convert = sd.convert
+    return timed_once(lambda: convert(path, copy))[0], None
+
+
+def _write(count, path, to):
+    events, write_catalog = made_up_events(count, labelled=True), sd.write_catalog
+    return timed_once(lambda: write_catalog(events, path, to=to, overwrite=True))[0], None

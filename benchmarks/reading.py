@@ -1,20 +1,12 @@
-"""CPU time and peak memory of reading and selecting large tables.
+"""Reading and selecting large tables, in several layouts."""
 
-    python benchmarks/reading.py [--events N] [LAYOUT ...]
-
-Each layout is written to a temporary file and read in a fresh process.
-"""
-
-import argparse
 import gzip
-import resource
-import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-from pathlib import Path
 
 import numpy as np
+from measure import run_function, timed_once
+
+import seisdecluster as sd
+from seisdecluster.catalog.selection import Window, select
 
 COMCAT_HEADER = (
     "time,latitude,longitude,depth,mag,magType,nst,gap,dmin,rms,net,id,updated,place,type,"
@@ -37,7 +29,7 @@ LAYOUTS = {
 LAYOUTS["gzip"] = LAYOUTS["plain"]
 
 
-def write(path, layout, count):
+def _write(path, layout, count):
     rng = np.random.default_rng(0)
     elapsed = np.sort(rng.integers(0, 10**12, count)).astype("timedelta64[ms]")
     times = np.datetime_as_string(np.datetime64("1990-01-01") + elapsed).tolist()
@@ -59,42 +51,22 @@ def write(path, layout, count):
             file.write(row.format(t=t, k=k, n=k * 7 % 97, **fields, **date, **clock) + "\n")
 
 
-def measure(path):
-    from seisdecluster import Settings, read_catalog
-    from seisdecluster.catalog.selection import Window, select
-    from seisdecluster.reporting import Reporter
-
-    started = time.process_time()
-    table = read_catalog(path)
-    read = time.process_time()
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    select(table, Window(None, None, None), Settings(), Reporter())
-    return len(table), read - started, peak_mb, time.process_time() - read
+def reading(bench):
+    """read large tables"""
+    path = bench.scratch / "catalog"
+    for layout in LAYOUTS:
+        _write(path, layout, bench.events)
+        cost, events = run_function(_read, path)
+        label = f"{layout}: {events:,} events, {path.stat().st_size / 1e6:.0f} MB"
+        bench.row(label, cost, events / cost.cpu_s, "/s")
+        bench.row("select from them", run_function(_select, path)[0])
 
 
-def in_fresh_process(function, *arguments):
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+def _read(path):
+    read_catalog = sd.read_catalog  # The lazy import is not timed.
+    return timed_once(lambda: len(read_catalog(path)))
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("layouts", nargs="*", default=list(LAYOUTS), help=", ".join(LAYOUTS))
-    parser.add_argument("--events", type=int, default=1_000_000)
-    options = parser.parse_args()
-    print("| layout | events | file (MB) | read (s) | peak (MB) | select (s) |")
-    print("|---|---|---|---|---|---|")
-    for layout in options.layouts:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "catalog")
-            in_fresh_process(write, path, layout, options.events)
-            events, read_s, peak_mb, select_s = in_fresh_process(measure, path)
-            print(
-                f"| {layout} | {events:,} | {path.stat().st_size / 1e6:.0f} | {read_s:.1f} "
-                f"| {peak_mb:.0f} | {select_s:.1f} |",
-                flush=True,
-            )
-
-
-if __name__ == "__main__":
-    main()
+def _select(path):
+    table, window = sd.read_catalog(path), Window(None, None, None)
+    return timed_once(lambda: select(table, window, sd.Settings(), sd.Reporter()))[0], None

@@ -10,8 +10,11 @@ from pathlib import Path
 
 import commands
 import engine
+import forecast
 import llvmlite.binding
 import peers
+import quakeml
+import reading
 from bench import Bench, Skipped
 
 import seisdecluster as sd
@@ -30,6 +33,10 @@ JOBS = {
         engine.fast_exact,
         commands.startup,
         engine.kernel,
+        reading.reading,
+        quakeml.quakeml,
+        quakeml.writing,
+        forecast.forecast,
     )
 }
 
