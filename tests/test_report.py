@@ -143,3 +143,8 @@ def test_a_value_is_told_as_finely_as_its_error(value, error):
     told_value, told_error = map(float, text.split("±"))
     assert told_error == pytest.approx(error, rel=0.051)
     assert told_value == pytest.approx(value, abs=0.051 * error)
+
+
+def test_a_given_threshold_is_not_said_to_be_chosen(catalog, report):
+    document = report(sd.decluster(catalog.head(20), threshold=0.25))
+    assert ", as the settings ask. It leaves" in words(document, "threshold")
