@@ -31,4 +31,5 @@ def shared_sites(
         if not len(left):
             break
     site[left] = count + np.arange(len(left))
-    return site, *np.hstack([*centres, [latitude[left], longitude[left]]])
+    latitude, longitude = np.hstack([*centres, [latitude[left], longitude[left]]])
+    return site, latitude, longitude

@@ -72,7 +72,7 @@ def _sum_at(point: Floats, skipped: int, kernels: Kernels, length: int, terms: S
         total = np.float32(0)
         for j in range(count):
             total += terms[j]
-        density += total
+        density += float(total)
     return density
 
 

@@ -13,6 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A division that never raises, and no NaN to honour, are what let LLVM vectorise the pair loops.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True}
+_INNER: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _IN_ORDER = {"nnan", "ninf", "nsz", "contract"}
 
 
@@ -42,8 +43,7 @@ def kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """Compile a part of a `kernel`. It may not allocate, and so need not count references."""
-    options = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(fastmath=_IN_ORDER, **options)(function))
+    return cast(Function, numba.njit(fastmath=_IN_ORDER, **_OPTIONS, **_INNER)(function))
 
 
 def summing_kernel(function: Function) -> Function:

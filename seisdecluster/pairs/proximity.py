@@ -41,8 +41,9 @@ class KernelProximity:
         if self._is_fast:
             demand = Demand(TOLERANCE, complete_above=min(complete_above, 1e100))
             offsets, columns, rates, weights = self.search.candidates(start, stop, demand)
-            values = rates * np.repeat(scales, np.diff(offsets))
-            return Rows(offsets, values, columns.astype(np.int64), weights)
+            ratios = np.repeat(scales, np.diff(offsets))
+            ratios *= rates
+            return Rows(offsets, ratios, columns.astype(np.int64), weights)
         points, earlier = self._targets.pick(slice(start, stop))
         offsets = row_offsets(earlier)
         values = np.empty(offsets[-1])

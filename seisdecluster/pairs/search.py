@@ -38,23 +38,17 @@ class Search:
     def candidates(self, start: int, stop: int, demand: Demand) -> Candidates:
         """Walk the tree for some of the points. Several threads may call this at once."""
         room = len(self._tree.records) + _ROOM_PER_ROW * (stop - start)
-        kinds = (np.int32, np.float32, np.float32)
-        out = Candidates(np.zeros(stop - start + 1, np.int64), *(np.empty(room, k) for k in kinds))
-        parts = []
+        offsets, columns = np.zeros(stop - start + 1, np.int64), np.empty(room, np.int32)
+        rates, weights = np.empty((2, room), np.float32)
+        out = Candidates(offsets, columns, rates, weights)
+        parts: list[Candidates] = []
         while start < stop or not parts:
             rows = slice(start, stop)
-            done = descend(
-                self._tree,
-                self._targets.pick(rows),
-                self._background[rows],
-                self._skipped[rows],
-                demand,
-                out,
-            )
-            used = out.offsets[done]
-            parts.append(
-                Candidates(out.offsets[: done + 1].copy(), *(a[:used].copy() for a in out[1:]))
-            )
+            points = (self._targets.pick(rows), self._background[rows], self._skipped[rows])
+            done = descend(self._tree, *points, demand, out)
+            used = slice(offsets[done])
+            part = (offsets[: done + 1], columns[used], rates[used], weights[used])
+            parts.append(Candidates._make(array.copy() for array in part))
             start += done
         return joined(parts)
 
