@@ -67,5 +67,12 @@ def choose_plan(quick: bool, model: Model | None) -> Plan:
     )
     if model is None:
         return plan
-    sizes = {"true_catalogs": 6 if quick else 26, "flawed_catalogs": 1 if quick else 4}
-    return replace(plan, walks=0, experiments=0, small_sample=True, own_model=True, **sizes)
+    return replace(
+        plan,
+        walks=0,
+        experiments=0,
+        true_catalogs=6 if quick else 26,
+        flawed_catalogs=1 if quick else 4,
+        small_sample=True,
+        own_model=True,
+    )

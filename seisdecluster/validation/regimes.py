@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from seisdecluster.catalog.times import add_days
 from seisdecluster.etas.background import UniformBackground
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.presets import southern_california
@@ -44,7 +43,7 @@ class Regime:
         share, model = events / self.expected_events, self.model
         if share >= 1:
             return self
-        end = add_days(model.start, share * model.duration_days)[()]
+        end = model.start + share * (model.end - model.start)
         return replace(self, model=replace(model, end=end, n_events=round(share * model.n_events)))
 
 
