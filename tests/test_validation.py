@@ -12,7 +12,8 @@ from seisdecluster.cli.app import app
 from seisdecluster.sweep import criteria
 from seisdecluster.validation import checks, ensemble, job, plans
 from seisdecluster.validation.first_model import Walk, WalkJob, run_walk
-from seisdecluster.validation.recovery import recovered_parameters
+from seisdecluster.validation.recovery import BLIND, CONTROL, recovered_parameters
+from seisdecluster.validation.trials import BlindCatalog
 
 ENSEMBLE_ONLY = {"walks": 0, "experiments": 0}
 
@@ -38,7 +39,7 @@ def cli(*arguments):
 
 
 def failures(validation):
-    return " | ".join(check.name for check in validation.checks if not check.passed)
+    return " | ".join(check.name for check in validation.checks if check.verdict == "failed")
 
 
 def test_the_command_passes_and_writes_every_part(shrink, tmp_path):
@@ -121,7 +122,7 @@ def test_a_missing_pick_fails_although_the_others_are_perfect():
     rows = pd.DataFrame({"spacing": 10, "j1_of_best": [1, np.nan], "j2_of_best": 1})
     for quick in (False, True):
         found = checks.check_first_model(rows, plans.choose_plan(quick, None))
-        assert [check.passed for check in found] == [False, True]
+        assert [check.verdict for check in found] == ["failed", "ok"]
 
 
 def test_the_first_models_curves_match_a_dense_matrix():
@@ -139,6 +140,12 @@ def test_the_first_models_curves_match_a_dense_matrix():
     assert row["n2_links"] == pytest.approx(sweep.n2.n_link, rel=0.02)
 
 
+def test_the_control_fit_keeps_the_true_background(catalog):
+    truth, events = sd.southern_california(), catalog.head(400)
+    source = replace(truth, end=events["time"].to_numpy()[-1])
+    assert BlindCatalog(events, source).fit(truth.background).background is truth.background
+
+
 def test_intervals_are_in_the_logarithm_for_scales_and_absent_on_a_bound():
     truth = sd.southern_california()
     moved = replace(truth.parameters, c_days=0.02, alpha=1.1, p=1.3)
@@ -149,14 +156,24 @@ def test_intervals_are_in_the_logarithm_for_scales_and_absent_on_a_bound():
 
 @pytest.mark.parametrize("small_sample", [False, True])
 @pytest.mark.parametrize(
-    ("bias", "covered", "failing"),
-    [(0.04, 90, []), (-0.06, 90, ["size of the bias in q"]), (0, 70, ["coverage of q"])],
+    ("bias", "covered", "covered_in_control", "verdicts"),
+    [
+        (0.04, 90, 95, ["ok", "ok"]),
+        (-0.06, 90, 95, ["failed", "ok"]),
+        (0, 70, 95, ["ok", "short"]),
+        (0, 70, 70, ["ok", "failed"]),
+    ],
 )
-def test_bias_and_coverage_are_held_to_their_bounds(small_sample, bias, covered, failing):
+def test_bias_and_coverage_are_held_to_their_bounds(
+    small_sample, bias, covered, covered_in_control, verdicts
+):
     plan = replace(plans.choose_plan(False, None), small_sample=small_sample)
-    errors = bias + np.linspace(-0.01, 0.01, 100)
-    rows = pd.DataFrame({"parameter": "q", "error": errors, "covered": np.arange(100) < covered})
-    assert [c.name for c in checks.check_recovery(rows, plan) if not c.passed] == failing
+    rows = pd.DataFrame(
+        {"fit": fit, "parameter": "q", "error": bias + (n - 50) / 5000, "covered": n < count}
+        for fit, count in ((BLIND, covered), (CONTROL, covered_in_control))
+        for n in range(100)
+    )
+    assert [check.verdict for check in checks.check_recovery(rows, plan)] == verdicts
 
 
 def test_the_full_plan_is_large_and_fails_on_a_loss_in_a_single_regime():
@@ -169,5 +186,7 @@ def test_the_full_plan_is_large_and_fails_on_a_loss_in_a_single_regime():
     assert (rows["method"] == "sweep").sum() >= 50
     rows["j1"] = rows["j2"] = np.where(rows["method"].isin(ensemble.RIVALS), 0.5, 0.8)
     rows.loc[(rows["regime"] == "swarms") & (rows["method"] == "reasenberg"), "j2"] = 0.81
-    failed = [check.name for check in checks.check_ensemble(rows, plan) if not check.passed]
+    failed = [
+        check.name for check in checks.check_ensemble(rows, plan) if check.verdict == "failed"
+    ]
     assert failed == ["J2 lead on reasenberg, least in swarms"]

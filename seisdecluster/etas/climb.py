@@ -53,7 +53,12 @@ class Fit:
     """The state of a fit: a position, the rates triggered there, and the background."""
 
     def __init__(
-        self, history: History, initial: Parameters, settings: Settings, resolution_km: float
+        self,
+        history: History,
+        initial: Parameters,
+        settings: Settings,
+        resolution_km: float,
+        shape: Background | None = None,
     ) -> None:
         self._history, self._settings = history, settings
         self._rows = np.flatnonzero(history.scored)
@@ -65,7 +70,8 @@ class Fit:
             initial, frozenset(settings.fixed), resolution_km, history.duration_days
         )
         self.position = self.space.start
-        self.background: Background = UniformBackground(history.region)
+        self.background: Background = shape or UniformBackground(history.region)
+        self._smooths = shape is None and settings.background == "smoothed"
         self._density = self.background.density_at_events(history, self._rows)
         self._shortlists: Candidates | None = None
         self._listed_at: list[Floats] = []
@@ -95,7 +101,7 @@ class Fit:
         settled, done = False, 0.0
         for number in range(1, _MOST_STEPS + 1):
             before = self._p_background()
-            if self._settings.background == "smoothed":
+            if self._smooths:
                 self._smooth(before, keep_bandwidths=settled)
             self._set_rate(self._best_rate(self._history.duration_days))
             shift = np.abs(self._p_background() - before).sum() / max(before.sum(), 1)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from seisdecluster.catalog.magnitudes import estimate_b
 from seisdecluster.catalog.resolution import FINEST_KM, estimate_resolution_km
 from seisdecluster.catalog.selection import FEWEST_EVENTS
+from seisdecluster.etas.background import Background
 from seisdecluster.etas.climb import Fit
 from seisdecluster.etas.diagnostics import fit_warnings
 from seisdecluster.etas.history import History
@@ -14,8 +15,13 @@ from seisdecluster.reporting import Reporter, counted
 from seisdecluster.settings import Settings
 
 
-def fit_model(history: History, settings: Settings, reporter: Reporter) -> Model:
-    """Fit the model to the scored events. Too few of them get generic parameters, and a warning."""
+def fit_model(
+    history: History, settings: Settings, reporter: Reporter, shape: Background | None = None
+) -> Model:
+    """Fit the model to the scored events. Too few of them get generic parameters, and a warning.
+
+    A `shape` that is known for the background is kept, and only its rate is fitted.
+    """
     magnitudes = history.magnitude[history.scored]
     fittable = len(magnitudes) >= FEWEST_EVENTS
     fixed = {str(name): value for name, value in settings.fixed.items()}
@@ -32,7 +38,7 @@ def fit_model(history: History, settings: Settings, reporter: Reporter) -> Model
     resolution = (
         estimate_resolution_km(history.latitude, history.longitude) if fittable else FINEST_KM
     )
-    fit = Fit(history, replace(initial, **fixed), settings, resolution)
+    fit = Fit(history, replace(initial, **fixed), settings, resolution, shape)
 
     errors: dict[str, float] = {}
     status: Status = "generic"

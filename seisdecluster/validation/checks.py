@@ -11,7 +11,7 @@ from scipy.stats import binom
 
 from seisdecluster.validation import ensemble, etas_experiment
 from seisdecluster.validation.plans import Plan
-from seisdecluster.validation.recovery import EXPONENTS
+from seisdecluster.validation.recovery import BLIND, CONTROL, EXPONENTS
 
 NEAR_BEST = 0.93
 SHARE_OF_CEILING = 0.96
@@ -23,18 +23,24 @@ _STANDARD_ERRORS, _CHANCE = 3, 0.001
 
 
 class Check(NamedTuple):
-    """A measured value, and the bound that it must keep to."""
+    """A measured value, and the bound that it must keep to.
+
+    `cause` is the reason for a shortfall, where a control in the same validation has shown it.
+    """
 
     name: str
     value: float
     relation: Literal[">=", ">", "<"]
     bound: float
+    cause: str | None = None
 
     @property
-    def passed(self) -> bool:
-        """Whether the bound holds. A value that is missing fails."""
+    def verdict(self) -> Literal["ok", "short", "failed"]:
+        """Whether the bound holds, falls short for a known cause, or fails, as NaN does."""
         value, bound = self.value, self.bound
-        return bool({">=": value >= bound, ">": value > bound, "<": value < bound}[self.relation])
+        if {">=": value >= bound, ">": value > bound, "<": value < bound}[self.relation]:
+            return "ok"
+        return "short" if self.cause else "failed"
 
 
 def check_first_model(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
@@ -70,14 +76,21 @@ def check_ensemble(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
 
 
 def check_recovery(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
-    """The exponents are recovered with little bias, and their intervals cover the truth."""
+    """The exponents are recovered with little bias, and their intervals cover the truth.
+
+    Intervals that miss too often are put down to the background only if, given the true one, the
+    same catalogs' intervals do not.
+    """
     for name, group in rows[rows["parameter"].isin(EXPONENTS)].groupby("parameter", sort=False):
-        errors, count = group["error"], len(group)
-        bound = GREATEST_BIAS + _allowance(errors, plan)
-        yield Check(f"size of the bias in {name}", abs(errors.mean()), "<", bound)
-        fewest = binom.ppf(_CHANCE, count, LEAST_COVERAGE) / count
+        blind, control = (group[group["fit"] == fit] for fit in (BLIND, CONTROL))
+        bound = GREATEST_BIAS + _allowance(blind["error"], plan)
+        yield Check(f"size of the bias in {name}", abs(blind["error"].mean()), "<", bound)
+        fewest = binom.ppf(_CHANCE, len(blind), LEAST_COVERAGE) / len(blind)
         bound = float(fewest) if plan.small_sample else LEAST_COVERAGE
-        yield Check(f"coverage of {name}", group["covered"].mean(), ">=", bound)
+        coverage, given_truth = blind["covered"].mean(), control["covered"].mean()
+        cause = f"smoothing the background; {given_truth:.3f} with the true one"
+        explained = coverage < bound <= given_truth
+        yield Check(f"coverage of {name}", coverage, ">=", bound, cause if explained else None)
 
 
 def _allowance(values: "pd.Series[float]", plan: Plan) -> float:

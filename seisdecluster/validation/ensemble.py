@@ -11,7 +11,7 @@ from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.result import Result
 from seisdecluster.sweep.trees import find_roots
 from seisdecluster.validation.picks import j1_by_threshold
-from seisdecluster.validation.recovery import recovered_parameters
+from seisdecluster.validation.recovery import BLIND, CONTROL, recovered_parameters
 from seisdecluster.validation.regimes import Regime
 from seisdecluster.validation.scores import Scores, score_clusters
 from seisdecluster.validation.trials import BlindCatalog, draw_catalog, generator
@@ -41,7 +41,7 @@ class CatalogJob(NamedTuple):
 
 
 class CatalogOutcome(NamedTuple):
-    """A row for each method, and where the catalog follows the model one for each parameter."""
+    """A row for each method, and where the catalog follows the model for each fit and parameter."""
 
     scores: list[dict[str, Any]]
     estimates: list[dict[str, Any]]
@@ -66,7 +66,11 @@ def run_catalog(job: CatalogJob) -> CatalogOutcome:
         scores[name] = _score_result(events, result)
 
     catalog = {"regime": regime.name, "number": job.number, "events": len(events)}
-    estimates = [] if regime.flaws else recovered_parameters(fitted, truth)
+    estimates = []
+    if not regime.flaws:
+        control = blind.fit(truth.background, **regime.fit_options)
+        for fit, model in ((BLIND, fitted), (CONTROL, control)):
+            estimates += [{"fit": fit, **row} for row in recovered_parameters(model, truth)]
     return CatalogOutcome(
         [{**catalog, "redrawn": redrawn, "method": k, **v._asdict()} for k, v in scores.items()],
         [catalog | row for row in estimates],

@@ -12,7 +12,7 @@ from seisdecluster.plots import palette, style
 from seisdecluster.validation.ensemble import CEILING, DEFAULT, METHODS
 from seisdecluster.validation.outcome import Validation
 from seisdecluster.validation.paper_figures import draw_etas_experiment, draw_first_model
-from seisdecluster.validation.recovery import HALF_INTERVAL, summarise_recovery
+from seisdecluster.validation.recovery import BLIND, HALF_INTERVAL, summarise_recovery
 
 _SCORES = {
     "j1": "$J_1$, background",
@@ -64,8 +64,9 @@ def draw_ensemble(table: pd.DataFrame) -> Figure:
 
 
 def draw_recovery(estimates: pd.DataFrame) -> Figure:
-    """Each estimate over or less its true value, with its 95 % interval."""
-    summary = summarise_recovery(estimates)
+    """The error of each blind estimate, with its 95 % interval."""
+    estimates = estimates[estimates["fit"] == BLIND]
+    summary = summarise_recovery(estimates).loc[BLIND]
     rows = -(-len(summary) // _COLUMNS)
     figure = style.new_figure(0.6 + 2.1 * rows)
     colors = {True: palette.BLUE, False: palette.VERMILION}

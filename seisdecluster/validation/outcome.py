@@ -26,7 +26,7 @@ class Validation:
         first_model: a row per realisation. Empty with a model of your own, as is the next.
         etas_experiment: a row per catalog and proximity.
         scores: a row per catalog of the ensemble and method.
-        estimates: a row per catalog that follows the model and parameter.
+        estimates: a row per catalog that follows the model, fit and parameter.
     """
 
     settings: dict[str, Any]
@@ -43,8 +43,8 @@ class Validation:
 
     @property
     def passed(self) -> bool:
-        """Whether every bound holds."""
-        return all(check.passed for check in self.checks)
+        """Whether every bound holds, or has its shortfall explained."""
+        return all(check.verdict != "failed" for check in self.checks)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -55,13 +55,13 @@ class Validation:
 
     @property
     def recovery(self) -> pd.DataFrame:
-        """The bias and coverage of each parameter."""
+        """The bias and coverage of each parameter, fitted blind and with the true background."""
         return summarise_recovery(self.estimates)
 
     @property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
-        checks = pd.DataFrame([{**c._asdict(), "passed": c.passed} for c in self.checks])
+        checks = pd.DataFrame([{**c._asdict(), "verdict": c.verdict} for c in self.checks])
         return {
             "format_version": FORMAT_VERSION,
             "seisdecluster_version": __version__,

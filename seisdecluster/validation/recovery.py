@@ -10,6 +10,8 @@ from seisdecluster.etas.parameters import FITTED, LOG_SCALED
 
 EXPONENTS = ("alpha", "p", "gamma", "q")
 HALF_INTERVAL = 1.96
+# The control fit is told the true shape of the background, to show what smoothing it costs.
+BLIND, CONTROL = "blind", "true background"
 
 
 def recovered_parameters(fitted: Model, truth: Model) -> list[dict[str, Any]]:
@@ -40,9 +42,9 @@ def recovered_parameters(fitted: Model, truth: Model) -> list[dict[str, Any]]:
 
 
 def summarise_recovery(estimates: pd.DataFrame) -> pd.DataFrame:
-    """By parameter: the bias, and the mean and spread of the errors in standard errors."""
+    """By fit and parameter: the bias, and the mean and spread of the errors in standard errors."""
     scaled = estimates.assign(z=estimates["error"] / estimates["standard_error"])
-    return scaled.groupby("parameter", sort=False).agg(
+    return scaled.groupby(["fit", "parameter"], sort=False).agg(
         catalogs=("error", "size"),
         bias=("error", "mean"),
         spread=("error", "std"),

@@ -10,6 +10,7 @@ import pandas as pd
 
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
+from seisdecluster.etas.background import Background
 from seisdecluster.etas.fit import fit_model
 from seisdecluster.etas.model import Model
 from seisdecluster.inputs import prepare
@@ -78,10 +79,10 @@ class BlindCatalog:
         settings = Settings().updated({**known, "draws": 0})
         self._inputs = prepare(events[_OBSERVED], settings, SilentReporter())
 
-    def fit(self, **options: Any) -> Model:
-        """Fit the model, as `run` does with these settings."""
-        inputs = self._inputs
-        return fit_model(inputs.history, inputs.settings.updated(options), SilentReporter())
+    def fit(self, shape: Background | None = None, **options: Any) -> Model:
+        """Fit the model as `run` does with these settings, or with the background's `shape`."""
+        settings = self._inputs.settings.updated(options)
+        return fit_model(self._inputs.history, settings, SilentReporter(), shape)
 
     def decluster(self, model: Model, **options: Any) -> Result:
         """Decluster with these settings, and with the model if their method needs one."""

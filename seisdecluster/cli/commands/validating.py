@@ -61,7 +61,7 @@ def validate(
     close(_summary(validation), output, quiet)
     if not validation.passed:
         for check in validation.checks:
-            if not check.passed:
+            if check.verdict == "failed":
                 typer.echo(f"failed: {check.name} is {_against_bound(check)}", err=True)
         raise typer.Exit(EXIT_BOUND_FAILED)
 
@@ -83,11 +83,14 @@ def _summary(validation: "Validation") -> Iterator[str]:
     yield f"  {'':<30}" + "".join(f"{title:>10}" for title in columns.values())
     for method, means in scores.groupby("method", sort=False)[list(columns)].mean().iterrows():
         yield f"  {method:<30}" + "".join(f"{mean:10.3f}" for mean in means)
-    yield f"{sum(check.passed for check in checks)} of {counted(len(checks), 'bound')} hold"
+    held = sum(check.verdict == "ok" for check in checks)
+    yield f"{held} of {counted(len(checks), 'bound')} hold"
     width = max(len(check.name) for check in checks)
     for check in checks:
-        verdict = "ok" if check.passed else "FAILED"
+        verdict = "FAILED" if check.verdict == "failed" else check.verdict
         yield f"  {verdict:<7}{check.name:<{width}}  {_against_bound(check)}"
+        if check.cause:
+            yield f"  {'':<7}cause: {check.cause}"
 
 
 def _against_bound(check: "Check") -> str:
