@@ -24,7 +24,8 @@ _TO_HALF = np.array(
     [legendre.legvander((_NODES + side) / 2, _ORDER - 1) for side in (-1, 1)]
 ) @ np.linalg.inv(legendre.legvander(_NODES, _ORDER - 1))
 # A kernel is smooth over a block if its distance and width come to this many of the block's sides.
-_SMOOTH_SIDES = 2.0
+# Within a tile only the integral matters, which needs less than the values do.
+_SMOOTH_SIDES, _SMOOTH_SIDES_IN_TILE = 2.0, 1.0
 _DEEPEST = 60
 _NARROWEST_KM = 1e-4
 _COST_OF_KERNEL = 20  # Each batch visits every tile, so batches are large.
@@ -41,9 +42,11 @@ def kernel_masses(
         [grid.latitude_edges[0], grid.longitude_edges[0], grid.tile_degrees]
     )
 
+    order = np.argsort(latitude, kind="stable")  # Neighbours in one batch share their blocks.
+
     def integrate(start: int, stop: int) -> Floats:
         out = np.zeros(tiles)
-        batch = centres[:, start:stop].copy(), shapes[:, start:stop].copy()
+        batch = centres.take(order[start:stop], axis=1), shapes.take(order[start:stop], axis=1)
         _descend(*batch, np.float32(q), south, west, side, out)
         return out
 
@@ -53,7 +56,7 @@ def kernel_masses(
 
 @scalar
 def _gather_rough(
-    centres: Floats, shapes: Singles, count: int, phi: float, lam: float, side: float
+    centres: Floats, shapes: Singles, count: int, phi: float, lam: float, reach: float
 ) -> int:
     """Move to the front the kernels that are not smooth over a block, and count them."""
     x, y, z = math.cos(phi) * math.cos(lam), math.cos(phi) * math.sin(lam), math.sin(phi)
@@ -62,7 +65,7 @@ def _gather_rough(
         chord_squared = (
             (centres[0, j] - x) ** 2 + (centres[1, j] - y) ** 2 + (centres[2, j] - z) ** 2
         )
-        spare = (_SMOOTH_SIDES * side) ** 2 - chord_squared
+        spare = reach**2 - chord_squared
         if spare * EARTH_RADIUS_KM**2 * shapes[1, j] > 1:
             for row in range(3):
                 centres[row, j], centres[row, rough] = centres[row, rough], centres[row, j]
@@ -113,7 +116,8 @@ def _descend(
         phi, lam = south + (row + 0.5) * side, west + (column + 0.5) * side
         density = densities[depth + 1]
         _inherit(densities[depth], row % 2, column % 2, scratch, density)
-        rough = _gather_rough(centres, shapes, count, phi, lam, side) if count else 0
+        reach = side * (_SMOOTH_SIDES if depth < top else _SMOOTH_SIDES_IN_TILE)
+        rough = _gather_rough(centres, shapes, count, phi, lam, reach) if count else 0
         peaks, sharpness = shapes[0, rough:count], shapes[1, rough:count]
         for node in range(_ORDER**2 if count > rough else 0):
             a, b = divmod(node, _ORDER)
