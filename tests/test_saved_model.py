@@ -97,6 +97,8 @@ def test_daily_updates_keep_old_labels_and_get_new_ones_right(catalog, model, re
     old = after.loc[before.index]
     assert old.p_background.to_numpy() == pytest.approx(before.p_background.to_numpy(), abs=1e-5)
     assert (old.parent_id.fillna("") == before.parent_id.fillna("")).mean() > 0.97
+    frozen = [label(events, threshold=0.5) for events in (catalog[: len(before)], catalog)]
+    assert frozen[1].parent_id[before.index].equals(frozen[0].parent_id)
     new = after.drop(before.index)
     truth = catalog.set_index("event_id").true_background
     refitted = result.events.set_index("event_id").is_background
