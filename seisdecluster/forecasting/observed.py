@@ -68,7 +68,9 @@ def observe(
         like_model = settings.updated({"mc": model.parameters.m0, "delta_m": model.delta_m})
         rows = select(table, Window(_GLOBE, None, None), like_model, reporter).rows
         events = table.iloc[rows]
-        events = events[within_reach(events, model.region, settings.margin_km)]
+        near = model.region.contains(events["latitude"].to_numpy(), events["longitude"].to_numpy())
+        near[~near] = within_reach(events[~near], model.region, settings.margin_km)
+        events = events[near]
     time, latitude, longitude, depth, magnitude = (
         events[name].to_numpy() for name in ("time", "latitude", "longitude", "depth", "magnitude")
     )
