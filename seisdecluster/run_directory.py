@@ -6,12 +6,12 @@ from typing import Any
 
 from seisdecluster.hazard.files import HAZARD_FILES, write_hazard
 from seisdecluster.io.config_file import config_text
-from seisdecluster.io.csv_file import write_csv
 from seisdecluster.io.model_file import save_model
 from seisdecluster.io.output_directory import check_directory, output_directory
 from seisdecluster.io.overlays import read_overlays
 from seisdecluster.io.quakeml import write_quakeml
 from seisdecluster.io.read import PathLike
+from seisdecluster.io.writers.csv import write_csv
 from seisdecluster.reporting import Reporter
 from seisdecluster.result import Result
 from seisdecluster.settings import Settings

@@ -16,11 +16,11 @@ from seisdecluster.catalog.times import TIME_DTYPE
 from seisdecluster.errors import InputError
 from seisdecluster.etas.model import Model
 from seisdecluster.io.config_file import load_settings
-from seisdecluster.io.csv_file import GUARD
 from seisdecluster.io.json_file import read_json
 from seisdecluster.io.model_file import load_model
 from seisdecluster.io.read import PathLike
 from seisdecluster.io.text import read_bytes
+from seisdecluster.io.writers.csv import GUARD
 from seisdecluster.result import FORMAT_VERSION
 from seisdecluster.settings import Settings
 

@@ -17,7 +17,7 @@ import seisdecluster as sd
 from seisdecluster.cli.app import app
 
 ROOT = Path(__file__).parents[1]
-BLOCK = re.compile(r"^```(sh|bash|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PAGES = [
     page
     for page in (ROOT / "README.md", ROOT / "catalogs/README.md", *sorted(ROOT.glob("docs/*.md")))

@@ -12,7 +12,9 @@ from obspy.io.quakeml.core import _validate
 from reference import events_at
 
 import seisdecluster as sd
-from seisdecluster.io import quakeml_records, quakeml_stream, source
+from seisdecluster.io import source
+from seisdecluster.io.quakeml import records as quakeml_records
+from seisdecluster.io.quakeml import stream as quakeml_stream
 
 
 def origin(name, latitude):

@@ -14,9 +14,9 @@ from typer.testing import CliRunner
 
 import seisdecluster as sd
 from seisdecluster.cli.app import app
-from seisdecluster.io import rows
-from seisdecluster.io.csep import write_csep
-from seisdecluster.io.csv_file import write_csv
+from seisdecluster.io.writers import rows
+from seisdecluster.io.writers.csep import write_csep
+from seisdecluster.io.writers.csv import write_csv
 
 FORMATS = ("csv", "quakeml", "zmap", "hmtk", "pycsep", "geojson")
 WITH_ALL_COLUMNS = ("csv", "quakeml", "hmtk", "geojson")

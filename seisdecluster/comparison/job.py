@@ -12,10 +12,10 @@ from seisdecluster.etas.model import Model
 from seisdecluster.hazard.completeness import find_completeness_change
 from seisdecluster.inputs import Inputs, prepare, saved_model
 from seisdecluster.io.config_file import config_text
-from seisdecluster.io.csv_file import write_csv
 from seisdecluster.io.model_file import save_model
 from seisdecluster.io.output_directory import check_directory, output_directory
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
+from seisdecluster.io.writers.csv import write_csv
 from seisdecluster.kernels.accuracy import computing
 from seisdecluster.methods.registry import METHODS, needs_model, warn_of_idle_settings
 from seisdecluster.pipeline import decluster_inputs

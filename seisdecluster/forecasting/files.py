@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from seisdecluster.forecasting.result import Forecast
-from seisdecluster.io.csep import write_csep
 from seisdecluster.io.output_directory import check_directory, output_directory
 from seisdecluster.io.overlays import read_overlays
-from seisdecluster.io.rate_grid import write_rates_csep, write_rates_netcdf
+from seisdecluster.io.writers.csep import write_csep
+from seisdecluster.io.writers.rate_grid import write_rates_csep, write_rates_netcdf
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
 

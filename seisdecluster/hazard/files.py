@@ -6,9 +6,9 @@ import pandas as pd
 
 from seisdecluster.catalog.table import COLUMNS
 from seisdecluster.hazard.assessment import Hazard
-from seisdecluster.io.csep import write_csep
-from seisdecluster.io.hmtk import write_hmtk
-from seisdecluster.io.rate_grid import write_rates_csep, write_rates_netcdf
+from seisdecluster.io.writers.csep import write_csep
+from seisdecluster.io.writers.hmtk import write_hmtk
+from seisdecluster.io.writers.rate_grid import write_rates_csep, write_rates_netcdf
 from seisdecluster.reporting import Reporter
 
 HAZARD_FILES = (

@@ -10,13 +10,13 @@ import pandas as pd
 
 from seisdecluster.errors import InputError
 from seisdecluster.io.columns import missing_fields
-from seisdecluster.io.csv_file import write_csv
 from seisdecluster.io.source import check_event_count
 from seisdecluster.io.tables.grid import Grid, read_grid
 from seisdecluster.io.tables.heading import SEARCH_ROWS, Heading, find_heading, find_rows
 from seisdecluster.io.tables.layouts import LAYOUTS, Layout, find_layout, tidied
 from seisdecluster.io.tables.splitting import SEPARATORS, SPACES, is_comment, split_line, split_rows
 from seisdecluster.io.text import count_lines, find_encoding, open_text
+from seisdecluster.io.writers.csv import write_csv
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings
 

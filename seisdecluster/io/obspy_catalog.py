@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from seisdecluster.io.quakeml import write_quakeml
-from seisdecluster.io.quakeml_records import obspy_record, table_of_events
+from seisdecluster.io.quakeml.records import obspy_record, table_of_events
 from seisdecluster.reporting import Reporter
 
 if TYPE_CHECKING:

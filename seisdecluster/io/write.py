@@ -9,15 +9,15 @@ import pandas as pd
 from seisdecluster.catalog.table import COLUMNS, is_complete
 from seisdecluster.errors import InputError
 from seisdecluster.io.cells import as_numbers
-from seisdecluster.io.csep import write_csep
-from seisdecluster.io.csv_file import write_csv
-from seisdecluster.io.geojson_points import write_geojson
-from seisdecluster.io.hmtk import write_hmtk
 from seisdecluster.io.quakeml import write_quakeml
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
 from seisdecluster.io.staging import staged_file
 from seisdecluster.io.timestamps import parse_times
-from seisdecluster.io.zmap import write_zmap
+from seisdecluster.io.writers.csep import write_csep
+from seisdecluster.io.writers.csv import write_csv
+from seisdecluster.io.writers.geojson import write_geojson
+from seisdecluster.io.writers.hmtk import write_hmtk
+from seisdecluster.io.writers.zmap import write_zmap
 from seisdecluster.reporting import Reporter
 
 _FORMATS = ("csv", "quakeml", "zmap", "hmtk", "pycsep", "geojson")

@@ -8,11 +8,11 @@ from typing import Any
 
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
-from seisdecluster.io.csv_file import write_csv
-from seisdecluster.io.geojson_points import write_geojson
 from seisdecluster.io.output_directory import check_directory, output_directory
 from seisdecluster.io.overlays import Overlay, read_overlays
 from seisdecluster.io.read import PathLike
+from seisdecluster.io.writers.csv import write_csv
+from seisdecluster.io.writers.geojson import write_geojson
 from seisdecluster.reporting import Reporter
 from seisdecluster.sequences.family import Sequence, find_sequence
 from seisdecluster.settings.drawing import Drawing

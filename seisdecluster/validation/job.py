@@ -10,10 +10,10 @@ import pandas as pd
 from seisdecluster.errors import InputError
 from seisdecluster.etas.model import Model
 from seisdecluster.executor import Job, Outcome, map_jobs, open_executor
-from seisdecluster.io.csv_file import write_csv
 from seisdecluster.io.model_file import describe_model, load_model
 from seisdecluster.io.output_directory import check_directory, output_directory
 from seisdecluster.io.read import PathLike
+from seisdecluster.io.writers.csv import write_csv
 from seisdecluster.kernels.threads import use_threads
 from seisdecluster.reporting import Reporter
 from seisdecluster.settings import Settings

@@ -13,11 +13,11 @@ from seisdecluster.catalog.table import spare_name
 from seisdecluster.errors import InputError
 from seisdecluster.io.cells import is_no_value
 from seisdecluster.io.columns import match_columns, missing_fields
-from seisdecluster.io.csv_file import GUARD
 from seisdecluster.io.headers import is_unit, name_and_unit
 from seisdecluster.io.records import to_event_table
 from seisdecluster.io.tables.ragged import Ragged
 from seisdecluster.io.tables.splitting import Row, count_numeric, is_comment, is_like_record
+from seisdecluster.io.writers.csv import GUARD
 from seisdecluster.reporting import Reporter, counted
 from seisdecluster.settings import ColumnField, Settings
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from seisdecluster.catalog.region import wrap_longitude
-from seisdecluster.io.rows import open_text
+from seisdecluster.io.writers.rows import open_text
 
 
 def write_rates_netcdf(rates: xr.Dataset, path: Path) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.catalog.table import COLUMNS, spare_name
-from seisdecluster.io.csv_file import write_csv
-from seisdecluster.io.rows import calendar_fields
+from seisdecluster.io.writers.csv import write_csv
+from seisdecluster.io.writers.rows import calendar_fields
 
 _FLAGS = {"foreshock": -1, "single": 0, "mainshock": 0, "aftershock": 1}
 # The toolkit skips columns that it does not know, but stops at anything but numbers in these.

@@ -19,7 +19,7 @@ from lxml import etree
 from seisdecluster.arrays import Bools, Ints
 from seisdecluster.catalog.table import COLUMNS
 from seisdecluster.errors import InputError
-from seisdecluster.io.quakeml_records import (
+from seisdecluster.io.quakeml.records import (
     LABEL_NAMESPACE,
     LABEL_PREFIX,
     Record,
@@ -27,8 +27,8 @@ from seisdecluster.io.quakeml_records import (
     table_of_events,
     xml_record,
 )
-from seisdecluster.io.quakeml_stream import catalog_elements, is_quakeml, local_name
-from seisdecluster.io.quakeml_text import BED_NAMESPACE, standard_types
+from seisdecluster.io.quakeml.stream import catalog_elements, is_quakeml, local_name
+from seisdecluster.io.quakeml.text import BED_NAMESPACE, standard_types
 from seisdecluster.io.source import open_binary
 from seisdecluster.reporting import Reporter, counted
 

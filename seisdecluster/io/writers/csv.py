@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from seisdecluster.io.rows import blocks, cells, escaped, is_text, open_text
+from seisdecluster.io.writers.rows import blocks, cells, escaped, is_text, open_text
 
 # A spreadsheet runs a cell that starts like this, unless it is a plain number. A leading
 # apostrophe makes it text; reading takes that `GUARD` off again.

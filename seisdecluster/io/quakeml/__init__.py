@@ -8,12 +8,12 @@ from typing import IO, Any
 
 import pandas as pd
 
-from seisdecluster.io.originals import Originals
-from seisdecluster.io.quakeml_records import LABEL_NAMESPACE, gather, table_of_events, xml_record
-from seisdecluster.io.quakeml_stream import catalog_elements, local_name
-from seisdecluster.io.quakeml_text import CLOSING, labels, open_events, opening
-from seisdecluster.io.rows import blocks
+from seisdecluster.io.quakeml.originals import Originals
+from seisdecluster.io.quakeml.records import LABEL_NAMESPACE, gather, table_of_events, xml_record
+from seisdecluster.io.quakeml.stream import catalog_elements, local_name
+from seisdecluster.io.quakeml.text import CLOSING, labels, open_events, opening
 from seisdecluster.io.source import open_binary
+from seisdecluster.io.writers.rows import blocks
 from seisdecluster.reporting import Reporter
 
 __all__ = ["LABEL_NAMESPACE", "read_quakeml", "read_records", "table_of_events", "write_quakeml"]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from seisdecluster.io.rows import blocks, calendar_fields, cells, open_text
+from seisdecluster.io.writers.rows import blocks, calendar_fields, cells, open_text
 
 _ORDER = (
     "longitude", "latitude", "year", "month", "day", "magnitude", "depth",

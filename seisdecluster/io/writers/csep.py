@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Ints
-from seisdecluster.io.csv_file import csv_cells
-from seisdecluster.io.rows import blocks, cells, escaped, open_text
+from seisdecluster.io.writers.csv import csv_cells
+from seisdecluster.io.writers.rows import blocks, cells, escaped, open_text
 from seisdecluster.reporting import Reporter, counted
 
 _HEADER = "lon,lat,mag,time_string,depth,catalog_id,event_id\n"

@@ -10,8 +10,8 @@ from lxml import etree
 
 from seisdecluster.catalog.event_types import normalised
 from seisdecluster.catalog.table import COLUMNS
-from seisdecluster.io.quakeml_records import LABEL_NAMESPACE, label_name
-from seisdecluster.io.rows import cells, escaped, is_text, lines
+from seisdecluster.io.quakeml.records import LABEL_NAMESPACE, label_name
+from seisdecluster.io.writers.rows import cells, escaped, is_text, lines
 
 BED_NAMESPACE = "http://quakeml.org/xmlns/bed/1.2"
 CLOSING = "\n</eventParameters></q:quakeml>\n"

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from seisdecluster.io.rows import blocks, cells, lines, open_text
+from seisdecluster.io.writers.rows import blocks, cells, lines, open_text
 
 
 def write_geojson(table: pd.DataFrame, path: Path) -> None:
