@@ -5,15 +5,17 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from seisdecluster.errors import InputError
 from seisdecluster.reporting import Reporter
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
@@ -54,6 +56,8 @@ class TerminalReporter(Reporter):
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
+        from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
         columns = (
             TextColumn(f"{name:<8}"),
             BarColumn(),

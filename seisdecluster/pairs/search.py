@@ -9,7 +9,7 @@ from seisdecluster.pairs.kernel import Sources, Targets
 from seisdecluster.pairs.sampling import Candidates
 from seisdecluster.pairs.tree import Tree
 
-TOLERANCE = 0.003
+TOLERANCE = 0.01
 SHORTLIST_LENGTH = 300
 
 _COST_IN_PAIRS = 2000
