@@ -22,7 +22,7 @@ install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.lock -e .
+	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) -r requirements.lock -e .
 	touch $@
 
 # Needs uv.

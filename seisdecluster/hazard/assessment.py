@@ -4,10 +4,11 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisdecluster.arrays import Bools
+from seisdecluster.arrays import Bools, Floats
 from seisdecluster.catalog.magnitudes import lowest_bin
 from seisdecluster.catalog.times import DAYS_PER_YEAR, iso_time
 from seisdecluster.etas.history import History
@@ -52,6 +53,17 @@ class Hazard:
             name: fit_gutenberg_richter(history.magnitude[chosen], *limits)
             for name, chosen in self.catalogs.items()
         }
+
+    def exceedances(self, name: str, steps_per_unit: int) -> tuple[Floats, Floats]:
+        """A catalog's lowest magnitude in each step, and the events per year at or above it."""
+        magnitudes = np.sort(self.history.magnitude[self.catalogs[name]])
+        first = np.unique(np.floor(magnitudes * steps_per_unit + 1e-3), return_index=True)[1]
+        years = self.history.duration_days / DAYS_PER_YEAR
+        return magnitudes[first], (len(magnitudes) - first) / years
+
+    def law_at(self, law: GutenbergRichter, magnitudes: Floats) -> Floats:
+        """The events per year that a law puts at or above some binned magnitudes."""
+        return 10 ** (law.a - law.b * (magnitudes - self.history.delta_m / 2))
 
     @cached_property
     def residuals(self) -> RateInTime | None:

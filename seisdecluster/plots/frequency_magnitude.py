@@ -1,9 +1,7 @@
 """Frequency against magnitude, before and after declustering."""
 
-import numpy as np
 from matplotlib.figure import Figure
 
-from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.plots import palette, style
 
@@ -18,19 +16,17 @@ _MARKS_PER_UNIT = 20
 
 def draw_frequency_magnitude(hazard: Hazard) -> Figure:
     """The annual rate above each magnitude in the three catalogs, with their fitted laws."""
-    history, figure = hazard.history, style.new_figure(5.5, 7.5)
+    figure = style.new_figure(5.5, 7.5)
     axes, keys = figure.add_subplot(), []
     for name, (label, color, marker) in CATALOG_LOOKS.items():
-        magnitudes = np.sort(history.magnitude[hazard.catalogs[name]])
+        magnitudes, rates = hazard.exceedances(name, _MARKS_PER_UNIT)
         if not len(magnitudes):
             continue
-        first = np.unique(np.floor(magnitudes * _MARKS_PER_UNIT + 1e-3), return_index=True)[1]
-        rates = (len(magnitudes) - first) / history.duration_days * DAYS_PER_YEAR
-        axes.scatter(magnitudes[first], rates, 18, color, marker=marker, linewidths=0, alpha=0.85)
-        label += f": {len(magnitudes):,}"
+        axes.scatter(magnitudes, rates, 18, color, marker=marker, linewidths=0, alpha=0.85)
+        label += f": {hazard.catalogs[name].sum():,}"
         if law := hazard.laws[name]:
             ends = magnitudes[[0, -1]]
-            axes.plot(ends, 10 ** (law.a - law.b * (ends - history.delta_m / 2)), color=color, lw=1)
+            axes.plot(ends, hazard.law_at(law, ends), color=color, lw=1)
             label += (
                 f"\n$a$ = {law.a:.2f} \N{PLUS-MINUS SIGN} {law.a_error:.2f}, "
                 f"$b$ = {law.b:.2f} \N{PLUS-MINUS SIGN} {law.b_error:.2f}"

@@ -32,13 +32,16 @@ def outlines(layer: Layer, bounds: Bounds, detail: int = 2500) -> Any:
 def within(shapes: Any, bounds: Bounds) -> Any:
     """The parts of some shapes in a window, whose longitudes they take: east may exceed 180."""
     west, east, south, north = bounds
-    pieces = []
+    shapes, pieces = np.atleast_1d(shapes), []
+    left, bottom, right, top = shapely.bounds(shapes).T
     for shift in (-360, 0, 360):
+        near = (left + shift <= east) & (right + shift >= west) & (bottom <= north) & (top >= south)
         parts = shapely.get_parts(
-            shapely.clip_by_rect(shapes, west - shift, south, east - shift, north)
+            shapely.clip_by_rect(shapes[near], west - shift, south, east - shift, north)
         )
-        moved = shapely.transform(parts, partial(np.add, [shift, 0]))
-        pieces.append(moved[~shapely.is_empty(moved)])
+        if shift:
+            parts = shapely.transform(parts, partial(np.add, [shift, 0]))
+        pieces.append(parts[~shapely.is_empty(parts)])
     return np.concatenate(pieces)
 
 

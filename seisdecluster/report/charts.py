@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from seisdecluster.arrays import Bools, Floats
-from seisdecluster.catalog.times import DAYS_PER_YEAR, add_days, iso_times
+from seisdecluster.catalog.times import add_days, iso_times
 from seisdecluster.etas.history import History
 from seisdecluster.etas.in_time import RateInTime
 from seisdecluster.hazard.assessment import Hazard
@@ -130,23 +130,19 @@ def _cumulative(history: History, kept: Bools) -> Chart:
 
 
 def _magnitudes(hazard: Hazard) -> Chart:
-    history, traces = hazard.history, []
+    traces = []
     looks = {
         "full": ("all events", palette.ALL_EVENTS, "circle"),
         "background": ("background", palette.ORANGE, "square"),
         "mainshock": ("mainshocks", palette.BLUE, "triangle-up"),
     }
     for name, (label, color, symbol) in looks.items():
-        magnitudes = np.sort(history.magnitude[hazard.catalogs[name]])
-        first = np.unique(np.floor(10 * magnitudes + 1e-3), return_index=True)[1]
-        rates = (len(magnitudes) - first) / history.duration_days * DAYS_PER_YEAR
+        magnitudes, rates = hazard.exceedances(name, 10)
         dots = {"mode": "markers", "marker": {"color": color, "symbol": symbol, "size": 6}}
-        traces.append(
-            {"x": magnitudes[first], "y": rates, "name": label, "legendgroup": name} | dots
-        )
+        traces.append({"x": magnitudes, "y": rates, "name": label, "legendgroup": name} | dots)
         if law := hazard.laws[name]:
             ends = magnitudes[[0, -1]]
-            line = _line(ends, 10 ** (law.a - law.b * (ends - history.delta_m / 2)), label, color)
+            line = _line(ends, hazard.law_at(law, ends), label, color)
             line["line"]["width"] = 1
             traces.append(line | {"legendgroup": name, "showlegend": False, "hoverinfo": "skip"})
     return _chart(
