@@ -1,5 +1,6 @@
 """The program, put together from its commands."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -52,4 +53,10 @@ def main() -> None:
     """Run the command line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Ids need not fit the locale.
-    app(prog_name="seisdecluster")
+    # The libraries make millions of lasting objects, which the collector would visit again and
+    # again, and once more on the way out.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="seisdecluster")
+    finally:
+        gc.freeze()
