@@ -5,9 +5,12 @@ import pytest
 from hypothesis import settings
 
 import seisdecluster as sd
+from seisdecluster.plots import style
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+style.DPI = 60  # Filling and packing pixels that nobody looks at is much of a figure's cost.
 
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
