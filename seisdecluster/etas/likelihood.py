@@ -55,10 +55,8 @@ def expected_triggered(
     history: History, coverage: Coverage, parameters: Parameters
 ) -> tuple[float, Floats]:
     """The number of triggered events expected in the region and period, and its gradient."""
-    integrals, before = (
-        omori_integral(history.duration_days - history.days, parameters),
-        history.days < 0,
-    )
+    integrals = omori_integral(history.duration_days - history.days, parameters)
+    before = history.days < 0
     integrals[:, before] -= omori_integral(-history.days[before], parameters)
     in_time, by_c, by_p, by_tau = integrals
     in_space, by_scale, by_q = coverage.share(parameters.scale_km(history.magnitude), parameters.q)

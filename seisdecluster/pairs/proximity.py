@@ -1,6 +1,7 @@
 """The kernel as a proximity for the sweep."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -23,17 +24,14 @@ class KernelProximity:
         self._targets = Targets.of(sources.days, sources.vectors, sources)
         self._scales = 1 / background
         self._is_fast = takes_fast_path(int(self._targets.earlier.sum()))
-        self._search: Search | None = None
         self.pairs_per_row = self.search.cost_per_row if self._is_fast else self._targets.earlier
         strongest = 2.0 ** float(sources.log2_peak.max()) * float(self._scales.max())
         self.limits = (_WEAKEST, max(1.01 * strongest, 1.0))
 
-    @property
+    @cached_property
     def search(self) -> Search:
         """The tree of the same pairs. Its rates are not divided by the background."""
-        if self._search is None:
-            self._search = Search(self._sources, self._targets, self._background)
-        return self._search
+        return Search(self._sources, self._targets, self._background)
 
     def rows(self, start: int, stop: int, complete_above: float = math.inf) -> Rows:
         """The proximities of some events to all earlier ones, or to a sample of them."""

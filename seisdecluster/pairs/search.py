@@ -8,6 +8,7 @@ from seisdecluster.pairs.descent import Demand, descend
 from seisdecluster.pairs.kernel import Sources, Targets
 from seisdecluster.pairs.sampling import Candidates
 from seisdecluster.pairs.tree import Tree
+from seisdecluster.sweep.proximity import row_offsets
 
 TOLERANCE = 0.01
 SHORTLIST_LENGTH = 300
@@ -83,4 +84,4 @@ def joined(parts: list[Candidates]) -> Candidates:
         return parts[0]
     lengths = np.concatenate([np.diff(part.offsets) for part in parts])
     _, *entries = zip(*parts, strict=True)
-    return Candidates(np.append(0, np.cumsum(lengths)), *map(np.concatenate, entries))
+    return Candidates(row_offsets(lengths), *map(np.concatenate, entries))
