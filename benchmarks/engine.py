@@ -8,15 +8,14 @@ from measure import run_function, timed, timed_once
 from peers import SOCAL
 
 import seisdecluster as sd
-from seisdecluster.etas.pairs import sources_of
-from seisdecluster.inputs import prepare
-from seisdecluster.kernels.accuracy import computing
+from seisdecluster.numerics.accuracy import computing
+from seisdecluster.pairs.gradient_sums import gradient_sums
 from seisdecluster.pairs.kernel import Targets
-from seisdecluster.pairs.moments import sum_moments
+from seisdecluster.workflows.inputs import prepare
 
 _WARM_UP_EVENTS = 1000
 
-# Counted in the AVX2 assembly of the pair kernel, for a rate with its seven moments. A multiply-add
+# Counted in the AVX2 assembly of the pair kernel, for a rate with its seven sums. A multiply-add
 # is two flops; additions and multiplications alone cannot reach the peak that it sets.
 _FLOPS_PER_PAIR = 108
 _MULTIPLY_PIPE_OPERATIONS_PER_PAIR = 57
@@ -82,10 +81,10 @@ def _decluster(path, pairs, threads, model_file):
 def _sum_every_pair(path):
     settings = sd.Settings(pairs="exact", threads=1)
     history = prepare(path, settings, sd.Reporter()).history
-    sources = sources_of(history, sd.southern_california().parameters)
+    sources = sd.southern_california().triggering.sources(history)
     targets = Targets(history.points, history.earlier)
     with computing(settings):
-        return timed(lambda: sum_moments(sources, targets))[0], int(history.earlier.sum())
+        return timed(lambda: gradient_sums(sources, targets))[0], int(history.earlier.sum())
 
 
 @numba.njit(fastmath={"contract"})

@@ -9,9 +9,9 @@ import peer_tools
 from measure import run_function, timed
 
 import seisdecluster as sd
-from seisdecluster.inputs import prepare
-from seisdecluster.kernels.accuracy import computing
 from seisdecluster.methods.registry import METHODS, needs_model
+from seisdecluster.numerics.accuracy import computing
+from seisdecluster.workflows.inputs import prepare
 
 SOCAL = "socal_1981_2022.csv"
 _SAN_JACINTO = "san_jacinto_2008_2017.csv"

@@ -4,34 +4,41 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from seisdecluster.errors import DeclusterWarning, InputError
-from seisdecluster.reporting import Reporter
+from seisdecluster.progress import Reporter
 from seisdecluster.version import __version__
 
 if TYPE_CHECKING:
     from seisdecluster.catalog.region import Region
-    from seisdecluster.comparison.job import compare
-    from seisdecluster.comparison.result import Comparison
-    from seisdecluster.conversion import convert
     from seisdecluster.etas.model import Model
     from seisdecluster.etas.parameters import Parameters
     from seisdecluster.etas.presets import southern_california
-    from seisdecluster.fdsn.download import fetch
-    from seisdecluster.forecasting.job import forecast
-    from seisdecluster.forecasting.result import Forecast
-    from seisdecluster.forecasting.scoring import score
-    from seisdecluster.io.config_file import load_settings
-    from seisdecluster.io.model_file import load_model, save_model
+    from seisdecluster.io.documents.config import load_settings
+    from seisdecluster.io.documents.model import load_model, save_model
     from seisdecluster.io.write import write_catalog
-    from seisdecluster.pipeline import decluster, example_catalog, fit, read_catalog, run, simulate
-    from seisdecluster.result import Result
-    from seisdecluster.run_directory import write_run
-    from seisdecluster.sequences.family import Sequence
-    from seisdecluster.sequences.job import sequence
     from seisdecluster.settings import Settings
-    from seisdecluster.stored_run import StoredRun, load_run
-    from seisdecluster.sweep.result import Sweep, sweep_matrix
-    from seisdecluster.validation.job import validate
-    from seisdecluster.validation.outcome import Validation
+    from seisdecluster.sweep.threshold import Sweep, sweep_matrix
+    from seisdecluster.workflows.compare.api import compare
+    from seisdecluster.workflows.compare.result import Comparison
+    from seisdecluster.workflows.convert import convert
+    from seisdecluster.workflows.fetch import fetch
+    from seisdecluster.workflows.forecast.api import forecast
+    from seisdecluster.workflows.forecast.result import Forecast
+    from seisdecluster.workflows.forecast.scoring import score
+    from seisdecluster.workflows.run.api import (
+        decluster,
+        example_catalog,
+        fit,
+        read_catalog,
+        run,
+        simulate,
+    )
+    from seisdecluster.workflows.run.output import write_run
+    from seisdecluster.workflows.run.result import Result
+    from seisdecluster.workflows.run.stored import StoredRun, load_run
+    from seisdecluster.workflows.sequence.api import sequence
+    from seisdecluster.workflows.sequence.result import Sequence
+    from seisdecluster.workflows.validate.api import validate
+    from seisdecluster.workflows.validate.result import Validation
 
 __all__ = [
     "Comparison", "DeclusterWarning", "Forecast", "InputError", "Model", "Parameters", "Region",
@@ -44,29 +51,29 @@ __all__ = [
 # Imported on first use, so that `seisdecluster --help` does not wait for numba and pandas.
 _LAZY = {
     "catalog.region": ("Region",),
-    "comparison.job": ("compare",),
-    "comparison.result": ("Comparison",),
-    "conversion": ("convert",),
+    "workflows.compare.api": ("compare",),
+    "workflows.compare.result": ("Comparison",),
+    "workflows.convert": ("convert",),
     "etas.model": ("Model",),
     "etas.parameters": ("Parameters",),
     "etas.presets": ("southern_california",),
-    "fdsn.download": ("fetch",),
-    "forecasting.job": ("forecast",),
-    "forecasting.result": ("Forecast",),
-    "forecasting.scoring": ("score",),
-    "io.config_file": ("load_settings",),
-    "io.model_file": ("load_model", "save_model"),
+    "workflows.fetch": ("fetch",),
+    "workflows.forecast.api": ("forecast",),
+    "workflows.forecast.result": ("Forecast",),
+    "workflows.forecast.scoring": ("score",),
+    "io.documents.config": ("load_settings",),
+    "io.documents.model": ("load_model", "save_model"),
     "io.write": ("write_catalog",),
-    "pipeline": ("decluster", "example_catalog", "fit", "read_catalog", "run", "simulate"),
-    "result": ("Result",),
-    "run_directory": ("write_run",),
-    "sequences.family": ("Sequence",),
-    "sequences.job": ("sequence",),
+    "workflows.run.api": ("decluster", "example_catalog", "fit", "read_catalog", "run", "simulate"),
+    "workflows.run.result": ("Result",),
+    "workflows.run.output": ("write_run",),
+    "workflows.sequence.result": ("Sequence",),
+    "workflows.sequence.api": ("sequence",),
     "settings": ("Settings",),
-    "stored_run": ("StoredRun", "load_run"),
-    "sweep.result": ("Sweep", "sweep_matrix"),
-    "validation.job": ("validate",),
-    "validation.outcome": ("Validation",),
+    "workflows.run.stored": ("StoredRun", "load_run"),
+    "sweep.threshold": ("Sweep", "sweep_matrix"),
+    "workflows.validate.api": ("validate",),
+    "workflows.validate.result": ("Validation",),
 }
 
 

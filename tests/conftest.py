@@ -1,3 +1,4 @@
+import os
 import socket
 from pathlib import Path
 
@@ -36,6 +37,7 @@ def no_network(monkeypatch, request):
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED_DATA.is_dir():
+        assert not os.environ.get("SEISDECLUSTER_REQUIRE_DATA"), f"{SHARED_DATA} is required"
         pytest.skip("the real catalogs in ../shared/data are absent")
     return SHARED_DATA
 

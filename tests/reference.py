@@ -40,12 +40,12 @@ def rate_matrix(events, P):
     return (dt > 0) * P.K * 10 ** (P.alpha * excess) * time_kernel(np.abs(dt), P) * in_space
 
 
-def over_box(function, west, east, south, north, centre=None):
+def over_box(function, west, east, south, north, centre=None, panels=30):
     """Gauss quadrature of function(lat, lon) over a box, on panels that shrink toward a centre."""
     nodes, weights = np.polynomial.legendre.leggauss(8)
 
     def axis(low, high, middle):
-        edges = np.linspace(low, high, 31)
+        edges = np.linspace(low, high, panels + 1)
         if middle is not None:
             offsets = np.geomspace(1e-6, 360, 40)
             edges = np.unique(

@@ -5,8 +5,8 @@ import pandas as pd
 
 from seisdecluster.arrays import Bools
 from seisdecluster.catalog.table import shares_time
-from seisdecluster.kernels.sphere import distance_km, unit_vectors
-from seisdecluster.reporting import Reporter, counted
+from seisdecluster.numerics.sphere import distance_km, unit_vectors
+from seisdecluster.progress import Reporter, counted
 
 _NEAR_SECONDS = 1.0
 _NEAR_KM = 10.0

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from seisdecluster.arrays import Bools, Floats
 from seisdecluster.errors import InputError
-from seisdecluster.kernels.sphere import (
+from seisdecluster.numerics.sphere import (
     EARTH_RADIUS_KM,
     KM_PER_DEGREE,
     chord_to_km,

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from seisdecluster.arrays import Floats
-from seisdecluster.kernels.sphere import KM_PER_DEGREE, chord_to_km, unit_vectors
+from seisdecluster.numerics.sphere import KM_PER_DEGREE, chord_to_km, unit_vectors
 
 # Grid steps in degrees, and the share of epicentres that must lie on one for it to count. The
 # share is above what a finer grid puts there by chance.

@@ -14,7 +14,7 @@ from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.table import canonical_order, is_complete
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
-from seisdecluster.reporting import Reporter, counted
+from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import Settings
 
 STATUSES = (

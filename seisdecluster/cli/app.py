@@ -44,7 +44,7 @@ def _root(
 @app.command()
 def config() -> None:
     """Print the default config.toml, with every setting explained."""
-    from seisdecluster.io.config_file import config_text
+    from seisdecluster.io.documents.config import config_text
 
     typer.echo(config_text(seisdecluster.Settings()), nl=False)
 

@@ -64,6 +64,7 @@ _PANELS = {
         ),
     },
     "Fitting": {
+        "etas": _Option("--etas", str, "auto|classic", "classic is the plain stationary model."),
         "background": _Option("--background", str, "smoothed|uniform", "Smoothed by default."),
         "taper": _Option("--taper/--no-taper", bool, " ", "Fit a taper on the Omori law."),
         "fixed": _Option("--fix", list[str], "NAME=VALUE", "Hold a parameter; repeatable."),
@@ -148,7 +149,7 @@ def takes_settings(*panels: str) -> Callable[[Command], Command]:
 
 def to_settings(options: Mapping[str, Any]) -> "Settings":
     """The defaults, overridden by the config file, overridden by the options given."""
-    from seisdecluster.io.config_file import load_settings
+    from seisdecluster.io.documents.config import load_settings
     from seisdecluster.settings import Settings
 
     given = {name: value for name, value in options.items() if value not in (None, [])}

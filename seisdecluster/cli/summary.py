@@ -5,8 +5,8 @@ from typing import Any
 
 from seisdecluster.cli.hazard_summary import hazard_lines
 from seisdecluster.cli.terminal import printable
-from seisdecluster.reporting import counted
-from seisdecluster.sweep.result import SET_BY_NAMES
+from seisdecluster.progress import counted
+from seisdecluster.sweep.threshold import SET_BY_NAMES
 
 _MC_SOURCES = {
     "given": "",

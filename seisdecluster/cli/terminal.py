@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.text import Text
 
 from seisdecluster.errors import InputError
-from seisdecluster.reporting import Reporter
+from seisdecluster.progress import Reporter
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -1,18 +1,25 @@
-"""Where independent events fall: uniformly, or on a sum of kernels around past ones."""
+"""Background: the rate mu of independent events, uniform or smoothed from past ones."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from seisdecluster.arrays import Floats, Ints, Times
+from seisdecluster.arrays import Bools, Floats, Ints, Times
 from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.resolution import estimate_resolution_km
+from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
-from seisdecluster.etas.sampling import scatter
-from seisdecluster.etas.smoothing import sum_kernels
-from seisdecluster.kernels.sphere import chord_to_km, unit_vectors
-from seisdecluster.kernels.threads import thread_count
+from seisdecluster.numerics.sphere import chord_to_km, unit_vectors
+from seisdecluster.numerics.threads import thread_count
+from seisdecluster.settings import Settings
+from seisdecluster.spatial.cell_integrals import kernel_masses
+from seisdecluster.spatial.grid import Grid
+from seisdecluster.spatial.kernel_density import sum_kernels
+from seisdecluster.spatial.offsets import as_catalogued, sample_around
 
 # The kernel is (1 + r^2/h^2)^-2 / (pi h^2). Under a Gaussian, a lone event that leaves its own
 # kernel out would find no background at all, and be called triggered.
@@ -20,29 +27,104 @@ KERNEL_EXPONENT = 2.0
 
 
 @dataclass(frozen=True)
-class UniformBackground:
+class Background(ABC):
+    """mu = `per_day` times a density that integrates to 1 over the region.
+
+    A `Model` sets `per_day` from its parameters. Days count from a `start` that the caller gives.
+    The methods in time are those of a steady rate.
+    """
+
+    kind: ClassVar[str]
+
+    per_day: float = field(default=1.0, kw_only=True)
+
+    @abstractmethod
+    def density_at_events(self, history: History, rows: Ints) -> Floats:
+        """The density per km^2 at some events."""
+
+    @abstractmethod
+    def cell_shares(self, grid: Grid) -> Floats:
+        """The share of the long-term rate that falls in each cell."""
+
+    @abstractmethod
+    def propose(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        """Up to `count` latitudes and longitudes; those in the region follow the density."""
+
+    def rates_at_events(self, history: History, rows: Ints) -> Floats:
+        """mu at some events, per day and km^2."""
+        return self.per_day * self.density_at_events(history, rows)
+
+    def in_time(self, start: np.datetime64, days: Floats) -> tuple[Floats, Floats]:
+        """At some days: the rate per day in the region, and the count expected since day 0."""
+        return np.full(len(days), self.per_day), self.per_day * days
+
+    def expected_counts(self, start: np.datetime64, edges: Floats) -> Floats:
+        """The count in the region between each two days of `edges`."""
+        return np.diff(self.in_time(start, edges)[1])
+
+    def expected_count(self, start: np.datetime64, days: float) -> float:
+        """The count in the region from `start` on."""
+        return float(self.expected_counts(start, np.array([0, days]))[0])
+
+    def expected_by_cell(
+        self, grid: Grid, start: np.datetime64, first: float, last: float
+    ) -> Floats:
+        """The count in each cell between two days."""
+        return self.per_day * (last - first) * self.cell_shares(grid)
+
+    def sample(
+        self,
+        rng: np.random.Generator,
+        region: Region,
+        start: np.datetime64,
+        span: tuple[float, float],
+        count: int,
+    ) -> tuple[Floats, Floats, Floats]:
+        """The days, latitudes and longitudes of `count` events within a `span` of days."""
+        days, points = rng.uniform(*span, count), np.empty((2, 0))
+        for _ in range(1000):
+            proposed = as_catalogued(*self.propose(rng, 2 * count + 100))
+            points = np.hstack([points, proposed[:, region.contains(*proposed)]])
+            if points.shape[1] >= count:
+                return days, points[0, :count], points[1, :count]
+        raise InputError(
+            "The model's background lies almost wholly outside its region. Fit it again."
+        )
+
+    def refitted(self, history: History, p_background: Floats) -> Self:
+        """The same kind of background, for new probabilities of the scored events."""
+        return self
+
+
+@dataclass(frozen=True)
+class UniformBackground(Background):
     """The same density everywhere in the region."""
+
+    kind: ClassVar[str] = "uniform"
 
     region: Region
 
     def density_at_events(self, history: History, rows: Ints) -> Floats:
-        """The density per km^2 at some events."""
         return np.full(len(rows), 1 / self.region.area_km2)
 
+    def cell_shares(self, grid: Grid) -> Floats:
+        return grid.area_km2 / grid.area_km2.sum()
+
     def propose(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-        """Up to `count` latitudes and longitudes; those in the region follow the density."""
         west, east, south, north = self.region.bounds
         sine = rng.uniform(np.sin(np.radians(south)), np.sin(np.radians(north)), count)
         return np.degrees(np.arcsin(sine)), rng.uniform(west, east, count)
 
 
 @dataclass(frozen=True)
-class SmoothedBackground:
-    """A weighted sum of kernels, which integrates to 1 over the region.
+class SmoothedBackground(Background):
+    """A kernel on each event, weighted by its chance of being background (Zhuang et al., 2002).
 
     `time` tells which event each kernel stands for, so that `leave_one_out` can keep an event
     from vouching for itself.
     """
+
+    kind: ClassVar[str] = "smoothed"
 
     time: Times
     latitude: Floats
@@ -50,6 +132,22 @@ class SmoothedBackground:
     weight: Floats
     bandwidth_km: Floats
     leave_one_out: bool
+
+    @classmethod
+    def around(
+        cls, history: History, rows: Ints, shares: Floats, bandwidth_km: Floats, leave_one_out: bool
+    ) -> Self:
+        """Kernels on some events, which divide the rate in the region in proportion to `shares`."""
+        # No event's weight may vanish, or the last one left would have no background but its own.
+        shares = np.maximum(shares, 1e-9)
+        inside = history.edge_correction.fraction_inside(bandwidth_km, KERNEL_EXPONENT, rows)[0]
+        origins = history.time[rows], history.latitude[rows], history.longitude[rows]
+        return cls(*origins, shares / shares.sum() / inside, bandwidth_km, leave_one_out)
+
+    def refitted(self, history: History, p_background: Floats) -> Self:
+        rows = np.flatnonzero(history.scored)
+        weight = self.around(history, rows, p_background, self.bandwidth_km, False).weight
+        return replace(self, weight=weight)
 
     def density(self, latitude: Floats, longitude: Floats, left_out: Ints | None = None) -> Floats:
         """The density per km^2 at any points. `left_out` is a kernel to skip at each, or -1."""
@@ -62,38 +160,60 @@ class SmoothedBackground:
         )
 
     def density_at_events(self, history: History, rows: Ints) -> Floats:
-        """The density per km^2 at some events."""
         latitude, longitude = history.latitude[rows], history.longitude[rows]
+        return self.density(latitude, longitude, self.own_kernels(history, rows))
+
+    def own_kernels(self, history: History, rows: Ints) -> Ints:
+        """The kernel to leave out at each event, or -1."""
         if not self.leave_one_out:
-            return self.density(latitude, longitude)
-        kernels = _origins(self.time, self.latitude, self.longitude)
-        own = kernels.get_indexer(_origins(history.time[rows], latitude, longitude))
-        return self.density(latitude, longitude, own.astype(np.int64))
+            return np.full(len(rows), -1)
+        kernels = self.time, self.latitude, self.longitude
+        events = history.time[rows], history.latitude[rows], history.longitude[rows]
+        if all(map(np.array_equal, kernels, events)):
+            return np.arange(len(rows))
+        return _origins(*kernels).get_indexer(_origins(*events)).astype(np.int64)
+
+    def cell_shares(self, grid: Grid) -> Floats:
+        kernels = self.latitude, self.longitude, self.weight, self.bandwidth_km
+        masses = kernel_masses(grid, *kernels, KERNEL_EXPONENT)
+        return masses / masses.sum()
 
     def propose(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-        """Up to `count` latitudes and longitudes; those in the region follow the density."""
         drawn = rng.choice(len(self.weight), count, p=self.weight / self.weight.sum())
         centres = self.latitude[drawn], self.longitude[drawn]
-        latitude, longitude, kept = scatter(
+        latitude, longitude, kept = sample_around(
             rng, *centres, self.bandwidth_km[drawn], KERNEL_EXPONENT
         )
         return latitude[kept], longitude[kept]
 
 
-Background = UniformBackground | SmoothedBackground
-
-
-def adaptive_bandwidths(vectors: Floats, p_background: Floats, neighbors: int) -> Floats:
+def adaptive_bandwidths(
+    vectors: Floats, p_background: Floats, settings: Settings, resolution_km: float
+) -> Floats:
     """The distance in km from each event to its `neighbors`-th nearest background event.
 
     Counting aftershocks as neighbours would narrow the kernels in their zones, where a peak of
-    background would then claim the aftershocks.
+    background would then claim the aftershocks. At half the catalog's resolution a kernel's peak
+    is about one event per grid cell; any narrower, and events rounded to the same point would
+    raise the likelihood without end.
     """
-    neighbors = min(neighbors, len(p_background) - 1)
+    neighbors = min(settings.neighbors, len(p_background) - 1)
     probable = p_background >= min(0.5, np.sort(p_background)[-neighbors - 1])
     tree, ranks = KDTree(vectors.T[probable]), [neighbors, neighbors + 1]
     chords = tree.query(vectors.T, ranks, workers=thread_count())[0]
-    return chord_to_km(np.where(probable, chords[:, 1], chords[:, 0]))
+    nearest = chord_to_km(np.where(probable, chords[:, 1], chords[:, 0]))
+    return np.maximum(nearest, max(settings.min_bandwidth_km, resolution_km / 2))
+
+
+def smooth_events(history: History, chosen: Bools, settings: Settings) -> Background:
+    """The density of some events, smoothed as a fit does it; uniform if they are too few."""
+    if chosen.sum() <= settings.neighbors or settings.background == "uniform":
+        return UniformBackground(history.region)
+    rows = np.flatnonzero(chosen)
+    resolution_km = estimate_resolution_km(history.latitude[rows], history.longitude[rows])
+    shares = np.ones(len(rows))
+    bandwidths = adaptive_bandwidths(history.vectors[:, rows], shares, settings, resolution_km)
+    return SmoothedBackground.around(history, rows, shares, bandwidths, False)
 
 
 def _origins(time: Times, latitude: Floats, longitude: Floats) -> pd.MultiIndex:

@@ -1,8 +1,9 @@
 """The events that the model sees, as plain arrays in time order."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,27 @@ from seisdecluster.arrays import Bools, Floats, Ints, Times
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.selection import Selection
 from seisdecluster.catalog.times import days_since
-from seisdecluster.etas.edges import Coverage
-from seisdecluster.kernels.sphere import unit_vectors
+from seisdecluster.numerics.sphere import unit_vectors
+from seisdecluster.spatial.edge_correction import EdgeCorrection
+
+
+class Events(NamedTuple):
+    """Events, in days since some start. What `tag` numbers is up to the caller."""
+
+    days: Floats
+    latitude: Floats
+    longitude: Floats
+    magnitude: Floats
+    tag: Ints
+
+    @staticmethod
+    def joined(parts: Iterable["Events"]) -> "Events":
+        """One after another."""
+        return Events(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def take(self, rows: Ints | Bools) -> "Events":
+        """Some of the events."""
+        return Events._make(column[rows] for column in self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +75,17 @@ class History:
     def __len__(self) -> int:
         return len(self.time)
 
+    @property
+    def events(self) -> Events:
+        """The events as parents for a simulation, tagged by position."""
+        places = self.latitude, self.longitude
+        return Events(self.days, *places, self.magnitude, np.arange(len(self)))
+
+    @property
+    def coverage(self) -> EdgeCorrection:
+        """The released name of `edge_correction`."""
+        return self.edge_correction
+
     @cached_property
     def days(self) -> Floats:
         """Days since the start of the period; negative before it."""
@@ -76,9 +107,9 @@ class History:
         return np.ascontiguousarray(np.column_stack([self.days, self.vectors.T]))
 
     @cached_property
-    def coverage(self) -> Coverage:
+    def edge_correction(self) -> EdgeCorrection:
         """How the region surrounds each event."""
-        return Coverage(self.region, self.latitude, self.longitude)
+        return EdgeCorrection(self.region, self.latitude, self.longitude)
 
     @cached_property
     def earlier(self) -> Ints:

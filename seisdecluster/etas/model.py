@@ -1,25 +1,29 @@
 """A complete model: enough to label a catalog or to simulate one."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import numpy as np
 from scipy.special import exprel
 
+from seisdecluster.arrays import Floats, Times
 from seisdecluster.catalog.magnitudes import lowest_bin
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import days_since
 from seisdecluster.etas.background import Background
-from seisdecluster.etas.omori import omori_integral
+from seisdecluster.etas.detection import Detection
+from seisdecluster.etas.omori_utsu import omori_integral
 from seisdecluster.etas.parameters import LN10, Parameters
+from seisdecluster.etas.triggering import Triggering
 
 Status = Literal["converged", "not_converged", "generic", "preset"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """ETAS parameters with their region, period, background and magnitude law.
+    """ETAS in three parts, `triggering`, `background` and `detection`, for a region and period.
 
+    `parameters` holds the numbers of every part and of the Gutenberg-Richter law.
     `standard_errors` lacks the parameters that are `fixed` or `on_bound`. `m_max` is the largest
     magnitude of the law, and `n_events` the number of events scored by the fit.
     """
@@ -37,6 +41,16 @@ class Model:
     standard_errors: dict[str, float] = field(default_factory=dict)
     fixed: tuple[str, ...] = ()
     on_bound: tuple[str, ...] = ()
+    detection: Detection = field(default_factory=Detection)
+
+    def __post_init__(self) -> None:
+        if self.background.per_day != (per_day := self.parameters.background_per_day):
+            object.__setattr__(self, "background", replace(self.background, per_day=per_day))
+
+    @property
+    def triggering(self) -> Triggering:
+        """The rate at which events cause others."""
+        return Triggering(self.parameters)
 
     @property
     def duration_days(self) -> float:
@@ -62,3 +76,23 @@ class Model:
         horizon = self.duration_days if parameters.tau_days is None else parameters.lifetime_days
         in_time = omori_integral(np.array([horizon]), parameters)[0, 0]
         return float(parameters.productivity(np.array(lowest)) * gain * in_time)
+
+    def with_parameters(self, branching_ratio: float | None = None, **values: float) -> Self:
+        """A copy with other values, and with K scaled to give any `branching_ratio`."""
+        model = replace(self, parameters=replace(self.parameters, **values))
+        if branching_ratio is None:
+            return model
+        return model.with_parameters(K=model.parameters.K * branching_ratio / model.branching_ratio)
+
+    def share_above(self, mc: float) -> float:
+        """The share of the model's events that a catalog with a higher `mc` holds."""
+        return float(10 ** (-self.parameters.b * (mc - self.parameters.m0)))
+
+    def sample_magnitudes(self, rng: np.random.Generator, times: Times) -> Floats:
+        """Gutenberg-Richter magnitudes, from the completeness at each time up to `m_max`."""
+        (lowest, highest), beta = self.magnitude_range, self.parameters.b * LN10
+        floor = np.minimum(lowest + self.detection.mc_excess_at(times), highest - self.delta_m)
+        drawn = (
+            floor - np.log1p(rng.random(len(times)) * np.expm1(-beta * (highest - floor))) / beta
+        )
+        return np.round(np.round(drawn / self.delta_m) * self.delta_m, 6) if self.delta_m else drawn

@@ -6,40 +6,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisdecluster.arrays import Floats
+from seisdecluster.settings.parameters import SEARCHED, ParameterValues, parameters_of
 
 LN10 = math.log(10)
 
 # The order of the parameters in every gradient. The likelihood is differentiated with respect to
 # the natural logarithm of those in LOG_SCALED, and to the others as they are.
-TRIGGERING = ("K", "alpha", "c_days", "p", "tau_days", "d0_km", "gamma", "q")
-FITTED = (*TRIGGERING, "background_per_day")
-LOG_SCALED = frozenset({"K", "c_days", "tau_days", "d0_km", "background_per_day"})
+TRIGGERING = parameters_of("triggering")
+FITTED = tuple(SEARCHED)
+LOG_SCALED = frozenset(name for name, search in SEARCHED.items() if search.log)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters:
+class Parameters(ParameterValues):
     """ETAS parameters, in days and kilometres, with base-10 magnitude exponents.
 
-    An event of magnitude m triggers others, dt later and r away, at the rate
+    An event of magnitude m triggers others, dt later and r away, at the rate (Ogata, 1998)
 
         g = K 10^(alpha (m - m0)) * (1/c) (1 + dt/c)^-p exp(-dt/tau)
             * (q - 1) / (pi D^2) * (1 + r^2/D^2)^-q,        D = d0 10^(gamma (m - m0)).
 
-    `tau_days` is None where there is no taper. `b` is the Gutenberg-Richter slope, and
+    The factors are Utsu's productivity law, the Omori-Utsu law per day, and a spatial kernel per
+    km^2. `tau_days` is None where there is no taper. `b` is the Gutenberg-Richter slope, and
     `background_per_day` the rate of independent events in the whole region.
     """
-
-    K: float
-    alpha: float
-    c_days: float
-    p: float
-    tau_days: float | None = None
-    d0_km: float
-    gamma: float
-    q: float
-    b: float
-    m0: float
-    background_per_day: float
 
     @property
     def taper_per_day(self) -> float:

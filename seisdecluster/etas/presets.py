@@ -1,6 +1,5 @@
 """A Southern California-like model, for simulations."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,10 +8,10 @@ from seisdecluster.arrays import Floats
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import TIME_DTYPE
 from seisdecluster.etas.background import KERNEL_EXPONENT, SmoothedBackground
-from seisdecluster.etas.edges import Coverage
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.parameters import Parameters
-from seisdecluster.kernels.sphere import KM_PER_DEGREE, distance_km, unit_vectors
+from seisdecluster.numerics.sphere import KM_PER_DEGREE, distance_km, unit_vectors
+from seisdecluster.spatial.edge_correction import EdgeCorrection
 
 # A sketch, good to some 10 km and not for hazard work: relative activity per km, and the trace
 # as (latitude, longitude).
@@ -68,8 +67,7 @@ def southern_california() -> Model:
         status="preset",
     )
     within_duration = 1 - (1 + model.duration_days / parameters.c_days) ** (1 - parameters.p)
-    productivity = _LIFETIME_BRANCHING_RATIO * within_duration / model.branching_ratio
-    return replace(model, parameters=replace(parameters, K=productivity))
+    return model.with_parameters(_LIFETIME_BRANCHING_RATIO * within_duration)
 
 
 def _fault_background(region: Region) -> SmoothedBackground:
@@ -86,6 +84,8 @@ def _fault_background(region: Region) -> SmoothedBackground:
     latitude, longitude = np.tile(np.array(points).T, 2)
     shares = np.append(shares, np.full(len(points), _DIFFUSE_SHARE / len(points)))
     bandwidths = np.repeat([_FAULT_WIDTH_KM, _DIFFUSE_WIDTH_KM], len(points))
-    inside = Coverage(region, latitude, longitude).share(bandwidths, KERNEL_EXPONENT)[0]
+    inside = EdgeCorrection(region, latitude, longitude).fraction_inside(
+        bandwidths, KERNEL_EXPONENT
+    )[0]
     no_events = np.full(len(shares), "NaT", TIME_DTYPE)
     return SmoothedBackground(no_events, latitude, longitude, shares / inside, bandwidths, False)

@@ -9,19 +9,21 @@ import pandas as pd
 import xarray as xr
 
 from seisdecluster.arrays import Bools, Floats
-from seisdecluster.catalog.magnitudes import lowest_bin
+from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
 from seisdecluster.catalog.times import DAYS_PER_YEAR, iso_time
+from seisdecluster.etas.background import smooth_events
+from seisdecluster.etas.fitting.diagnostics import decays_slowly
 from seisdecluster.etas.history import History
-from seisdecluster.etas.in_time import RateInTime, rate_in_time
+from seisdecluster.etas.intensity import TemporalIntensity, temporal_intensity
 from seisdecluster.etas.model import Model
 from seisdecluster.hazard import rates
 from seisdecluster.hazard.completeness import CompletenessChange, find_completeness_change
-from seisdecluster.hazard.grid import Grid
-from seisdecluster.hazard.poisson import poisson_tests
-from seisdecluster.hazard.recurrence import GutenbergRichter, fit_gutenberg_richter
-from seisdecluster.kernels.accuracy import computing
-from seisdecluster.reporting import Reporter
+from seisdecluster.hazard.gutenberg_richter import GutenbergRichter, fit_gutenberg_richter
+from seisdecluster.hazard.poisson_tests import poisson_tests
+from seisdecluster.numerics.accuracy import computing
+from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
+from seisdecluster.spatial.grid import Grid
 
 _BINS_ABOVE_LARGEST = 0.5
 
@@ -66,13 +68,13 @@ class Hazard:
         return 10 ** (law.a - law.b * (magnitudes - self.history.delta_m / 2))
 
     @cached_property
-    def residuals(self) -> RateInTime | None:
+    def residuals(self) -> TemporalIntensity | None:
         """The used events' transformed times; None without a model of this very selection."""
         model, history = self.model, self.history
-        if model is None or not model.region.shape.equals(history.region.shape):
+        if model is None or not _describes(model, history):
             return None
         with computing(self.settings):
-            return rate_in_time(history, model)
+            return temporal_intensity(model, history)
 
     @cached_property
     def background_rate(self) -> xr.Dataset:
@@ -85,10 +87,8 @@ class Hazard:
             if model:
                 background = model.background
             else:
-                background = rates.smooth_events(
-                    history, self.catalogs["background"], self.settings
-                )
-            per_cell = facts["events_per_year"] * rates.background_shares(self.grid, background)
+                background = smooth_events(history, self.catalogs["background"], self.settings)
+            per_cell = facts["events_per_year"] * background.cell_shares(self.grid)
         return rates.rate_dataset(
             self.grid,
             per_cell,
@@ -126,7 +126,7 @@ class Hazard:
     def _background_facts(self) -> dict[str, Any]:
         history, model = self.history, self.rate_model
         if model:
-            per_day, b = model.parameters.background_per_day, model.parameters.b
+            per_day, b = model.background.per_day, model.parameters.b
             m_min = model.magnitude_range[0]
         else:
             per_day = int(self.catalogs["background"].sum()) / history.duration_days
@@ -154,7 +154,8 @@ def assess_hazard(
         history.time[used], history.magnitude[used], history.mc, history.delta_m
     )
     if change:
-        reporter.warn(change.warning(model.parameters.p if model and not settings.model else None))
+        fitted = None if settings.model else model
+        reporter.warn(change.warning(slow_decay=bool(fitted and decays_slowly(fitted))))
     # The background of a generic model is a guess that serves the labels only.
     rate_model = model if model and model.status != "generic" else None
     if rate_model is None:
@@ -162,6 +163,8 @@ def assess_hazard(
             "With no fitted ETAS model, the hazard grid is smoothed from the background events"
             f"{'' if model else ', and there are no residuals'}."
         )
+    if model and not _describes(model, history):
+        reporter.note("The model is of another region or mc, so there are no residuals.")
     labelled = {name: events[f"is_{name}"].to_numpy() for name in ("background", "mainshock")}
     return Hazard(
         history=history,
@@ -174,14 +177,20 @@ def assess_hazard(
     )
 
 
+def _describes(model: Model, history: History) -> bool:
+    """Whether the model counts the same events. Above a higher mc, parents are missing too."""
+    same_mc = abs(history.mc - model.parameters.m0) <= TOLERANCE
+    return same_mc and model.region.shape.equals(history.region.shape)
+
+
 def _plain(record: Any) -> dict[str, Any] | None:
     return record and asdict(record)
 
 
-def _describe_residuals(residuals: RateInTime) -> dict[str, Any]:
-    times, expected = residuals.expected_before, residuals.expected_in_period
+def _describe_residuals(residuals: TemporalIntensity) -> dict[str, Any]:
+    times, expected = residuals.transformed_time, residuals.expected_in_period
     return {
         "observed_events": len(times),
         "expected_events": expected,
-        "poisson": _plain(poisson_tests(times, expected)),
+        "poisson": _plain(poisson_tests(times, expected, unit_rate=True)),
     }

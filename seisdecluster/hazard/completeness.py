@@ -12,7 +12,7 @@ from seisdecluster.arrays import Floats, Ints, Times
 from seisdecluster.catalog.magnitudes import TOLERANCE, estimate_mc, lowest_bin
 from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.catalog.times import iso_time
-from seisdecluster.hazard.poisson import SIGNIFICANCE, distance_from_uniform
+from seisdecluster.hazard.poisson_tests import SIGNIFICANCE, distance_from_uniform
 
 # Twice the log-likelihood ratio of the best split. A steady catalog passes the first once in some
 # 10,000 times, and the second once in 10.
@@ -23,7 +23,6 @@ _SOME_TREND = 0.1  # The Kolmogorov-Smirnov distance of the times from uniform.
 _FEWEST_ON_A_SIDE = 20
 _STARTS_TRIED = 40
 _MC_STEP = 0.1
-_SLOW_DECAY = 0.8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,12 +36,12 @@ class CompletenessChange:
     steady_mc: float | None = None
     steady_events: int | None = None
 
-    def warning(self, fitted_p: float | None) -> str:
-        """The change and its remedy in words, given the Omori exponent of any fit."""
+    def warning(self, slow_decay: bool = False) -> str:
+        """The change and its remedy in words, given whether a fit's aftershocks decay slowly."""
         remedy = "Choose a --start, --end and --mc within which the catalog is complete."
         if self.steady_start:
             # A fit that found hardly any decay finds still less among fewer and larger events.
-            hold = " --fix p=1.1" if fitted_p is not None and fitted_p < _SLOW_DECAY else ""
+            hold = " --fix p=1.1" if slow_decay else ""
             remedy = (
                 f"Try --start={self.steady_start} --mc={self.steady_mc:g}{hold}, which leaves "
                 f"{self.steady_events:,} events with no such change."

@@ -6,21 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from seisdecluster.arrays import Bools, Floats
+from seisdecluster.arrays import Floats
 from seisdecluster.catalog.magnitudes import TOLERANCE
-from seisdecluster.catalog.resolution import estimate_resolution_km
-from seisdecluster.etas.background import (
-    KERNEL_EXPONENT,
-    Background,
-    SmoothedBackground,
-    UniformBackground,
-    adaptive_bandwidths,
-)
-from seisdecluster.etas.edges import Coverage
 from seisdecluster.etas.history import History
-from seisdecluster.hazard.grid import Grid
-from seisdecluster.hazard.integration import kernel_masses
 from seisdecluster.settings import Settings
+from seisdecluster.spatial.grid import Grid
 from seisdecluster.version import __version__
 
 FORMAT_VERSION = 1
@@ -33,30 +23,6 @@ _AXES = {
     "longitude": {"standard_name": "longitude", "units": "degrees_east", "axis": "X"},
     "magnitude": {"long_name": "unrounded magnitude; the last bin is open", "units": "1"},
 }
-
-
-def smooth_events(history: History, chosen: Bools, settings: Settings) -> Background:
-    """The density of some events, smoothed as a fit does it; uniform if they are too few."""
-    if chosen.sum() <= settings.neighbors or settings.background == "uniform":
-        return UniformBackground(history.region)
-    latitude, longitude = history.latitude[chosen], history.longitude[chosen]
-    least_km = max(settings.min_bandwidth_km, estimate_resolution_km(latitude, longitude) / 2)
-    nearest = adaptive_bandwidths(
-        history.vectors[:, chosen], np.ones(len(latitude)), settings.neighbors
-    )
-    bandwidths = np.maximum(nearest, least_km)
-    inside = Coverage(history.region, latitude, longitude).share(bandwidths, KERNEL_EXPONENT)[0]
-    weights = 1 / (len(inside) * inside)
-    return SmoothedBackground(history.time[chosen], latitude, longitude, weights, bandwidths, False)
-
-
-def background_shares(grid: Grid, background: Background) -> Floats:
-    """The share of the background that falls in each cell."""
-    masses = grid.area_km2
-    if isinstance(background, SmoothedBackground):
-        kernels = background.latitude, background.longitude, background.weight
-        masses = kernel_masses(grid, *kernels, background.bandwidth_km, KERNEL_EXPONENT)
-    return masses / masses.sum()
 
 
 def magnitude_edges(lowest: float, highest: float, delta_m: float) -> Floats:

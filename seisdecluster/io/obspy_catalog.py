@@ -8,7 +8,7 @@ import pandas as pd
 
 from seisdecluster.io.quakeml import write_quakeml
 from seisdecluster.io.quakeml.records import obspy_record, table_of_events
-from seisdecluster.reporting import Reporter
+from seisdecluster.progress import Reporter
 
 if TYPE_CHECKING:
     from obspy import Catalog

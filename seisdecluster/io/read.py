@@ -9,11 +9,11 @@ import pandas as pd
 
 from seisdecluster.catalog.table import REQUIRED, with_ids
 from seisdecluster.errors import InputError
-from seisdecluster.io.detection import read_file
+from seisdecluster.io.files.source import check_event_count
 from seisdecluster.io.obspy_catalog import from_obspy
-from seisdecluster.io.records import to_event_table
-from seisdecluster.io.source import check_event_count
-from seisdecluster.reporting import Reporter
+from seisdecluster.io.readers.detection import read_file
+from seisdecluster.io.tables.event_table import to_event_table
+from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
 if TYPE_CHECKING:

@@ -8,17 +8,17 @@ import pandas as pd
 
 from seisdecluster.catalog.table import COLUMNS, is_complete
 from seisdecluster.errors import InputError
-from seisdecluster.io.cells import as_numbers
+from seisdecluster.io.files.staging import staged_file
 from seisdecluster.io.quakeml import write_quakeml
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
-from seisdecluster.io.staging import staged_file
-from seisdecluster.io.timestamps import parse_times
+from seisdecluster.io.tables.cells import as_numbers
+from seisdecluster.io.times.parse import parse_times
 from seisdecluster.io.writers.csep import write_csep
 from seisdecluster.io.writers.csv import write_csv
 from seisdecluster.io.writers.geojson import write_geojson
 from seisdecluster.io.writers.hmtk import write_hmtk
 from seisdecluster.io.writers.zmap import write_zmap
-from seisdecluster.reporting import Reporter
+from seisdecluster.progress import Reporter
 
 _FORMATS = ("csv", "quakeml", "zmap", "hmtk", "pycsep", "geojson")
 _OTHER_NAMES = {

@@ -3,12 +3,18 @@
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.clusters.links import Links, complete_trees
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.kernels.jit import kernel
-from seisdecluster.methods.grid import Grid, cells_near, first_slot, is_within, km_to_chord
-from seisdecluster.methods.links import Links, complete_trees
-from seisdecluster.reporting import Reporter, counted
+from seisdecluster.numerics.cell_index import (
+    CellIndex,
+    cells_near,
+    first_slot,
+    is_within,
+    km_to_chord,
+)
+from seisdecluster.numerics.jit import compiled
+from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import Settings
 from seisdecluster.settings.declustering import WindowFamily
 
@@ -46,16 +52,16 @@ def link_events(
     stop = np.searchsorted(history.days, history.days + np.minimum(days, longest), side="right")
     chords = km_to_chord(km)
     largest_first = np.argsort(-history.magnitude, kind="stable")
-    grid = Grid.of(history.vectors, chords)
+    grid = CellIndex.of(history.vectors, chords)
     mainshock = _open_windows(grid, history.vectors, largest_first, chords, first, stop)
     parent = np.where(mainshock < np.arange(len(history)), mainshock, -1)
     details = {"window": settings.window, "foreshock_window": settings.foreshock_window}
     return Links.without_model(complete_trees(mainshock, parent), details)
 
 
-@kernel
+@compiled
 def _open_windows(
-    grid: Grid, vectors: Floats, order: Ints, chords: Floats, first: Ints, stop: Ints
+    grid: CellIndex, vectors: Floats, order: Ints, chords: Floats, first: Ints, stop: Ints
 ) -> Ints:
     """The event whose window took each event. Window i spans the events `first[i]:stop[i]`."""
     mainshock = np.full(len(order), -1)

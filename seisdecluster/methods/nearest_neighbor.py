@@ -3,11 +3,11 @@
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.clusters.links import Links
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.methods.links import Links
-from seisdecluster.methods.metric import Metric, Parents, find_log_eta0
-from seisdecluster.reporting import Reporter
+from seisdecluster.methods.rescaled_distance import Parents, RescaledDistance, find_log_eta0
+from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
 
@@ -15,7 +15,7 @@ def link_events(
     history: History, model: Model | None, settings: Settings, reporter: Reporter
 ) -> Links:
     """Join each event to its nearest earlier neighbor, if that is nearer than the event's cut."""
-    metric = Metric.of(history, settings)
+    metric = RescaledDistance.of(history, settings)
     parent, log_eta = metric.nearest(history)
     log_eta0 = find_log_eta0(log_eta[history.scored], metric, settings, reporter)
     details = {**metric.describe(), "log_eta0": log_eta0}
@@ -23,10 +23,10 @@ def link_events(
     if settings.thinning:
         random = np.random.default_rng(settings.seed)
         # This leaves an event in the background with the chance 10^alpha0 eta / kappa.
-        luck = np.log10(1 - random.random(len(history))) - settings.alpha0
+        log_uniform = np.log10(1 - random.random(len(history))) - settings.alpha0
         seeds = np.flatnonzero(log_eta >= log_eta0)
         log_kappa = _mean_log_kappa(history, metric, seeds, settings.reshuffles, random, reporter)
-        cut = np.where(np.isnan(log_kappa), cut, log_kappa + luck)
+        cut = np.where(np.isnan(log_kappa), cut, log_kappa + log_uniform)
         details |= {"alpha0": settings.alpha0, "seed": settings.seed}
     if settings.max_link_days is not None:
         parent, log_eta = metric.nearest(history, longest_days=settings.max_link_days)
@@ -35,7 +35,7 @@ def link_events(
 
 def _mean_log_kappa(
     history: History,
-    metric: Metric,
+    metric: RescaledDistance,
     seeds: Ints,
     reshuffles: int,
     random: np.random.Generator,

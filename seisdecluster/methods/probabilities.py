@@ -3,10 +3,9 @@
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.clusters.links import Links
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.kernels.sphere import distance_km
-from seisdecluster.methods.links import Links
 
 
 def links_under_model(
@@ -15,11 +14,7 @@ def links_under_model(
     """Links whose strength is g / mu, given each event's mu and its `total` of g / mu."""
     child = np.flatnonzero(parent >= 0)
     ratio = np.full(len(history), np.nan)
-    ratio[child] = model.parameters.triggered_rate(
-        history.magnitude[parent[child]],
-        history.days[child] - history.days[parent[child]],
-        distance_km(history.vectors[:, child], history.vectors[:, parent[child]]),
-    )
+    ratio[child] = model.triggering.link_rates(history, child, parent[child])
     ratio /= background
     p_background = 1 / (1 + total)
     # The total was summed in float32, so a sole parent could exceed it by a rounding.

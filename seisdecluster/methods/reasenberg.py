@@ -6,15 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.clusters.links import Links, complete_trees
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.kernels.jit import kernel
-from seisdecluster.kernels.sphere import EARTH_RADIUS_KM
-from seisdecluster.methods.grid import Grid, cells_near, first_slot, is_within, km_to_chord
-from seisdecluster.methods.links import Links, complete_trees
-from seisdecluster.reporting import Reporter, counted
+from seisdecluster.numerics.cell_index import (
+    CellIndex,
+    cells_near,
+    first_slot,
+    is_within,
+    km_to_chord,
+)
+from seisdecluster.numerics.forest import find_roots
+from seisdecluster.numerics.jit import compiled
+from seisdecluster.numerics.sphere import EARTH_RADIUS_KM
+from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import Settings
-from seisdecluster.sweep.trees import find_roots
 
 _NO_DEPTH = -1e9
 
@@ -31,11 +37,11 @@ class _Events(NamedTuple):
 
 
 class _Rule(NamedTuple):
-    """The look-ahead time. `patience` is -ln(1 - p)."""
+    """The look-ahead time. `minus_log_miss` is -ln(1 - p)."""
 
     tau_min: float
     tau_max: float
-    patience: float
+    minus_log_miss: float
     xk: float
     xmeff: float
 
@@ -75,16 +81,16 @@ def link_events(
     clusters = _Clusters(
         positions.copy(), positions.copy(), np.full_like(positions, -1), positions + 1
     )
-    grid = Grid.of(events.vectors, events.own_zone)
+    grid = CellIndex.of(events.vectors, events.own_zone)
     _link_all(grid, events, rule, settings.max_link_days or 1e30, clusters)
     parent = complete_trees(find_roots(clusters.leader), clusters.parent)
     distances = "epicentral" if unknown == len(history) else "hypocentral"
     return Links.without_model(parent, {"xmeff": xmeff, "distances": distances})
 
 
-@kernel
+@compiled
 def _link_all(
-    grid: Grid, events: _Events, rule: _Rule, longest_days: float, clusters: _Clusters
+    grid: CellIndex, events: _Events, rule: _Rule, longest_days: float, clusters: _Clusters
 ) -> None:
     days, magnitude = events.days, events.magnitude
     for i in range(len(days)):
@@ -94,7 +100,7 @@ def _link_all(
             largest = clusters.largest[first] = i
         # Under Omori's law, the wait for the next event that the catalog can see.
         excess = max((1 - rule.xk) * magnitude[largest] - rule.xmeff, 0.0)
-        wait = rule.patience * (days[i] - days[largest]) / 10 ** (2 * (excess - 1) / 3)
+        wait = rule.minus_log_miss * (days[i] - days[largest]) / 10 ** (2 * (excess - 1) / 3)
         tau = min(max(wait, rule.tau_min), rule.tau_max)
         until = days[i] + min(tau, longest_days)
         _link_zone(grid, events, clusters, i, i, events.own_zone[i], until)
@@ -102,9 +108,9 @@ def _link_all(
             _link_zone(grid, events, clusters, i, largest, events.crack[largest], until)
 
 
-@kernel
+@compiled
 def _link_zone(
-    grid: Grid,
+    grid: CellIndex,
     events: _Events,
     clusters: _Clusters,
     source: int,
@@ -139,7 +145,7 @@ def _link_zone(
                 slot += 1
 
 
-@kernel
+@compiled
 def _merge(clusters: _Clusters, magnitude: Floats, own: int, other: int, now: int) -> int:
     """Merge two clusters, named by their first events, and return the first event of the whole."""
     largest, rival = clusters.largest[own], clusters.largest[other]
@@ -150,7 +156,7 @@ def _merge(clusters: _Clusters, magnitude: Floats, own: int, other: int, now: in
     return first
 
 
-@kernel
+@compiled
 def _first_of(leader: Ints, event: int) -> int:
     while leader[event] != event:
         leader[event] = leader[leader[event]]

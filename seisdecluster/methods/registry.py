@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Collection
 
+from seisdecluster.clusters.links import Links
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
 from seisdecluster.methods import gardner_knopoff, nearest_neighbor, reasenberg, stochastic, sweep
-from seisdecluster.methods.links import Links
-from seisdecluster.reporting import Reporter
+from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.settings.declustering import Declustering, MethodName
 from seisdecluster.settings.fitting import Fitting

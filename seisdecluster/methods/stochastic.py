@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from seisdecluster.clusters.links import Links
 from seisdecluster.etas.history import History
+from seisdecluster.etas.intensity import background_rates, proximity
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.proximity import EtasProximity, background_rates
-from seisdecluster.methods.draws import ParentPools
-from seisdecluster.methods.links import Links
+from seisdecluster.methods.parent_sampling import ParentPools
 from seisdecluster.methods.probabilities import links_under_model
-from seisdecluster.reporting import Reporter
+from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
 
@@ -17,11 +17,11 @@ def link_events(
 ) -> Links:
     """Give each event a parent, or none, with the probabilities that the model gives."""
     assert model is not None
-    background = background_rates(history, model)
-    ratios = EtasProximity(history, model, background, "ratio")
+    background = background_rates(model, history)
+    ratios = proximity(model, history, background)
     pools = ParentPools(history, ratios, settings).fill(reporter)
     return replace(
-        links_under_model(history, model, pools.draw(), background, pools.total),
+        links_under_model(history, model, pools.sample(), background, pools.total),
         draws=pools.summarise(settings.draws, reporter),
         details={"seed": settings.seed},
     )

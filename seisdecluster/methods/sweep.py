@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.clusters.links import Links
+from seisdecluster.etas import intensity
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.proximity import EtasProximity, background_rates
-from seisdecluster.methods.draws import ParentPools
-from seisdecluster.methods.links import Links
-from seisdecluster.methods.metric import Metric, find_log_eta0
+from seisdecluster.methods.parent_sampling import ParentPools
 from seisdecluster.methods.probabilities import links_under_model
-from seisdecluster.pairs.proximity import KernelProximity
-from seisdecluster.reporting import Reporter
+from seisdecluster.methods.rescaled_distance import RescaledDistance, find_log_eta0
+from seisdecluster.pairs.kernel_proximity import KernelProximity
+from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
-from seisdecluster.sweep.result import Sweep, choose_threshold
 from seisdecluster.sweep.scan import scan
+from seisdecluster.sweep.threshold import Sweep, choose_threshold
 
 
 def link_events(
@@ -26,13 +26,13 @@ def link_events(
     if settings.proximity == "nearest-neighbor":
         return _link_by_metric(history, settings, reporter)
     assert model is not None
-    background = background_rates(history, model)
-    proximity = EtasProximity(history, model, background, settings.proximity)
+    background = intensity.background_rates(model, history)
+    proximity = intensity.proximity(model, history, background, settings.proximity)
     if settings.proximity == "ratio":
         pools = ParentPools(history, proximity, settings)
         counts = scan(pools, 1.0, history.scored, reporter)
     else:
-        ratios = EtasProximity(history, model, background, "ratio")
+        ratios = intensity.proximity(model, history, background)
         pools = ParentPools(history, ratios, settings).fill(reporter)
         counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(1 / (1 + pools.total[history.scored])))
@@ -50,7 +50,7 @@ def link_events(
 
 def _link_by_metric(history: History, settings: Settings, reporter: Reporter) -> Links:
     """Sweep eta0 / eta. With no model, the mixture's threshold stands in for its background."""
-    metric = Metric.of(history, settings)
+    metric = RescaledDistance.of(history, settings)
     log_eta = metric.nearest(history)[1]
     log_eta0 = find_log_eta0(log_eta[history.scored], metric, settings, reporter)
     proximity = metric.proximity(history, log_eta0)

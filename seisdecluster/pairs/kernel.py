@@ -6,19 +6,19 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from seisdecluster.arrays import Floats, Indices, Ints, Singles
-from seisdecluster.kernels.fastmath import ONE, exp2, log2
-from seisdecluster.kernels.jit import inner_kernel, kernel
-from seisdecluster.kernels.sphere import TILE, fill_squared_km, haversine, to_squared_km
+from seisdecluster.numerics.fastmath import ONE, exp2, log2
+from seisdecluster.numerics.jit import compiled, compiled_inner
+from seisdecluster.numerics.sphere import TILE, fill_squared_km, haversine, to_squared_km
 
 # A tile is these rows, end to end. The gap keeps them from sharing the same cache sets.
 _ROW = TILE + 16
-RATE, DELAY, REACH, LOG_TIME, LOG_SPACE, SIZE = (_ROW * row for row in range(6))
+RATE, DELAY, R2_OVER_D2, LOG_TIME, LOG_SPACE, EXCESS = (_ROW * row for row in range(6))
 TILE_LENGTH = 6 * _ROW
 
 # Scattered events are read from these records, at one cache line each.
 _RECORD = np.dtype(
     [(name, "f8") for name in ("day", "x", "y", "z")]
-    + [(name, "f4") for name in ("log2_peak", "sharpness", "size")],
+    + [(name, "f4") for name in ("log2_peak", "inverse_d2", "magnitude_excess")],
     align=True,
 )
 
@@ -38,13 +38,13 @@ class Decay(NamedTuple):
 
 
 class Sources(NamedTuple):
-    """Events as triggers, in time order. `sharpness` is 1/D^2; `size` only weighs derivatives."""
+    """Events as triggers, in time order. `magnitude_excess`, m - m0, only weighs derivatives."""
 
     days: Floats
     vectors: Floats
     log2_peak: Singles
-    sharpness: Singles
-    size: Singles
+    inverse_d2: Singles
+    magnitude_excess: Singles
     decay: Decay
 
     @classmethod
@@ -55,17 +55,21 @@ class Sources(NamedTuple):
         peak: Floats,
         scale_km: Floats,
         decay: Decay,
-        size: Floats | None = None,
+        magnitude_excess: Floats | None = None,
     ) -> Self:
         """From each event's peak and D. Rates must lie within 1e-30 and 1e24."""
-        singles = (np.log2(peak), scale_km**-2.0, np.zeros(len(days)) if size is None else size)
-        log2_peak, sharpness, sizes = (values.astype(np.float32) for values in singles)
-        return cls(_plain(days), _plain(vectors), log2_peak, sharpness, sizes, decay)
+        singles = (
+            np.log2(peak),
+            scale_km**-2.0,
+            np.zeros(len(days)) if magnitude_excess is None else magnitude_excess,
+        )
+        log2_peak, inverse_d2, excesses = (values.astype(np.float32) for values in singles)
+        return cls(_plain(days), _plain(vectors), log2_peak, inverse_d2, excesses, decay)
 
     def records(self) -> np.ndarray:
         """The same events, for reading in any order."""
         records = np.empty(len(self.days), _RECORD)
-        columns = (self.days, *self.vectors, self.log2_peak, self.sharpness, self.size)
+        columns = (self.days, *self.vectors, self.log2_peak, self.inverse_d2, self.magnitude_excess)
         for name, column in zip(_RECORD.names or (), columns, strict=True):
             records[name] = column
         return records
@@ -93,9 +97,9 @@ def _plain(values: Floats) -> Floats:
     return np.require(values, np.float64, ["C", "W"])
 
 
-@inner_kernel
+@compiled_inner
 def decay_tile(decay: Decay, count: int, tile: Singles) -> None:
-    """Turn log2(peak) in RATE into the rate, given DELAY and REACH = r^2/D^2.
+    """Turn log2(peak) in RATE into the rate, given DELAY and R2_OVER_D2.
 
     Several short loops keep the processor's pipelines fuller than one long one.
     """
@@ -103,46 +107,46 @@ def decay_tile(decay: Decay, count: int, tile: Singles) -> None:
     for j in range(count):
         tile[LOG_TIME + j] = log2(ONE + tile[DELAY + j] * decay.inverse_c)
     for j in range(count):
-        tile[LOG_SPACE + j] = log2(ONE + tile[REACH + j])
+        tile[LOG_SPACE + j] = log2(ONE + tile[R2_OVER_D2 + j])
     for j in range(count):
         in_time = decay.p * tile[LOG_TIME + j] + decay.halvings_per_day * tile[DELAY + j]
         tile[RATE + j] = exp2(tile[RATE + j] - in_time - decay.q * tile[LOG_SPACE + j])
 
 
-@inner_kernel
+@compiled_inner
 def fill_tile(sources: Sources, point: Floats, start: int, count: int, tile: Singles) -> None:
     """Work out the pairs of a point with `count` consecutive sources from `start` on."""
-    reaches = tile[REACH : REACH + count]
-    fill_squared_km(point[1], point[2], point[3], sources.vectors, start, reaches)
+    r2_over_d2 = tile[R2_OVER_D2 : R2_OVER_D2 + count]
+    fill_squared_km(point[1], point[2], point[3], sources.vectors, start, r2_over_d2)
     now, days = point[0], sources.days[start:]
-    sharpness, log2_peak = sources.sharpness[start:], sources.log2_peak[start:]
+    inverse_d2, log2_peak = sources.inverse_d2[start:], sources.log2_peak[start:]
     for j in range(count):
         tile[DELAY + j] = now - days[j]  # In float64, or a second would be lost in a year.
     for j in range(count):
-        tile[REACH + j] *= sharpness[j]
+        tile[R2_OVER_D2 + j] *= inverse_d2[j]
         tile[RATE + j] = log2_peak[j]
     decay_tile(sources.decay, count, tile)
 
 
-@inner_kernel
+@compiled_inner
 def gather_tile(
     records: np.ndarray, decay: Decay, point: Floats, columns: Indices, tile: Singles
 ) -> None:
-    """Work out the pairs of a point with the sources in `columns`, and fill SIZE."""
+    """Work out the pairs of a point with the sources in `columns`, and fill EXCESS."""
     now, x, y, z, count = point[0], point[1], point[2], point[3], len(columns)
     for j in range(count):
         source = records[np.uint32(columns[j])]
         tile[DELAY + j] = now - source.day
-        tile[REACH + j] = haversine(source.x - x, source.y - y, source.z - z)
-        tile[RATE + j], tile[SIZE + j] = source.log2_peak, source.size
-        tile[LOG_SPACE + j] = source.sharpness
-    to_squared_km(tile[REACH : REACH + count])
+        tile[R2_OVER_D2 + j] = haversine(source.x - x, source.y - y, source.z - z)
+        tile[RATE + j], tile[EXCESS + j] = source.log2_peak, source.magnitude_excess
+        tile[LOG_SPACE + j] = source.inverse_d2
+    to_squared_km(tile[R2_OVER_D2 : R2_OVER_D2 + count])
     for j in range(count):
-        tile[REACH + j] *= tile[LOG_SPACE + j]
+        tile[R2_OVER_D2 + j] *= tile[LOG_SPACE + j]
     decay_tile(decay, count, tile)
 
 
-@kernel
+@compiled
 def fill_every_pair(
     sources: Sources, points: Floats, offsets: Ints, scales: Floats, out: Floats
 ) -> None:

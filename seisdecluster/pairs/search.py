@@ -3,11 +3,11 @@
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
-from seisdecluster.kernels.threads import map_blocks
-from seisdecluster.pairs.descent import Demand, descend
+from seisdecluster.numerics.threads import map_blocks
+from seisdecluster.pairs.importance_sampling import Candidates
 from seisdecluster.pairs.kernel import Sources, Targets
-from seisdecluster.pairs.sampling import Candidates
 from seisdecluster.pairs.tree import Tree
+from seisdecluster.pairs.tree_walk import WalkLimits, tree_walk
 from seisdecluster.sweep.proximity import row_offsets
 
 TOLERANCE = 0.01
@@ -36,7 +36,7 @@ class Search:
         self._skipped = np.full(len(rates), -1) if skip is None else np.array(skip, np.int64)
         self.cost_per_row = np.full(len(targets.earlier), _COST_IN_PAIRS)
 
-    def candidates(self, start: int, stop: int, demand: Demand) -> Candidates:
+    def candidates(self, start: int, stop: int, limits: WalkLimits) -> Candidates:
         """Walk the tree for some of the points. Several threads may call this at once."""
         room = len(self._tree.records) + _ROOM_PER_ROW * (stop - start)
         offsets, columns = np.zeros(stop - start + 1, np.int64), np.empty(room, np.int32)
@@ -46,7 +46,7 @@ class Search:
         while start < stop or not parts:
             rows = slice(start, stop)
             points = (self._targets.pick(rows), self._background[rows], self._skipped[rows])
-            done = descend(self._tree, *points, demand, out)
+            done = tree_walk(self._tree, *points, limits, out)
             used = slice(offsets[done])
             part = (offsets[: done + 1], columns[used], rates[used], weights[used])
             parts.append(Candidates._make(array.copy() for array in part))
@@ -57,9 +57,9 @@ class Search:
         self, tolerance: float = TOLERANCE, length: int = SHORTLIST_LENGTH
     ) -> Candidates:
         """For every point, about `length` weighted sources or fewer that stand for all."""
-        demand = Demand(tolerance, length)
+        limits = WalkLimits(tolerance, length)
         return joined(
-            list(map_blocks(lambda a, b: self.candidates(a, b, demand), self.cost_per_row))
+            list(map_blocks(lambda a, b: self.candidates(a, b, limits), self.cost_per_row))
         )
 
     def strongest(self, longest_days: float | None = None) -> tuple[Ints, Floats]:
@@ -67,10 +67,14 @@ class Search:
 
         The latest wins a tie. Sources more than `longest_days` before the point are ignored.
         """
-        demand = Demand(-1.0) if longest_days is None else Demand(-1.0, longest_days=longest_days)
+        limits = (
+            WalkLimits(-1.0)
+            if longest_days is None
+            else WalkLimits(-1.0, longest_days=longest_days)
+        )
 
         def find(start: int, stop: int) -> tuple[Ints, Floats]:
-            offsets, columns, rates, _ = self.candidates(start, stop, demand)
+            offsets, columns, rates, _ = self.candidates(start, stop, limits)
             last = np.where(np.diff(offsets) > 0, offsets[1:] - 1, -1)
             return np.append(columns, -1)[last], np.append(rates, 0)[last]
 

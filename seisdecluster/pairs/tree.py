@@ -14,10 +14,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from seisdecluster.arrays import Floats, Indices, Singles
-from seisdecluster.kernels.jit import inner_kernel, kernel
-from seisdecluster.kernels.partition import partition
-from seisdecluster.kernels.sphere import EARTH_RADIUS_KM
-from seisdecluster.kernels.threads import run_blocks
+from seisdecluster.numerics.jit import compiled, compiled_inner
+from seisdecluster.numerics.partition import partition
+from seisdecluster.numerics.sphere import EARTH_RADIUS_KM
+from seisdecluster.numerics.threads import run_blocks
 from seisdecluster.pairs.kernel import Decay, Sources
 
 SHORTEST_BLOCK = 32
@@ -29,7 +29,7 @@ _ROUNDING = 2.0**-22  # Widens the bounds by more than float32 can shift them.
 # Its events are members[start:stop], the heaviest first. `child` is 0 in a leaf.
 _NODE = np.dtype(
     [("low", "f4", 3), ("high", "f4", 3), ("first_day", "f4"), ("last_day", "f4")]
-    + [(f"{side}_{name}", "f4") for side in ("near", "far") for name in ("peak", "sharpness")]
+    + [(f"{side}_{name}", "f4") for side in ("near", "far") for name in ("peak", "inverse_d2")]
     + [("top_share", "f4"), ("left_share", "f4"), ("start", "u4"), ("stop", "u4"), ("child", "u4")]
 )
 _X, _Y, _Z, _DAY, _AREA, _MASS = range(6)
@@ -48,7 +48,7 @@ class Tree(NamedTuple):
     def of(cls, sources: Sources) -> Self:
         """Build the tree."""
         count, q = len(sources.days), float(sources.decay.q)
-        area = 1 / sources.sharpness.astype(np.float64)
+        area = 1 / sources.inverse_d2.astype(np.float64)
         log2_mass = sources.log2_peak + q * np.log2(area)
         unit = float(log2_mass.max(initial=0))
         mass = np.exp2(np.maximum(log2_mass - unit, -900))
@@ -70,7 +70,7 @@ class Tree(NamedTuple):
         return cls(sources.records(), sources.decay, nodes, members, shares)
 
 
-@inner_kernel
+@compiled_inner
 def find_roots(count: int, earlier: int, roots: Indices) -> int:
     """List the blocks that make up the first `earlier` sources, but for a last part of one."""
     found, offset, length, blocks = 0, 0, SHORTEST_BLOCK, earlier // SHORTEST_BLOCK
@@ -83,7 +83,7 @@ def find_roots(count: int, earlier: int, roots: Indices) -> int:
     return found
 
 
-@kernel
+@compiled
 def _build(
     events: Floats,
     layout: np.ndarray,
@@ -121,7 +121,7 @@ def _build(
             nodes[node.child + 1].start, nodes[node.child + 1].stop = middle, node.stop
 
 
-@inner_kernel
+@compiled_inner
 def _survey(events: Floats, own: Indices, low: Floats, high: Floats) -> float:
     """Find the range of each column and the total mass, and put the heaviest event first."""
     heaviest, mass = 0, 0.0
@@ -138,7 +138,7 @@ def _survey(events: Floats, own: Indices, low: Floats, high: Floats) -> float:
     return mass
 
 
-@inner_kernel
+@compiled_inner
 def _total_mass(events: Floats, own: Indices) -> float:
     mass = 0.0
     for member in own:
@@ -146,17 +146,17 @@ def _total_mass(events: Floats, own: Indices) -> float:
     return mass
 
 
-@inner_kernel
+@compiled_inner
 def _set_bounds(node: np.recarray, low: Floats, high: Floats, q: float, log2_mass: float) -> None:
     for axis in (_X, _Y, _Z):
         node.low[axis], node.high[axis] = low[axis] - _ROUNDING, high[axis] + _ROUNDING
     node.first_day = low[_DAY] - _ROUNDING * abs(low[_DAY])
     node.last_day = high[_DAY] + _ROUNDING * abs(high[_DAY])
-    node.near_peak, node.near_sharpness = log2_mass - q * math.log2(low[_AREA]), 1 / low[_AREA]
-    node.far_peak, node.far_sharpness = log2_mass - q * math.log2(high[_AREA]), 1 / high[_AREA]
+    node.near_peak, node.near_inverse_d2 = log2_mass - q * math.log2(low[_AREA]), 1 / low[_AREA]
+    node.far_peak, node.far_inverse_d2 = log2_mass - q * math.log2(high[_AREA]), 1 / high[_AREA]
 
 
-@inner_kernel
+@compiled_inner
 def _best_axis(low: Floats, high: Floats) -> int:
     """The column whose spread most loosens the bounds for a point close by."""
     widest = _X

@@ -13,8 +13,8 @@ from matplotlib.path import Path
 
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.region import longitude_span, wrap_longitude
-from seisdecluster.io.overlays import Overlay
-from seisdecluster.kernels.sphere import distance_km, unit_vectors
+from seisdecluster.io.documents.overlays import Overlay
+from seisdecluster.numerics.sphere import distance_km, unit_vectors
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.geography import BASEMAP_FILE, GRID_DEGREES, Bounds, outlines, within
 from seisdecluster.plots.map_frame import LON_LAT, add_graticule, add_scale_bar, project
@@ -54,9 +54,9 @@ def map_axes(
     axes: Any = figure.add_subplot(position, projection=projection)
     axes.set(xlim=limits[0], ylim=limits[1])
     bounds = _WORLD if isinstance(projection, ccrs.Robinson) else _window(axes)
-    _draw_geography(axes, bounds)
+    _plot_geography(axes, bounds)
     for number, overlay in enumerate(overlays):
-        _draw_overlay(axes, bounds, overlay, number)
+        _plot_overlay(axes, bounds, overlay, number)
     add_graticule(axes, bounds)
     add_scale_bar(axes, project(axes, latitude, longitude))
     return axes
@@ -112,7 +112,7 @@ def _window(axes: Any) -> Bounds:
     return west - pad, east + pad, max(south - pad, -90), min(north + pad, 90)
 
 
-def _draw_geography(axes: Any, bounds: Bounds) -> None:
+def _plot_geography(axes: Any, bounds: Bounds) -> None:
     axes.set_facecolor(palette.SEA)
     layers: dict[Any, tuple[str, str, float]] = {
         "land": (palette.LAND, palette.LAND, 0.3),
@@ -132,7 +132,7 @@ def _overlay_look(number: int) -> dict[str, Any]:
     return {"color": color, "linestyle": _DASHES[number % len(_DASHES)], "linewidth": 0.8}
 
 
-def _draw_overlay(axes: Any, bounds: Bounds, overlay: Overlay, number: int) -> None:
+def _plot_overlay(axes: Any, bounds: Bounds, overlay: Overlay, number: int) -> None:
     look = _overlay_look(number) | {"zorder": 0.6}
     _add_lines(axes, bounds, within(overlay.lines, bounds), fill=False, **look)
     longitude, latitude = shapely.get_coordinates(within(overlay.points, bounds)).T

@@ -14,7 +14,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ig
 
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.region import wrap_longitude
-from seisdecluster.kernels.sphere import KM_PER_DEGREE
+from seisdecluster.numerics.sphere import KM_PER_DEGREE
 from seisdecluster.plots import palette
 from seisdecluster.plots.geography import Bounds
 

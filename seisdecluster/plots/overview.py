@@ -10,18 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from seisdecluster.arrays import Floats
-from seisdecluster.io.overlays import Overlay
+from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.basemap import project
-from seisdecluster.plots.subjects import (
+from seisdecluster.plots.event_selection import (
     date_of,
     is_central,
     largest_events,
     main_sequences,
     thinning_note,
 )
-from seisdecluster.plots.symbols import MagnitudeScale, draw_stars, star_key
-from seisdecluster.reporting import counted
+from seisdecluster.plots.symbols import MagnitudeScale, plot_stars, star_key
+from seisdecluster.progress import counted
 
 _COLUMNS = [
     "time", "latitude", "longitude", "magnitude", "cluster_id", "role", "is_mainshock",
@@ -92,7 +92,7 @@ class Overview:
             self.scale.scatter(axes, place(rows), rows["magnitude"], color, size, zorder=1 + level)
         shocks = self.mainshocks[::-1]
         if len(shocks):
-            draw_stars(axes, place(shocks), list(shocks["color"]))
+            plot_stars(axes, place(shocks), list(shocks["color"]))
 
     def cluster_keys(self) -> list[Line2D]:
         """The legend's entries, which count all used events."""

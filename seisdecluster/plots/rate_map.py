@@ -9,7 +9,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from seisdecluster.hazard.assessment import Hazard
-from seisdecluster.io.overlays import Overlay
+from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import style
 from seisdecluster.plots.basemap import map_axes, overlay_keys, project
 
@@ -19,17 +19,17 @@ _LEAST_RANGE = 10
 _INSIDE_SEAM = 1e-6
 
 
-def draw_background_rate(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> Figure:
+def plot_background_rate(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> Figure:
     """The annual rate of a run's background events."""
     rates, model = hazard.background_rate, hazard.rate_model
     mc = model.parameters.m0 if model else hazard.history.mc
     source = "of the ETAS model" if model else "smoothed from the background events"
     per_year = float(f"{rates.attrs['events_per_year']:.3g}")
     title = f"Background rate {source}: {per_year:,.9g} events per year"
-    return draw_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays)
+    return plot_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays)
 
 
-def draw_rate_map(
+def plot_rate_map(
     rates: xr.Dataset, title: str, counted: str, overlays: Sequence[Overlay] = ()
 ) -> Figure:
     """Colour each cell by its `total_rate` per area. `counted` says what the rate counts."""

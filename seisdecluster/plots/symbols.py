@@ -60,7 +60,7 @@ class MagnitudeScale:
         ]
 
 
-def draw_stars(axes: Axes, points: Floats, colors: Any = "white", **look: Any) -> None:
+def plot_stars(axes: Axes, points: Floats, colors: Any = "white", **look: Any) -> None:
     """Mark mainshocks at rows of (x, y)."""
     look |= {"marker": "*", "edgecolors": "black", "linewidths": _STAR_EDGE, "zorder": 20}
     axes.scatter(points[:, 0], points[:, 1], 210, colors, **look)

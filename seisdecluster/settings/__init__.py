@@ -13,12 +13,12 @@ from seisdecluster.settings.computing import Computing
 from seisdecluster.settings.declustering import Criterion, Declustering
 from seisdecluster.settings.drawing import Drawing
 from seisdecluster.settings.fields import Group
-from seisdecluster.settings.fitting import Fitting, check_parameter_ranges
+from seisdecluster.settings.fitting import Fitting
 from seisdecluster.settings.hazard import Hazard
 from seisdecluster.settings.reading import ColumnField, Reading
 from seisdecluster.settings.selecting import Selecting
 
-__all__ = ["SECTIONS", "ColumnField", "Criterion", "Settings", "check_parameter_ranges"]
+__all__ = ["SECTIONS", "ColumnField", "Criterion", "Settings"]
 
 SECTIONS: dict[str, type[Group]] = {
     "Reading": Reading,
@@ -46,12 +46,35 @@ class Settings(Computing, Drawing, Hazard, Declustering, Fitting, Selecting, Rea
             return os.fspath(value)
         return getattr(value, "__geo_interface__", value)
 
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise _BadSetting(error, values) from None
+
+    @classmethod
+    def given(cls, settings: "Settings | None", options: Mapping[str, Any]) -> "Settings":
+        """The settings that a job was called with, overridden by its single options."""
+        if not isinstance(settings, Settings | None):
+            raise InputError(
+                f"`settings` is {settings!r:.60}, not a Settings. Give options by name, as in "
+                "mc=3.0; load_settings(path) reads a config.toml, and run(catalog, folder) "
+                "writes a folder."
+            )
+        return (settings or cls()).updated(options)
+
     def updated(self, changes: Mapping[str, Any], origin: str = "") -> Self:
         """A copy with some settings changed. `origin` names their source in any `InputError`."""
         try:
             return type(self)(**{**dict(self), **changes})
-        except ValidationError as error:
-            raise InputError(_explain(error, changes, origin)) from None
+        except _BadSetting as bad:
+            raise InputError(_explain(bad.error, changes, origin)) from None
+
+
+class _BadSetting(InputError):
+    def __init__(self, error: ValidationError, values: Mapping[str, Any]) -> None:
+        super().__init__(_explain(error, values, ""))
+        self.error = error
 
 
 def _explain(error: ValidationError, changes: Mapping[str, Any], origin: str) -> str:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.signal import find_peaks
 
+from seisdecluster.arrays import Ints
 from seisdecluster.sweep.curves import R_SMOOTHING, Slopes
 from seisdecluster.sweep.scan import MU_PRIME_FRACTION, Scan
 
@@ -71,9 +72,9 @@ def guess_background(counts: Scan, n1: int | None) -> float:
     return max(threshold * max(below / MU_PRIME_FRACTION, 1), _LEAST_BACKGROUND)
 
 
-def find_count(counts: Scan, expected_count: float) -> int:
+def find_count(immigrants: Ints, expected_count: float) -> int:
     """The threshold that leaves the number of immigrants nearest to an expected count."""
-    miss = np.abs(counts.immigrants - expected_count)
+    miss = np.abs(immigrants - expected_count)
     nearest = np.flatnonzero(miss == miss.min())
     return int(nearest[len(nearest) // 2])
 

@@ -8,7 +8,7 @@ import scipy.sparse
 
 from seisdecluster.arrays import Floats
 from seisdecluster.errors import InputError
-from seisdecluster.kernels.threads import map_blocks
+from seisdecluster.numerics.threads import map_blocks
 from seisdecluster.sweep.proximity import Rows, row_offsets
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from seisdecluster.arrays import Floats, Ints, Singles
-from seisdecluster.kernels.threads import map_blocks
+from seisdecluster.numerics.threads import map_blocks
 
 EVERY_COLUMN = np.empty(0, np.int64)
 UNWEIGHTED = np.empty(0, np.float32)

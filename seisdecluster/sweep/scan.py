@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisdecluster.arrays import Bools, Floats, Ints
-from seisdecluster.kernels.jit import summing_kernel
-from seisdecluster.kernels.threads import map_blocks
-from seisdecluster.reporting import Reporter
+from seisdecluster.numerics.jit import compiled_sum
+from seisdecluster.numerics.threads import map_blocks
+from seisdecluster.progress import Reporter
 from seisdecluster.sweep.proximity import Proximity, Rows
 
 MU_PRIME_FRACTION = 1e-3
@@ -89,7 +89,7 @@ def _ladder(weakest: float, strongest: float) -> tuple[Floats, int]:
     return (rungs << shift).view(np.float64), shift
 
 
-@summing_kernel
+@compiled_sum
 def _scan_rows(
     rows: Rows,
     counted: Bools,

@@ -8,7 +8,7 @@ import typer
 import seisdecluster
 from seisdecluster.cli.options import Catalogs, Overwrite, Quiet, takes_settings, to_settings
 from seisdecluster.cli.terminal import close, job
-from seisdecluster.reporting import counted
+from seisdecluster.progress import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,7 +15,7 @@ from seisdecluster.cli.options import (
     to_settings,
 )
 from seisdecluster.cli.terminal import close, job
-from seisdecluster.reporting import counted
+from seisdecluster.progress import counted
 
 
 @takes_settings("Reading", "Selecting", "Fitting", "General")
@@ -31,8 +31,8 @@ def fit(
     """Fit the ETAS model and save it."""
     with job(quiet) as reporter:
         from seisdecluster.cli.summary import model_summary
-        from seisdecluster.io.model_file import describe_model
-        from seisdecluster.io.staging import check_file
+        from seisdecluster.io.documents.model import describe_model
+        from seisdecluster.io.files.staging import check_file
 
         check_file(output, overwrite, catalogs)
         model = seisdecluster.fit(catalogs, to_settings(options), reporter=reporter)
@@ -62,7 +62,7 @@ def simulate(
 ) -> None:
     """Simulate an ETAS catalog whose true parents are known."""
     with job(quiet) as reporter:
-        from seisdecluster.io.staging import check_file
+        from seisdecluster.io.files.staging import check_file
         from seisdecluster.io.write import output_format
 
         output_format(output, to)

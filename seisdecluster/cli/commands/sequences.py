@@ -8,7 +8,7 @@ import typer
 
 from seisdecluster.cli.options import Overwrite, Quiet, takes_settings
 from seisdecluster.cli.terminal import close, job, printable
-from seisdecluster.reporting import counted
+from seisdecluster.progress import counted
 
 
 @takes_settings("Drawing")
@@ -29,7 +29,7 @@ def sequence(
 ) -> None:
     """Map one event's cluster from a stored run, and write it for a GIS."""
     with job(quiet) as reporter:
-        from seisdecluster.sequences import job as sequences
+        from seisdecluster.workflows.sequence import api as sequences
 
         given = {name: value for name, value in options.items() if value not in (None, [])}
         folder = output or sequences.sequence_folder(run, event_id)

@@ -9,11 +9,11 @@ import typer
 import seisdecluster
 from seisdecluster.cli.options import Overwrite, Quiet, Scheduler
 from seisdecluster.cli.terminal import close, job
-from seisdecluster.reporting import counted
+from seisdecluster.progress import counted
 
 if TYPE_CHECKING:
-    from seisdecluster.validation.checks import Check
-    from seisdecluster.validation.outcome import Validation
+    from seisdecluster.workflows.validate.checks import Check
+    from seisdecluster.workflows.validate.result import Validation
 
 EXIT_BOUND_FAILED = 1
 
@@ -83,14 +83,23 @@ def _summary(validation: "Validation") -> Iterator[str]:
     yield f"  {'':<30}" + "".join(f"{title:>10}" for title in columns.values())
     for method, means in scores.groupby("method", sort=False)[list(columns)].mean().iterrows():
         yield f"  {method:<30}" + "".join(f"{mean:10.3f}" for mean in means)
-    held = sum(check.verdict == "ok" for check in checks)
-    yield f"{held} of {counted(len(checks), 'bound')} hold"
+    yield "Bounds"
     width = max(len(check.name) for check in checks)
     for check in checks:
         verdict = "FAILED" if check.verdict == "failed" else check.verdict
         yield f"  {verdict:<7}{check.name:<{width}}  {_against_bound(check)}"
         if check.cause:
             yield f"  {'':<7}cause: {check.cause}"
+    yield _closing_line(checks)
+
+
+def _closing_line(checks: list["Check"]) -> str:
+    held = sum(check.verdict == "ok" for check in checks)
+    parts = [f"{held} of {counted(len(checks), 'bound')} hold"]
+    for verdict, heading in (("short", "short of the bound"), ("failed", "FAILED")):
+        if names := [check.name for check in checks if check.verdict == verdict]:
+            parts.append(f"{heading}: {', '.join(names)}")
+    return "; ".join(parts)
 
 
 def _against_bound(check: "Check") -> str:

@@ -8,13 +8,13 @@ from typing import IO, Any
 
 import pandas as pd
 
+from seisdecluster.io.files.source import open_binary
 from seisdecluster.io.quakeml.originals import Originals
 from seisdecluster.io.quakeml.records import LABEL_NAMESPACE, gather, table_of_events, xml_record
 from seisdecluster.io.quakeml.stream import catalog_elements, local_name
 from seisdecluster.io.quakeml.text import CLOSING, labels, open_events, opening
-from seisdecluster.io.source import open_binary
 from seisdecluster.io.writers.rows import blocks
-from seisdecluster.reporting import Reporter
+from seisdecluster.progress import Reporter
 
 __all__ = ["LABEL_NAMESPACE", "read_quakeml", "read_records", "table_of_events", "write_quakeml"]
 

@@ -19,6 +19,7 @@ from lxml import etree
 from seisdecluster.arrays import Bools, Ints
 from seisdecluster.catalog.table import COLUMNS
 from seisdecluster.errors import InputError
+from seisdecluster.io.files.source import open_binary
 from seisdecluster.io.quakeml.records import (
     LABEL_NAMESPACE,
     LABEL_PREFIX,
@@ -29,8 +30,7 @@ from seisdecluster.io.quakeml.records import (
 )
 from seisdecluster.io.quakeml.stream import catalog_elements, is_quakeml, local_name
 from seisdecluster.io.quakeml.text import BED_NAMESPACE, standard_types
-from seisdecluster.io.source import open_binary
-from seisdecluster.reporting import Reporter, counted
+from seisdecluster.progress import Reporter, counted
 
 # An event that uses the prefix of our labels for a namespace of its own.
 _OTHERS_PREFIX = re.compile(rb'[^>]* xmlns:sd="(?!%b")' % LABEL_NAMESPACE.encode())

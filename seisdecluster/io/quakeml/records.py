@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.catalog.table import COLUMNS, spare_name
-from seisdecluster.io.records import to_event_table
-from seisdecluster.io.source import check_event_count
-from seisdecluster.reporting import Reporter
+from seisdecluster.io.files.source import check_event_count
+from seisdecluster.io.tables.event_table import to_event_table
+from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
 Record: TypeAlias = dict[str, Any]

@@ -11,8 +11,8 @@ from typing import IO, Any
 from lxml import etree
 
 from seisdecluster.errors import InputError
-from seisdecluster.io.text import marked_encoding
-from seisdecluster.reporting import Reporter
+from seisdecluster.io.files.text import marked_encoding
+from seisdecluster.progress import Reporter
 
 _CHUNK_CHARACTERS = 2**16
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")

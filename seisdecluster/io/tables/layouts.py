@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from seisdecluster.io.cells import is_no_value
+from seisdecluster.io.tables.cells import is_no_value
 from seisdecluster.io.tables.splitting import Row
 
 

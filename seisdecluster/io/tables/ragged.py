@@ -5,11 +5,11 @@ import math
 import pandas as pd
 
 from seisdecluster.errors import InputError
-from seisdecluster.io.cells import is_no_value, number_reader
-from seisdecluster.io.columns import Chosen, find_fields
-from seisdecluster.io.records import RANGES
+from seisdecluster.io.tables.cells import is_no_value, number_reader
+from seisdecluster.io.tables.event_table import RANGES
+from seisdecluster.io.tables.field_matching import Chosen, find_fields
 from seisdecluster.io.tables.splitting import SPACES, count_numeric
-from seisdecluster.reporting import Reporter, counted
+from seisdecluster.progress import Reporter, counted
 
 _SAMPLE_ROWS = 200
 

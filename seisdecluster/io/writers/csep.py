@@ -9,7 +9,7 @@ import pandas as pd
 from seisdecluster.arrays import Ints
 from seisdecluster.io.writers.csv import csv_cells
 from seisdecluster.io.writers.rows import blocks, cells, escaped, open_text
-from seisdecluster.reporting import Reporter, counted
+from seisdecluster.progress import Reporter, counted
 
 _HEADER = "lon,lat,mag,time_string,depth,catalog_id,event_id\n"
 _FIRST_TIME = np.datetime64("0001-01-01", "us")

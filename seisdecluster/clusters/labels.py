@@ -1,0 +1,124 @@
+"""From parents to clusters, mainshocks and roles."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from seisdecluster.arrays import Ints
+from seisdecluster.catalog.selection import Selection
+from seisdecluster.catalog.table import spare_name
+from seisdecluster.clusters.links import Links
+from seisdecluster.etas.history import History
+from seisdecluster.numerics.forest import find_roots
+from seisdecluster.numerics.sphere import distance_km
+
+LABELS = (
+    "status", "cluster_id", "parent_id", "is_background", "is_mainshock", "role",
+    "p_background", "p_parent", "p_mainshock",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Forest:
+    """For each event of a history, the positions of its cluster's first and largest events.
+
+    `cluster_id` counts from 1 in time order, and is 0 for a tree with no scored event.
+    """
+
+    first: Ints
+    mainshock: Ints
+    cluster_id: Ints
+
+    @classmethod
+    def grow(cls, history: History, parent: Ints) -> Self:
+        """Follow the parents. Among equal magnitudes the earliest event is the mainshock."""
+        first = find_roots(parent)
+        largest_first = np.argsort(-history.magnitude, kind="stable")
+        roots, positions = np.unique(first[largest_first], return_index=True)
+        mainshock = largest_first[positions][np.searchsorted(roots, first)]
+        numbers = np.zeros(len(first), np.int64)
+        studied = np.unique(first[history.scored])
+        numbers[studied] = np.arange(1, len(studied) + 1)
+        return cls(first, mainshock, numbers[first])
+
+
+def label_events(
+    table: pd.DataFrame, selection: Selection, history: History, links: Links, forest: Forest
+) -> pd.DataFrame:
+    """The table with the `LABELS` added.
+
+    Context events get a cluster and a parent, so that families can be traced, but no other label.
+    """
+    position = np.arange(len(history))
+    ids = table["event_id"].to_numpy()[selection.rows]
+    is_mainshock = forest.mainshock == position
+    alone = np.bincount(forest.first)[forest.first] == 1
+    role = np.select(
+        [alone, is_mainshock, position < forest.mainshock],
+        ["single", "mainshock", "foreshock"],
+        "aftershock",
+    )
+    family = pd.DataFrame(
+        {
+            "cluster_id": pd.array(forest.cluster_id, "Int64"),
+            "parent_id": pd.Series(ids[links.parent], selection.rows, "str").mask(links.parent < 0),
+        },
+        index=selection.rows,
+    )
+    scored = pd.DataFrame(
+        {
+            "role": role,
+            "p_background": links.p_background,
+            "p_parent": links.p_parent,
+            "p_mainshock": links.draws.p_mainshock if links.draws else np.nan,
+        },
+        index=selection.rows,
+    )
+    labels = pd.DataFrame({"status": pd.array(selection.status, "str")})
+    labels = labels.join([family[forest.cluster_id > 0], scored[history.scored]])
+    labels["is_background"] = labels.index.isin(selection.rows[history.scored & (links.parent < 0)])
+    labels["is_mainshock"] = labels.index.isin(selection.rows[history.scored & is_mainshock])
+    renamed = {name: spare_name(name, {*table, *LABELS}) for name in table if name in LABELS}
+    return table.rename(columns=renamed).join(labels[list(LABELS)])
+
+
+def describe_clusters(events: pd.DataFrame, history: History, forest: Forest) -> pd.DataFrame:
+    """One row per cluster. `events` are the labelled rows of the history, in its order."""
+    members = pd.DataFrame(
+        {
+            "size": history.scored,
+            "n_foreshocks": (events["role"] == "foreshock").to_numpy(),
+            "n_aftershocks": (events["role"] == "aftershock").to_numpy(),
+            "n_context": ~history.scored,
+            "first": forest.first,
+            "last": np.arange(len(history)),
+            "mainshock": forest.mainshock,
+            "km": distance_km(history.vectors, history.vectors[:, forest.mainshock]),
+        }
+    )
+    studied = forest.cluster_id > 0
+    groups = members[studied].groupby(forest.cluster_id[studied])
+    counts = groups[["size", "n_foreshocks", "n_aftershocks", "n_context"]].sum()
+    first, last, mainshock = (
+        groups[name].max().to_numpy() for name in ("first", "last", "mainshock")
+    )
+    ids = events["event_id"].array
+    return pd.DataFrame(
+        {
+            "cluster_id": counts.index,
+            "size": counts["size"].to_numpy(),
+            "mainshock_id": ids[mainshock],
+            "mainshock_time": history.time[mainshock],
+            "mainshock_latitude": history.latitude[mainshock],
+            "mainshock_longitude": history.longitude[mainshock],
+            "mainshock_magnitude": history.magnitude[mainshock],
+            "mainshock_status": events["status"].array[mainshock],
+            "first_event_id": ids[first],
+            "first_time": history.time[first],
+            "duration_days": (history.days[last] - history.days[first]).round(6),
+            "extent_km": groups["km"].max().to_numpy().round(3),
+            **{name: counts[name].to_numpy() for name in counts.columns[1:]},
+        }
+    )

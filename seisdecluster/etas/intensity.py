@@ -1,0 +1,110 @@
+"""The conditional intensity of ETAS (Ogata, 1988, 1998), and its integrals.
+
+    lambda(t, x) = s(t) * (mu(t, x) + sum over earlier events j of g_j(t, x))
+
+The three terms come from a model's `detection`, `background` and `triggering`.
+"""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from seisdecluster.arrays import Floats, Ints
+from seisdecluster.catalog.times import add_days
+from seisdecluster.etas.history import Events, History
+from seisdecluster.etas.model import Model
+from seisdecluster.pairs.kernel_proximity import KernelProximity
+from seisdecluster.spatial.grid import Grid
+
+
+class Intensity(NamedTuple):
+    """s, mu and the sum of g: at points, or integrated over space or within an era."""
+
+    fraction: Floats
+    background: Floats
+    triggered: Floats
+
+    @property
+    def recorded(self) -> Floats:
+        """lambda, or its integral."""
+        return self.fraction * (self.background + self.triggered)
+
+    @property
+    def p_background(self) -> Floats:
+        """The chance that an event there is independent."""
+        return self.background / (self.background + self.triggered)
+
+
+class TemporalIntensity(NamedTuple):
+    """At each scored event, the rate per day in the region and the count expected before it.
+
+    Under the model, the `transformed_time` of the events is a Poisson process of rate 1.
+    """
+
+    per_day: Floats
+    transformed_time: Floats
+    expected_in_period: float
+
+
+def conditional_intensity(model: Model, history: History, rows: Ints) -> Intensity:
+    """lambda at some events, per day and km^2."""
+    return Intensity(
+        model.detection.fraction_at(history.time[rows]),
+        model.background.rates_at_events(history, rows),
+        model.triggering.rates_at_events(history, rows)[0],
+    )
+
+
+def temporal_intensity(model: Model, history: History) -> TemporalIntensity:
+    """lambda integrated over the history's region, and that integrated over time."""
+    edges = model.detection.edges(history.start, history.duration_days)
+    events = history.days[history.scored]
+    days, position = np.unique(np.append(events, edges), return_inverse=True)
+    background = model.background.in_time(history.start, days)
+    triggered = model.triggering.in_time(history, days)
+    # Every edge is among the days, so s is constant from each to the next.
+    fraction = model.detection.fractions[np.searchsorted(edges[1:-1], days, side="right")]
+    per_day = Intensity(fraction, background[0], triggered[0]).recorded
+    steps = Intensity(fraction[:-1], np.diff(background[1]), np.diff(triggered[1])).recorded
+    so_far, at_events = np.append(0, np.cumsum(steps)), position[: len(events)]
+    return TemporalIntensity(per_day[at_events], so_far[at_events], float(so_far[-1]))
+
+
+def expected_by_cell(
+    model: Model, grid: Grid, parents: Events, start: np.datetime64, days: float
+) -> Floats:
+    """lambda integrated over each cell and a period, given only the events in `parents`."""
+    edges = np.unique(model.detection.edges(start, days))
+    fractions = model.detection.fraction_at(add_days(start, (edges[:-1] + edges[1:]) / 2))
+    counts = np.zeros(grid.shape)
+    for fraction, first, last in zip(fractions, edges[:-1], edges[1:], strict=True):
+        background = model.background.expected_by_cell(grid, start, first, last)
+        triggered = model.triggering.expected_by_cell(grid, parents, first, last)
+        counts += Intensity(fraction, background, triggered).recorded
+    return counts
+
+
+def background_rates(model: Model, history: History) -> Floats:
+    """mu at every event, per day and km^2."""
+    rates = model.background.rates_at_events(history, np.arange(len(history)))
+    # The field was not fitted outside its region, where it fades; there every event would seem
+    # triggered. The region's mean stands in for it.
+    outside = ~model.region.contains(history.latitude, history.longitude)
+    rates[outside] = np.maximum(rates[outside], _mean_background(model))
+    return rates
+
+
+def proximity(
+    model: Model, history: History, background: Floats, kind: Literal["ratio", "paper"] = "ratio"
+) -> KernelProximity:
+    """Proximities in units of the background, so that the sweep's mu is 1.
+
+    "ratio" is g_j / mu(x_i), given mu at the events. "paper" is over the region's mean mu.
+    """
+    if kind == "paper":
+        background = np.full(len(history), _mean_background(model))
+    return model.triggering.proximity(history, background, kind)
+
+
+def _mean_background(model: Model) -> float:
+    return model.background.per_day / model.region.area_km2

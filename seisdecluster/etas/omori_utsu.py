@@ -1,0 +1,107 @@
+"""The Omori-Utsu law of aftershock decay, (1/c) (1 + t/c)^-p exp(-t/tau), per day.
+
+After Utsu (1961); the taper is optional. It is not normalised by (p - 1), so p <= 1 is allowed.
+Here are its integral, its sum over a catalog, and random delays.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import exprel
+
+from seisdecluster.arrays import Bools, Floats
+from seisdecluster.etas.parameters import Parameters
+from seisdecluster.numerics.jit import compiled
+
+_PANEL = 0.125
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_TABLE_POINTS = 4000
+_LOG_STEP = 0.45  # With the limits below, the exponentials are good to 1e-5 for any p up to 5.
+_FASTEST, _SLOWEST = 40.0, 1e-6
+
+
+def omori_integral(days: Floats, parameters: Parameters) -> Floats:
+    """Four rows: the integral from 0 to `days`, and its derivatives in ln c, p and ln tau.
+
+    With a taper the derivative in p has no closed form, and without one the closed form is 0/0 at
+    p = 1. In u = ln(1 + t/c) the integrand is smooth in every case, so one quadrature serves all.
+    """
+    u = np.log1p(days / parameters.c_days)
+    panel = (u / _PANEL).astype(np.int64)
+    edges = np.arange(panel.max(initial=0) + 1, dtype=np.float64) * _PANEL
+    panels = _between(edges, edges + _PANEL, parameters)
+    before = np.cumsum(panels, axis=1) - panels
+    return before[:, panel] + _between(edges[panel], u, parameters)
+
+
+def _between(low: Floats, high: Floats, parameters: Parameters) -> Floats:
+    half = (high - low) / 2
+    u = low + half * (1 + _NODES[:, None])
+    taper = parameters.c_days * np.expm1(u) * parameters.taper_per_day
+    mass = np.exp((1 - parameters.p) * u - taper) * half * _WEIGHTS[:, None]
+    by_log_c = -parameters.p * np.expm1(-u) - 1
+    return np.array([(mass * factor).sum(axis=0) for factor in (1, by_log_c, -u, taper)])
+
+
+def tabulated_integral(longest_days: float, parameters: Parameters) -> Callable[[Floats], Floats]:
+    """The integral as a quick look-up, for very many delays."""
+    c = parameters.c_days
+    logs = np.linspace(0, np.log1p(longest_days / c), _TABLE_POINTS)
+    integral = omori_integral(c * np.expm1(logs), parameters)[0]
+    return lambda days: np.interp(np.log1p(days / c), logs, integral)
+
+
+def untapered_integral(days: Floats | float, parameters: Parameters) -> Floats:
+    """The integral from 0 to `days` without the taper, which is what delays are drawn from."""
+    log_span = np.log1p(days / parameters.c_days)
+    return log_span * exprel((1 - parameters.p) * log_span)
+
+
+def sample_delays(
+    rng: np.random.Generator, shortest_days: Floats, longest_days: Floats, parameters: Parameters
+) -> tuple[Floats, Bools]:
+    """Delays between two limits, and which survive the taper from the shorter on."""
+    least, most = (untapered_integral(days, parameters) for days in (shortest_days, longest_days))
+    mass = least + rng.random(len(longest_days)) * (most - least)
+    slope = 1 - parameters.p
+    delays = parameters.c_days * np.expm1(np.log1p(slope * mass) / slope if slope else mass)
+    survival = np.exp((shortest_days - delays) * parameters.taper_per_day)
+    return delays, rng.random(len(delays)) < survival
+
+
+def summed_decay(days: Floats, strength: Floats, parameters: Parameters) -> Floats:
+    """Two rows: at each event, the earlier ones' `strength` times the law, and its integral.
+
+    The law is a gamma mixture of exponentials, and the sum of one exponential can be carried from
+    each event to the next. So the cost is linear in the events.
+    """
+    c, p = parameters.c_days, parameters.p
+    slowest = _SLOWEST / (1 + (days[-1] - days[0]) / c)
+    speeds = np.exp(np.arange(math.log(slowest), math.log(_FASTEST) + _LOG_STEP, _LOG_STEP))
+    steps = np.full(len(speeds), p * _LOG_STEP)
+    steps[0] = 1 / exprel(-p * _LOG_STEP)  # It stands for all the slower ones too.
+    weights = steps * speeds**p * np.exp(-speeds) / math.gamma(p + 1)
+    out = np.empty((2, len(days)))
+    _carry_forward(days, strength, weights / c, speeds / c + parameters.taper_per_day, *out)
+    return out
+
+
+@compiled
+def _carry_forward(
+    days: Floats, strength: Floats, weights: Floats, decays: Floats, rate: Floats, expected: Floats
+) -> None:
+    levels = np.zeros(len(weights))
+    now, waiting, current, total = days[0], 0.0, 0.0, 0.0
+    for i in range(len(days)):
+        if days[i] > now:  # Events wait until time moves on: simultaneous ones do not trigger.
+            current = 0.0
+            for k in range(len(levels)):
+                level = levels[k] + waiting * weights[k]
+                lost = -level * math.expm1(-decays[k] * (days[i] - now))
+                levels[k] = level - lost
+                total += lost / decays[k]
+                current += levels[k]
+            now, waiting = days[i], 0.0
+        waiting += strength[i]
+        rate[i], expected[i] = current, total

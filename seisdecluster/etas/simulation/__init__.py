@@ -1,0 +1,1 @@
+"""Catalogs and forecasts drawn from a model."""

@@ -1,0 +1,72 @@
+"""Simulate catalogs in which every event's parent is known."""
+
+import numpy as np
+import pandas as pd
+
+from seisdecluster.catalog.times import add_days
+from seisdecluster.errors import InputError
+from seisdecluster.etas.history import Events
+from seisdecluster.etas.model import Model
+from seisdecluster.etas.simulation.branching import (
+    mean_background,
+    mean_candidates,
+    sample_background,
+    sample_children,
+)
+from seisdecluster.numerics.forest import find_roots
+
+MAX_EVENTS = 2_000_000
+
+
+def simulate_catalog(model: Model, days: float, seed: int, max_events: int) -> pd.DataFrame:
+    """Draw `days` of seismicity from the model's start, one generation after another.
+
+    The region is closed: aftershocks that fall outside it are lost and trigger nothing, so every
+    parent is in the catalog.
+    """
+    rng = np.random.default_rng(seed)
+    expected = float(mean_background(model, model.start, days).sum())
+    count = int(rng.poisson(min(expected, 2.0 * max_events + 100)))
+    if count > max_events:
+        raise _runaway(model, max_events)
+    # An event's tag is its parent's position in the order of creation.
+    generations = [sample_background(rng, model, model.start, days, np.full(count, -1))]
+    while size := len(generations[-1].days):
+        parents = generations[-1]._replace(tag=np.arange(count - size, count))
+        means = mean_candidates(model, parents, days)
+        if means.sum() > 10 * max_events:  # Stop before the candidates alone exhaust memory.
+            raise _runaway(model, max_events)
+        proposing = parents.take(np.repeat(np.arange(size), rng.poisson(means)))
+        generations.append(sample_children(rng, model, proposing, model.start, days))
+        count += len(generations[-1].days)
+        if count > max_events:
+            raise _runaway(model, max_events)
+    return _as_table(Events.joined(generations), model)
+
+
+def _runaway(model: Model, max_events: int) -> InputError:
+    return InputError(
+        f"The simulation grew past {max_events:,} events (the model's branching ratio is "
+        f"{model.branching_ratio:.2f}). Shorten --days, try another --seed, or raise --max-events."
+    )
+
+
+def _as_table(events: Events, model: Model) -> pd.DataFrame:
+    parent = events.tag
+    order = np.argsort(events.days, kind="stable")
+    rank = np.argsort(order)
+    ids = np.array([f"sim{number + 1:06d}" for number in rank], dtype=object)
+    table = pd.DataFrame(
+        {
+            "event_id": pd.array(ids, dtype="str"),
+            "time": add_days(model.start, events.days),
+            "latitude": events.latitude,
+            "longitude": events.longitude,
+            "depth": np.nan,
+            "magnitude": events.magnitude,
+            "true_background": parent < 0,
+            "true_parent_id": pd.Series(ids[parent], dtype="str").mask(parent < 0),
+            "true_cluster_id": np.unique(rank[find_roots(parent)], return_inverse=True)[1] + 1,
+        }
+    )
+    return table.iloc[order].reset_index(drop=True)

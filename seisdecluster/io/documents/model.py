@@ -1,0 +1,123 @@
+"""`model.json`: a model, whole."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.times import iso_time
+from seisdecluster.errors import InputError
+from seisdecluster.etas.model import Model, Status
+from seisdecluster.etas.parameters import Parameters
+from seisdecluster.io.documents.model_parts import (
+    Stored,
+    StoredBackground,
+    StoredDetection,
+    StoredTriggering,
+    stored_part,
+)
+from seisdecluster.io.documents.versions import Document, upgraded
+from seisdecluster.io.files.json_file import read_json, write_json
+from seisdecluster.io.files.staging import staged_file
+from seisdecluster.io.read import PathLike
+from seisdecluster.io.times.parse import parse_time
+from seisdecluster.settings.parameters import check_parameter_ranges
+from seisdecluster.version import __version__
+
+_REMEDY = "a model.json written by `seisdecluster fit` or `seisdecluster run`"
+
+
+def _to_version_2(document: Document) -> Document:
+    """Version 1 had one kind of triggering, and recorded everything at all times."""
+    complete = {"kind": "eras", "eras": [{"start": None, "fraction": 1.0, "mc_excess": 0.0}]}
+    return {"triggering": {"kind": "power_law"}, "detection": complete} | document
+
+
+_UPGRADES = (_to_version_2,)
+FORMAT_VERSION = len(_UPGRADES) + 1
+
+
+class _Document(Stored):
+    parameters: Parameters
+    standard_errors: dict[str, float]
+    log_likelihood: float | None
+    status: Status
+    fixed: tuple[str, ...]
+    on_bound: tuple[str, ...]
+    n_events: int
+    start: str
+    end: str
+    delta_m: float = Field(ge=0, le=1)
+    m_max: float = Field(le=11)
+    region: dict[str, Any]
+    triggering: StoredTriggering
+    background: StoredBackground = Field(discriminator="kind")
+    detection: StoredDetection
+
+    @model_validator(mode="after")
+    def _in_range(self) -> Self:
+        check_parameter_ranges(asdict(self.parameters))
+        return self
+
+
+def describe_model(model: Model) -> dict[str, Any]:
+    """The part of `model.json` that is meant to be read."""
+    return {
+        "parameters": asdict(model.parameters),
+        "standard_errors": model.standard_errors,
+        "log_likelihood": model.log_likelihood,
+        "branching_ratio": model.branching_ratio,
+        "status": model.status,
+        "fixed": list(model.fixed),
+        "on_bound": list(model.on_bound),
+        "n_events": model.n_events,
+        "start": iso_time(model.start),
+        "end": iso_time(model.end),
+        "delta_m": model.delta_m,
+        "m_max": model.m_max,
+        "detection": stored_part(model.detection),
+    }
+
+
+def save_model(model: Model, path: PathLike, *, overwrite: bool = False) -> None:
+    """Write a model to a JSON file that alone reproduces it."""
+    document = {
+        "format_version": FORMAT_VERSION,
+        "seisdecluster_version": __version__,
+        **describe_model(model),
+        "region": model.region.to_geojson(),
+        "triggering": stored_part(model.triggering),
+        "background": stored_part(model.background),
+    }
+    with staged_file(Path(path), overwrite) as staged:
+        write_json(document, staged)
+
+
+def load_model(path: PathLike) -> Model:
+    """Read a `model.json` of this release or an earlier one."""
+    document = read_json(Path(path), _REMEDY)
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if not isinstance(version, int):
+        raise InputError(f"{path} is not a model: it has no known format_version. Give {_REMEDY}.")
+    try:
+        stored = _Document.model_validate(upgraded(document, version, _UPGRADES, Path(path)))
+    except ValidationError as error:
+        problem = error.errors()[0]
+        where = ".".join(map(str, problem["loc"])) or "parameters"
+        reason = problem["msg"].removeprefix("Value error, ")
+        raise InputError(
+            f"{path} is not a whole model ({where}: {reason}). Give {_REMEDY}."
+        ) from None
+    region = Region.from_geojson(stored.region)
+    start, end = (
+        parse_time(stored.start, f"{path}'s start"),
+        parse_time(stored.end, f"{path}'s end"),
+    )
+    if start >= end:
+        raise InputError(f"The period of {path} ends before it starts. Give {_REMEDY}.")
+    values: Document = dict(stored) | {"region": region, "start": start, "end": end}
+    values |= {"background": stored.background.built(region), "detection": stored.detection.built()}
+    del values["triggering"]
+    return Model(**values)

@@ -1,0 +1,116 @@
+"""The parts of a model as `model.json` holds them, each under its `kind`."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.times import iso_time, iso_times
+from seisdecluster.etas.background import Background, SmoothedBackground, UniformBackground
+from seisdecluster.etas.detection import Detection, Era
+from seisdecluster.etas.triggering import Triggering
+from seisdecluster.io.times.parse import parse_time, parse_times
+
+
+def _as_time(text: str) -> np.datetime64:
+    return parse_time(text, "the time")
+
+
+Time = Annotated[str, AfterValidator(_as_time)]
+
+
+class Stored(BaseModel):
+    """A checked piece of `model.json`."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+class StoredTriggering(Stored):
+    """Its numbers are all among the parameters."""
+
+    kind: Literal["power_law"]
+
+
+class _Uniform(Stored):
+    kind: Literal["uniform"]
+
+    def built(self, region: Region) -> Background:
+        return UniformBackground(region)
+
+
+class _Smoothed(Stored):
+    kind: Literal["smoothed"]
+    leave_one_out: bool
+    time: list[str]
+    latitude: list[Annotated[float, Field(ge=-90, le=90)]]
+    longitude: list[float]
+    weight: list[Annotated[float, Field(gt=0)]] = Field(min_length=1)
+    bandwidth_km: list[Annotated[float, Field(gt=1e-6)]]
+
+    @model_validator(mode="after")
+    def _same_lengths(self) -> Self:
+        columns = (self.time, self.latitude, self.longitude, self.bandwidth_km)
+        if any(len(column) != len(self.weight) for column in columns):
+            raise ValueError("its lists differ in length")
+        return self
+
+    def built(self, region: Region) -> SmoothedBackground:
+        numbers = self.latitude, self.longitude, self.weight, self.bandwidth_km
+        latitude, longitude, weight, bandwidth_km = np.array(numbers)
+        time = parse_times(pd.Series(self.time))
+        return SmoothedBackground(
+            time, latitude, longitude, weight, bandwidth_km, self.leave_one_out
+        )
+
+
+StoredBackground = _Uniform | _Smoothed
+
+
+class _Era(Stored):
+    start: Time | None
+    fraction: float = Field(ge=0, le=1e6)
+    mc_excess: float = Field(ge=0, le=20)
+
+
+class StoredDetection(Stored):
+    """The eras, in order."""
+
+    kind: Literal["eras"]
+    eras: list[_Era] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        starts = [era.start for era in self.eras[1:] if era.start is not None]
+        if len(starts) != len(self.eras) - 1 or starts != sorted(set(starts)):
+            raise ValueError("each era but the first should start after the one before")
+        return self
+
+    def built(self) -> Detection:
+        """The part itself."""
+        return Detection(tuple(Era(**dict(era)) for era in self.eras))
+
+
+def stored_part(part: Triggering | Background | Detection) -> dict[str, Any]:
+    """A part as plain JSON values: its `kind`, and the attributes that the kind's schema names."""
+    return _plain(part)
+
+
+_SCHEMAS: dict[type, type[Stored]] = {
+    Triggering: StoredTriggering,
+    UniformBackground: _Uniform,
+    SmoothedBackground: _Smoothed,
+    Detection: StoredDetection,
+    Era: _Era,
+}
+
+
+def _plain(value: Any) -> Any:
+    if schema := _SCHEMAS.get(type(value)):
+        return {name: _plain(getattr(value, name)) for name in schema.model_fields}
+    if isinstance(value, np.datetime64):
+        return iso_time(value)
+    if isinstance(value, np.ndarray):
+        return (iso_times(value) if value.dtype.kind == "M" else value).tolist()
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value

@@ -1,0 +1,124 @@
+"""One request to a service through ObsPy's client, with every way it can fail sorted out."""
+
+import difflib
+import io
+import re
+import warnings
+from email.message import Message
+from typing import Any
+from urllib.request import BaseHandler
+
+from obspy import UTCDateTime
+from obspy.clients.fdsn import Client
+from obspy.clients.fdsn.header import DEFAULT_USER_AGENT, URL_MAPPINGS
+
+from seisdecluster.errors import InputError
+from seisdecluster.io.fdsn.query import Window
+from seisdecluster.version import __version__
+
+_NO_EVENTS = b"<eventParameters/>"
+_TIMEOUT_SECONDS = 300
+# The standard's code for too many events is 413, but USGS and others explain it in a 400.
+_TOO_MANY = re.compile(r"exceed|too (many|much|large|big)|\blimit\b", re.IGNORECASE)
+_ENDPOINT = re.compile(r"(?P<endpoint>.*/event/\d+)(/query)?|(?P<base>.*?)(/fdsnws(/event)?)?")
+
+
+class TooLarge(Exception):
+    """The service wants a smaller request."""
+
+
+class Failed(Exception):
+    """A request that may yet succeed. `status` is None if nothing answered at all."""
+
+    def __init__(self, reason: str, status: int | None, retry_after: int = 0) -> None:
+        super().__init__(reason)
+        self.status, self.retry_after = status, retry_after
+
+
+class _Listener(BaseHandler):
+    """Keeps a reply's status and headers, which ObsPy's exceptions leave out."""
+
+    status: int | None = None
+    headers = Message()
+
+    def http_response(self, _: Any, response: Any) -> Any:
+        self.status, self.headers = response.status, response.headers
+        return response
+
+    https_response = http_response
+
+
+class Service:
+    """An FDSN event service, given by one of ObsPy's names or by its URL."""
+
+    def __init__(self, provider: str) -> None:
+        self._client, self._listener = _client(provider.strip()), _Listener()
+        self._client._url_opener.add_handler(self._listener)
+        self.url: str = self._client._build_url("event", "query")
+
+    def ask(self, window: Window, limits: dict[str, Any]) -> bytes:
+        """The reply, which should be QuakeML. Raises `TooLarge`, `Failed` or `InputError`."""
+        # An empty 200 is either "no events" or a reply cut at its start, so ask once more.
+        return self._get(window, limits) or self._get(window, limits) or _NO_EVENTS
+
+    def _get(self, window: Window, limits: dict[str, Any]) -> bytes:
+        reply, self._listener.status = io.BytesIO(), None
+        start, end = UTCDateTime(window.start), UTCDateTime(window.end)
+        try:
+            self._client.get_events(start, end, filename=reply, **limits)
+        except Exception as error:  # ObsPy passes on those of http.client, gzip and the socket.
+            if self._listener.status == 204:
+                return _NO_EVENTS
+            raise self._meaning(error) from None
+        return reply.getvalue().strip()
+
+    def _meaning(self, error: Exception) -> Exception:
+        status = self._listener.status
+        if status is None:
+            reason = str(error).partition("): ")[2] or str(error)
+            return Failed(f"no answer: {reason.removeprefix('<urlopen error ').rstrip('>')}", None)
+        if status == 200:
+            return Failed("the reply was cut off", status)
+        said = re.sub(r"<[^<>]*>", " ", str(error).rpartition("response of server:")[2][:5000])
+        answer = f"HTTP {status}: {' '.join(said.split())[:300]}".rstrip(".: ")
+        if status == 413 or (status == 400 and _TOO_MANY.search(said)):
+            return TooLarge(answer)
+        if status in (408, 429) or (status >= 500 and status != 501):
+            wait = re.fullmatch(
+                r"[0-9]{1,9}", self._listener.headers.get("Retry-After", "").strip()
+            )
+            return Failed(answer, status, int(wait[0]) if wait else 0)
+        remedy = (
+            "Check the limits that you gave."
+            if status in (400, 422)
+            else "Check that this provider has an open event service; some serve only waveforms."
+        )
+        return InputError(f"{self.url} refused the request ({answer}). {remedy}")
+
+
+def _client(provider: str) -> Any:
+    """A client that has not yet sent anything."""
+    endpoint = None
+    if "://" in provider and (parts := _ENDPOINT.fullmatch(provider.rstrip("/?"))):
+        endpoint = parts["endpoint"]
+        address = endpoint or parts["base"]
+    elif (address := provider.upper()) not in URL_MAPPINGS:
+        close = difflib.get_close_matches(address, URL_MAPPINGS, n=1)
+        raise InputError(
+            f"Unknown provider {provider!r}. {f'Did you mean {close[0]}? ' if close else ''}Give a "
+            f"URL that starts with https://, or one of: {', '.join(sorted(URL_MAPPINGS))}."
+        )
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Of old names, which still work.
+            return Client(
+                address,
+                user_agent=f"seisdecluster/{__version__} {DEFAULT_USER_AGENT}",
+                timeout=_TIMEOUT_SECONDS,
+                service_mappings={"event": endpoint} if endpoint else None,
+                _discover_services=False,
+            )
+    except ValueError:
+        raise InputError(
+            f"{provider!r} is not the URL of a service. Give it without a query, as in "
+            "https://earthquake.usgs.gov."
+        ) from None

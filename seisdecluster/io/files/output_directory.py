@@ -1,0 +1,95 @@
+"""A command's output folder. Its `summary.json` lists the files that `--overwrite` may replace."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from seisdecluster.errors import InputError
+from seisdecluster.io.files.json_file import write_json
+from seisdecluster.io.files.staging import (
+    STAGING_PREFIX,
+    check_writable,
+    files_in,
+    staged_directory,
+)
+
+SUMMARY = "summary.json"
+
+
+def check_directory(
+    folder: Path, overwrite: bool, names: Iterable[str] = (), inputs: Iterable[Path] = ()
+) -> list[str]:
+    """Raise `InputError` unless output may be written here; return the files it would replace.
+
+    Call it before the work. `names` are the files to come, as far as they are known, and `inputs`
+    the files that the work reads.
+    """
+    check_writable(folder, folder)
+    if not folder.exists():
+        return []
+    occupied = any(not entry.name.startswith(STAGING_PREFIX) for entry in folder.iterdir())
+    if occupied and not overwrite:
+        raise InputError(
+            f"{folder} is not empty. Pass --overwrite to replace an earlier run there, or choose "
+            "another folder."
+        )
+    earlier = _earlier_files(folder)
+    earlier += _derived_files(folder) if earlier else []
+    for name in (*names, SUMMARY):
+        if os.path.lexists(folder / name) and name not in earlier:
+            raise InputError(
+                f"{folder / name} was not written by a run of seisdecluster, so it will not be "
+                "replaced. Move it, or choose another folder."
+            )
+    replaced = {(folder / name).resolve() for name in earlier}
+    for path in inputs:
+        if path.resolve() in replaced:
+            raise InputError(f"The run would replace its own input, {path}. Choose another folder.")
+    return earlier
+
+
+@contextmanager
+def output_directory(
+    folder: Path, overwrite: bool, summary: Mapping[str, Any], names: Iterable[str] = ()
+) -> Iterator[Path]:
+    """Yield a folder to fill, whose files enter `folder` all together or not at all.
+
+    `summary` is read when the block ends, so the block may add to it. It is written as
+    `summary.json`, with the list of `files`.
+    """
+    with staged_directory(folder, check_directory(folder, overwrite, names)) as staged:
+        yield staged
+        files = sorted({*files_in(staged), SUMMARY})
+        write_json({**summary, "files": files}, staged / SUMMARY)
+
+
+def _summary(folder: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((folder / SUMMARY).read_bytes()))
+    except (OSError, ValueError, TypeError, RecursionError):
+        return {}
+
+
+def _earlier_files(folder: Path) -> list[str]:
+    try:
+        names = _summary(folder).get("files", [])
+        # The list is only data: nothing in it may reach outside the folder.
+        inside = {name for name in names if folder.resolve() in (folder / name).resolve().parents}
+    except (OSError, ValueError, TypeError):
+        return []
+    return sorted(inside)
+
+
+def _derived_files(folder: Path) -> list[str]:
+    """The files that later commands made from a run and put inside it, which go when it goes."""
+    places = (path.parent.relative_to(folder).as_posix() for path in folder.glob(f"*/**/{SUMMARY}"))
+    return [
+        f"{place}/{name}"
+        for place in places
+        if _summary(folder / place).get("place_in_run") == place
+        and folder.resolve() in (folder / place).resolve().parents
+        for name in _earlier_files(folder / place)
+    ]

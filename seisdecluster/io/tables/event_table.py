@@ -1,0 +1,170 @@
+"""From a table as the user has it to the event table. Every reader ends here."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from seisdecluster.arrays import Bools, Floats
+from seisdecluster.catalog.region import wrap_longitude
+from seisdecluster.catalog.table import REQUIRED, spare_name
+from seisdecluster.errors import InputError
+from seisdecluster.io.files.source import check_event_count
+from seisdecluster.io.tables.cells import as_numbers, as_text, first_values, is_blank, joined
+from seisdecluster.io.tables.field_matching import find_fields
+from seisdecluster.io.tables.field_names import counts_backward, is_in_metres
+from seisdecluster.io.times.from_columns import Columns, read_times
+from seisdecluster.progress import Reporter, counted
+from seisdecluster.settings import ColumnField, Settings
+
+# Values beyond these are placeholders (-999, 9.99) or slips.
+RANGES: dict[ColumnField, tuple[float, float]] = {
+    "latitude": (-90, 90),
+    "longitude": (-360, 360),
+    "depth": (-10, 900),
+    "magnitude": (-8.99, 9.85),
+}
+_EXAMPLES = {"time": "2019-07-06T03:19:53", "latitude": "35.77", "longitude": "-117.6"}
+_FIELDS: tuple[ColumnField, ...] = ("time", *RANGES, "event_id", "event_type")
+_THOUSANDS = r"(?<=\d)[.\s](?=\d{3}(?:[.,\s]|$))"
+
+
+def to_event_table(
+    raw: pd.DataFrame,
+    source: str,
+    settings: Settings,
+    reporter: Reporter,
+    read_as: str = "",
+    has_header: bool = True,
+) -> pd.DataFrame:
+    """Find and parse the fields. The index of `raw` holds the numbers that messages call rows by.
+
+    Other columns pass through untouched. A value that cannot be used is reported, and its text is
+    kept in a column such as `input_magnitude`. With `read_as`, the name of the format, a note says
+    what each column was taken for: by its header if it has one, else by its number.
+    """
+    check_event_count(len(raw), source)
+    found = find_fields(raw, settings.columns, source)
+    columns = {field: raw.iloc[:, position] for field, position in found.items()}
+    remarks: dict[str, list[str]] = {field: [] for field in _FIELDS}
+    times, time_fields = read_times(columns, source, settings, reporter, remarks["time"].append)
+    origins = {field: [found[field]] for field in _FIELDS if field in found}
+    origins["time"] = [found[field] for field in time_fields]
+
+    ids = _ids(columns["event_id"]) if "event_id" in columns else pd.Series(None, raw.index, "str")
+    table = pd.DataFrame({"event_id": ids, "time": times}, raw.index)
+    for field, (low, high) in RANGES.items():
+        numbers = _numbers(columns, field, source, settings, remarks[field])
+        table[field] = np.where((numbers >= low) & (numbers <= high), numbers, np.nan)
+    beyond = table["longitude"].abs() > 180
+    table.loc[beyond, "longitude"] = wrap_longitude(table["longitude"][beyond].to_numpy()).round(10)
+    if "event_type" in columns:
+        table["event_type"] = columns["event_type"].astype("str").str.strip().array
+    if read_as:
+        labels = [repr(str(name)) if has_header else str(k) for k, name in enumerate(raw, 1)]
+        reporter.note(f"Read {source} as {read_as}: {_account(origins, labels, remarks)}.")
+
+    consumed = {position for positions in origins.values() for position in positions}
+    added: dict[str, object] = {}
+    taken = {*table, "event_type"}
+    for position, header in enumerate(map(str, raw.columns)):
+        if position not in consumed:
+            taken.add(name := spare_name(header or f"column_{position + 1}", taken))
+            added[name] = raw.iloc[:, position].array
+    for field in ("time", *RANGES):
+        if field in origins:
+            given = [raw.iloc[:, position] for position in origins[field]]
+            unusable = _unusable_text(field, table[field], given, source, reporter)
+            if len(unusable):
+                added[spare_name(field, taken)] = unusable.reindex(raw.index).array
+    rest = pd.DataFrame(added, raw.index, copy=False)
+    return pd.concat([table, rest], axis=1).reset_index(drop=True)
+
+
+def _account(
+    origins: Mapping[ColumnField, list[int]], labels: list[str], remarks: dict[str, list[str]]
+) -> str:
+    """Which columns each field was taken from."""
+    items = []
+    for field in (field for field in _FIELDS if field in origins):
+        taken = " + ".join(labels[position] for position in origins[field])
+        origin = "" if taken == repr(field) else f" from {'column ' * taken[0].isdigit()}{taken}"
+        items.append(field + origin + (f" ({', '.join(remarks[field])})" if remarks[field] else ""))
+    absent = [field for field in _FIELDS if field not in origins]
+    return ", ".join(items) + (f"; no {' or '.join(absent)}" if absent else "")
+
+
+def _ids(column: pd.Series) -> "pd.arrays.StringArray":
+    ids = as_text(column)
+    ids = ids.mask(is_blank(ids))
+    # Whole ids turn into floats when pandas meets a gap, in a DataFrame or on the way to a file.
+    is_ours = column.name == "event_id" and column.dtype.kind != "f"
+    if not is_ours and all(re.fullmatch(r"-?\d+\.0", cell) for cell in ids.dropna()):
+        ids = ids.str.removesuffix(".0")
+    return ids.array
+
+
+def _numbers(
+    columns: Columns, field: ColumnField, source: str, settings: Settings, remarks: list[str]
+) -> Floats:
+    if field not in columns:
+        return np.full(len(columns["latitude"]), np.nan)
+    column = columns[field]
+    if field != "depth":
+        numbers = as_numbers(column, field=field)
+        if field != "magnitude" and counts_backward(str(column.name)) and not (numbers < 0).any():
+            remarks.append("made negative")
+            return -numbers
+        return numbers
+    # Only depths, in metres, reach the thousands. Latitudes show what a comma means.
+    decimal_comma = bool(first_values(columns["latitude"]).str.contains(",").any())
+    if decimal_comma and column.dtype.kind not in "iuf":
+        column = as_text(column).str.replace(_THOUSANDS, "", regex=True)
+    unit = settings.depth_unit
+    in_metres = unit == "m" or (unit == "auto" and is_in_metres(str(column.name)))
+    remarks.append("m" if in_metres else "km")
+    if in_metres:
+        return as_numbers(column, decimal_comma, "depth_m") / 1000
+    depths = as_numbers(column, decimal_comma, field)
+    _check_kilometres(depths[np.isfinite(depths)], source, settings)
+    return depths
+
+
+def _check_kilometres(depths: Floats, source: str, settings: Settings) -> None:
+    if settings.depth_unit == "auto" and np.sum(depths > RANGES["depth"][1]) > 0.1 * len(depths):
+        raise InputError(
+            f"Depths in {source} reach {depths.max():g}, too deep for kilometres. Pass "
+            "--depth-unit m if they are metres, or --depth-unit km to treat such values as unknown."
+        )
+    stated = depths[~np.isin(depths, (-99, -99.9, -999, -999.9, -9999))]
+    if len(stated) >= 10 and np.median(stated) < -3:
+        raise InputError(
+            f"Most depths in {source} are negative. Make them positive downward, or ignore them "
+            "with --column depth= (and nothing after the equals sign)."
+        )
+
+
+def _unusable_text(
+    name: str, parsed: pd.Series, origins: list[pd.Series], source: str, reporter: Reporter
+) -> pd.Series:
+    """Report the values that were given but could not be used, and return their text."""
+    missing: Bools = parsed.isna().to_numpy()
+    text = joined([column[missing] for column in origins])
+    text = text[~is_blank(text)]
+    if text.empty:
+        return text
+    example = f"{text.iloc[0][:60]!r} at {parsed.index.name} {text.index[0]}"
+    mostly = len(text) > np.sum(~missing)
+    if name in REQUIRED and (missing.all() or (mostly and name != "magnitude")):
+        raise InputError(
+            f"Column {text.name!r} of {source} cannot be read as {name}: it has {example}. "
+            f"Write values like {_EXAMPLES.get(name, '4.5')}, or name the right column with "
+            f"--column {name}=HEADER."
+        )
+    outcome = "set aside as incomplete" if name in REQUIRED else "used with no depth"
+    reporter.warn(
+        f"{source} has {counted(len(text), 'record')} with an unusable {name}, {outcome}; the "
+        f"first is {example}."
+    )
+    return text

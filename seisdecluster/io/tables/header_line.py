@@ -1,0 +1,126 @@
+"""Find a text table's header and separator, below whatever titles and comments."""
+
+import re
+from itertools import islice
+from typing import NamedTuple
+
+from seisdecluster.io.tables.field_matching import Chosen, count_known, missing_fields
+from seisdecluster.io.tables.field_names import field_named
+from seisdecluster.io.tables.splitting import (
+    SEPARATORS,
+    SPACES,
+    Row,
+    is_comment,
+    is_like_record,
+    split_line,
+)
+
+SEARCH_ROWS = 500
+
+_SAMPLE_ROWS = 30
+_MARKER = re.compile(r"\s*(?:[#%!]+|//)\s*(?:\w+:\s+)?(?=\w)")
+
+
+class Heading(NamedTuple):
+    """The names of a table's columns, and how many lines precede its rows."""
+
+    names: list[str]
+    separator: str
+    skipped: int
+
+
+def find_heading(lines: list[str], chosen: Chosen) -> Heading | None:
+    """The line that names the most fields, if any names enough to be a header."""
+    best: Heading | None = None
+    best_rank: tuple[int, ...] = ()
+    records_seen = 0
+    for number, line in enumerate(lines[:SEARCH_ROWS]):
+        is_data = is_like_record(re.split(r'[\s,;|"]+', line[:1000])) and not is_comment(line)
+        records_seen += is_data
+        if (is_data and best_rank[:3] == (True, True, True)) or records_seen > _SAMPLE_ROWS:
+            break
+        for separator in SEPARATORS:
+            names = _names(line, separator)
+            known = count_known([name for name in names if not name[:1].isdigit()], chosen)
+            # Any sentence may hold a word or two that name a field.
+            if known < (3 if separator == SPACES else 2):
+                continue
+            below = [cells for _, cells in _sample(lines[number + 1 :], separator)]
+            # Spaces that pad the cells of a CSV can split its lines evenly by chance.
+            is_padding = separator == SPACES and any(
+                mark in line and _sample(lines[number + 1 :], mark) for mark in ",;|"
+            )
+            rank = (
+                not missing_fields(names, chosen),
+                bool(below),
+                any(len(cells) == len(names) for cells in below) and not is_padding,
+                separator != SPACES,
+                not is_comment(line),
+                known,
+            )
+            if rank > best_rank:
+                if separator == SPACES and below:
+                    names = _with_date(names, below[0])
+                best, best_rank = Heading(names, separator, number + 1), rank
+    return best
+
+
+def find_rows(lines: list[str]) -> tuple[Heading, list[list[str]]] | None:
+    """For a table whose header is unknown or absent: where it starts, and its first rows.
+
+    The names are those of the line above the rows if that could be a header, else none.
+    """
+    samples = {separator: _sample(lines, separator) for separator in SEPARATORS}
+    # A tab is also a space, and decimal commas split a row too.
+    has_decimal_commas = any(
+        re.fullmatch(r"-?\d+,\d+", cell) for _, row in samples[SPACES][:1] for cell in row
+    )
+    order = ";|\t" + (SPACES + "," if has_decimal_commas else "," + SPACES)
+    most = max(map(len, samples.values()))
+    separator = next(key for key in order if len(samples[key]) >= 0.8 * most)
+    if not (sample := samples[separator]):
+        return None
+    widths = [len(cells) for _, cells in sample]
+    width = max(widths, key=widths.count)
+    # A title may hold numbers too.
+    first = next(
+        number for number, cells in sample if is_like_record(cells[:3]) or len(cells) == width
+    )
+    above = next((line for line in reversed(lines[:first]) if line.strip()), "")
+    names = _names(above, separator)
+    heading = Heading(names if len(names) == width else [], separator, first)
+    return heading, [cells for number, cells in sample if number >= first]
+
+
+def _sample(lines: list[str], separator: str) -> list[Row]:
+    """The first rows that look like records when split at this separator."""
+    rows = (
+        (number, split_line(line, separator))
+        for number, line in enumerate(lines[:SEARCH_ROWS])
+        if (separator in line or separator == SPACES) and not is_comment(line)
+    )
+    return list(islice((row for row in rows if is_like_record(row[1])), _SAMPLE_ROWS))
+
+
+def _names(line: str, separator: str) -> list[str]:
+    if marker := _MARKER.match(line):
+        line = line[marker.end() :]
+    if separator != SPACES:
+        return split_line(line, separator)
+    names: list[str] = []
+    for word in split_line(line, SPACES):
+        if names and word.startswith(("(", "[")):  # A unit belongs to the name before it.
+            names[-1] += f" {word}"
+        else:
+            names.append(word.rstrip(","))
+    return names
+
+
+def _with_date(names: list[str], row: list[str]) -> list[str]:
+    """Name both cells where the space between a date and its clock splits one column."""
+    times = [k for k, name in enumerate(names) if field_named(name) in ("date", "time")]
+    if len(times) != 1 or len(row) <= len(names) or not re.match(r"\d\d?:\d", row[times[0] + 1]):
+        return names
+    k = times[0]
+    pair = ("date", names[k]) if field_named(names[k]) == "time" else (names[k], "time")
+    return [*names[:k], *pair, *names[k + 1 :]]

@@ -1,0 +1,1 @@
+"""Times as catalogs write them."""

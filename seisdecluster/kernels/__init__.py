@@ -1,1 +1,0 @@
-"""Compiled building blocks that know no seismology: JIT policy, threads, maths, distances."""

@@ -1,0 +1,1 @@
+"""Compiling, threads, the sphere and other numerical tools. No seismology."""

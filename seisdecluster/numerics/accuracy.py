@@ -1,0 +1,35 @@
+"""The choice between summing every pair and the near-linear paths that stand in for that."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from seisdecluster.numerics.threads import use_threads
+from seisdecluster.settings.computing import Computing, PairsMode
+
+# About 4,500 events. Below this, every pair takes less time than a walk down the tree.
+_MOST_EXACT_PAIRS = 10_000_000
+
+_mode: ContextVar[PairsMode] = ContextVar("pairs_mode", default="auto")
+
+
+@contextmanager
+def use_pairs(mode: PairsMode) -> Iterator[None]:
+    """Take the "exact" or the "fast" path, or with "auto" choose by size."""
+    token = _mode.set(mode)
+    try:
+        yield
+    finally:
+        _mode.reset(token)
+
+
+@contextmanager
+def computing(settings: Computing) -> Iterator[None]:
+    """Apply a job's `threads` and `pairs`."""
+    with use_threads(settings.threads), use_pairs(settings.pairs):
+        yield
+
+
+def takes_fast_path(pairs: int) -> bool:
+    """Whether a sum over this many pairs should be approximated."""
+    return _mode.get() == "fast" or (_mode.get() == "auto" and pairs > _MOST_EXACT_PAIRS)

@@ -1,0 +1,146 @@
+"""The `compare` job: read and fit once, run every method, and write what they found."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from seisdecluster.etas.fitting.fit import fit_model
+from seisdecluster.etas.history import History
+from seisdecluster.etas.model import Model
+from seisdecluster.hazard.completeness import find_completeness_change
+from seisdecluster.io.documents.config import config_text
+from seisdecluster.io.documents.model import save_model
+from seisdecluster.io.files.output_directory import check_directory, output_directory
+from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
+from seisdecluster.io.writers.csv import write_csv
+from seisdecluster.methods.registry import METHODS, needs_model, warn_of_idle_settings
+from seisdecluster.numerics.accuracy import computing
+from seisdecluster.progress import Reporter
+from seisdecluster.settings import Settings
+from seisdecluster.workflows.compare.result import Comparison
+from seisdecluster.workflows.compare.truth import score, true_background
+from seisdecluster.workflows.inputs import Inputs, prepare, saved_model
+from seisdecluster.workflows.run.api import decluster_inputs
+from seisdecluster.workflows.run.result import Result
+
+_DATA_FILES = ("methods.csv", "agreement.csv", "events.csv", "model.json", "config.toml")
+_FIGURE = "figures/comparison"
+
+
+def compare(
+    catalog: CatalogLike,
+    output: PathLike | None = None,
+    settings: Settings | None = None,
+    *,
+    overwrite: bool = False,
+    model: Model | PathLike | None = None,
+    reporter: Reporter | None = None,
+    **options: Any,
+) -> Comparison:
+    """Decluster one catalog by every method, and write the folder `output` if one is given.
+
+    Each method heeds its own settings. Other arguments are as for `decluster`. A catalog with the
+    column `true_background`, and for J2 `true_cluster_id`, also gets scores.
+    """
+    settings, reporter = Settings.given(settings, options), reporter or Reporter()
+    if output is not None:
+        files = [part for part in catalog_parts(catalog) if isinstance(part, Path)]
+        check_directory(Path(output), overwrite, _file_names(settings), files)
+    if settings.method != "sweep":
+        reporter.warn(f"Every method is compared, so method {settings.method} changes nothing.")
+    if settings.overlays:
+        reporter.warn("The comparison draws no map, so it makes no use of overlays.")
+    model, settings = saved_model(model, settings.updated({"method": "sweep"}))
+    warn_of_idle_settings(settings, METHODS, reporter)
+    with computing(settings):
+        inputs = prepare(catalog, settings, reporter, model)
+        if model is None:
+            with reporter.stage("fit"):
+                model = fit_model(inputs.history, inputs.settings, reporter)
+        results: dict[str, Result] = {
+            name: _apply(name, inputs, model, reporter) for name in METHODS
+        }
+    _check_completeness(inputs.history, reporter)
+    used = inputs.selection.rows[inputs.history.scored]
+    truth = true_background(inputs.table.iloc[used], reporter)
+    comparison = Comparison(
+        results=results,
+        scores={}
+        if truth is None
+        else {name: score(result.events.iloc[used], truth) for name, result in results.items()},
+        warnings=list(reporter.warnings),
+        notes=list(reporter.notes),
+        timings_s=dict(reporter.timings_s),
+    )
+    if output is not None:
+        _write(comparison, model, Path(output), overwrite, reporter)
+    return comparison
+
+
+class _MethodReporter(Reporter):
+    """Passes on what one method reports, under its name."""
+
+    def __init__(self, method: str, job: Reporter) -> None:
+        super().__init__()
+        self._method, self._job = method, job
+
+    def show_warning(self, message: str) -> None:
+        self._job.warn(f"{self._method}: {message}")
+
+    def show_note(self, message: str) -> None:
+        self._job.note(f"{self._method}: {message}")
+
+    def progress(self, fraction: float, detail: str = "") -> None:
+        self._job.progress(fraction, detail)
+
+
+def _apply(method: str, inputs: Inputs, model: Model, reporter: Reporter) -> Result:
+    settings = inputs.settings.updated({"method": method})
+    if not needs_model(settings):
+        settings = settings.updated({"model": None})
+    with reporter.stage(method):
+        return decluster_inputs(
+            replace(inputs, settings=settings),
+            model if needs_model(settings) else None,
+            _MethodReporter(method, reporter),
+            with_hazard=False,
+        )
+
+
+def _check_completeness(history: History, reporter: Reporter) -> None:
+    """A change in completeness fails every method's Poisson tests, through no fault of its own."""
+    time, magnitude = history.time[history.scored], history.magnitude[history.scored]
+    if change := find_completeness_change(time, magnitude, history.mc, history.delta_m):
+        reporter.warn(change.warning())
+
+
+def _file_names(settings: Settings) -> tuple[str, ...]:
+    figures = (f"{_FIGURE}.{kind}" for kind in ("png", *settings.figure_formats) if settings.plots)
+    return (*_DATA_FILES, *figures)
+
+
+def _write(
+    comparison: Comparison, model: Model, folder: Path, overwrite: bool, reporter: Reporter
+) -> None:
+    settings = comparison.results["stochastic"].settings.updated({"method": "sweep"})
+    with output_directory(folder, overwrite, comparison.summary, _file_names(settings)) as staged:
+        with reporter.stage("write"):
+            write_csv(comparison.table.reset_index(), staged / "methods.csv")
+            write_csv(comparison.agreement, staged / "agreement.csv")
+            write_csv(comparison.events, staged / "events.csv")
+            save_model(model, staged / "model.json")
+            stored = settings.updated({"model": "model.json"}) if settings.model else settings
+            (staged / "config.toml").write_text(config_text(stored), encoding="utf-8")
+        if settings.plots:
+            with reporter.stage("draw"):
+                # Importing matplotlib takes a second that --no-plots need not pay.
+                from seisdecluster.plots.style import save_figure
+                from seisdecluster.workflows.compare.figures import plot_comparison
+
+                figure = plot_comparison(
+                    comparison.default.history,
+                    comparison.kept,
+                    comparison.table,
+                    comparison.agreement,
+                )
+                save_figure(figure, staged / f"{_FIGURE}.png", settings.figure_formats)

@@ -1,0 +1,107 @@
+"""Every method on one catalog: cumulative counts, magnitudes, agreement and scores."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from seisdecluster.arrays import Bools
+from seisdecluster.etas.history import History
+from seisdecluster.plots.palette import GREY, INK, SEQUENTIAL, SERIES
+from seisdecluster.plots.style import key, new_figure, tidy
+from seisdecluster.plots.time_axis import time_axis
+
+_TIME_STEPS = 2000
+_SCORES = {"j1": "J1", "j2": "J2", "precision": "precision", "recall": "recall"}
+
+
+def plot_comparison(
+    history: History, kept: Mapping[str, Bools], table: pd.DataFrame, agreement: pd.DataFrame
+) -> Figure:
+    """Draw a `Comparison`. The first entry of `kept`, and row of `table`, is the whole catalog."""
+    colors = dict(zip(kept, (GREY, *SERIES), strict=False))
+    scored = "j1" in table
+    layout: list[Any] = [["counts", "shares"], ["magnitudes", "agreement"]]
+    if scored:
+        layout.append(["scores", "scores"])
+    figure = new_figure(10.5 if scored else 8.2)
+    panels = figure.subplot_mosaic(layout, height_ratios=[3, 3, 2][: len(layout)])
+    _plot_cumulative(panels["counts"], panels["shares"], history, kept, colors)
+    _plot_magnitudes(panels["magnitudes"], history, kept, table, colors)
+    _plot_agreement(panels["agreement"], list(kept)[1:], agreement)
+    if scored:
+        _plot_scores(panels["scores"], table.iloc[1:], colors)
+    keys = [
+        key(f"{name}: {flags.sum():,}", color=colors[name], marker="", linestyle="-", linewidth=3)
+        for name, flags in kept.items()
+    ]
+    figure.legend(handles=keys, loc="outside upper center", ncols=3, frameon=False)
+    return figure
+
+
+def _plot_cumulative(
+    counts: Axes, shares: Axes, history: History, kept: Mapping[str, Bools], colors: dict[str, str]
+) -> None:
+    elapsed = np.linspace(0, 1, _TIME_STEPS)
+    times = history.start + (history.end - history.start) * elapsed
+    x = time_axis(counts, history.start, history.end)(times)
+    time_axis(shares, history.start, history.end)
+    for name, flags in kept.items():
+        so_far = np.searchsorted(history.time[flags], times, side="right")
+        counts.plot(x, so_far, color=colors[name])
+        shares.plot(x, 100 * (so_far / max(flags.sum(), 1) - elapsed), color=colors[name], lw=1)
+    shares.axhline(0, color=INK, linewidth=0.6)
+    tidy(counts, "Events kept", ylabel="cumulative count", ylim=(0, None))
+    tidy(shares, "Departure from a steady rate", ylabel="% of the events kept")
+
+
+def _plot_magnitudes(
+    axes: Axes,
+    history: History,
+    kept: Mapping[str, Bools],
+    table: pd.DataFrame,
+    colors: dict[str, str],
+) -> None:
+    for name, flags in kept.items():
+        magnitudes, counts = np.unique(history.magnitude[flags].round(2), return_counts=True)
+        b, error = table["b"][name], table["b_error"][name]
+        label = "no b" if pd.isna(b) else f"b = {b:.2f} \N{PLUS-MINUS SIGN} {error:.2f}"
+        axes.plot(
+            magnitudes,
+            np.cumsum(counts[::-1])[::-1],
+            color=colors[name],
+            label=label,
+            drawstyle="steps-pre",
+        )
+    axes.legend(frameon=False, loc="upper right", fontsize=9)
+    tidy(axes, "Magnitudes", xlabel="magnitude", ylabel="events at or above", yscale="log")
+
+
+def _plot_agreement(axes: Axes, methods: list[str], agreement: pd.DataFrame) -> None:
+    """The lower triangle compares the events kept, and the upper one the clusters."""
+    matrix = np.full((len(methods), len(methods)), np.nan)
+    first, second = (agreement[side].map(methods.index) for side in ("first", "second"))
+    matrix[second, first], matrix[first, second] = agreement["kept"], agreement["pairs"]
+    axes.imshow(matrix, cmap=SEQUENTIAL, vmin=0, vmax=1, aspect="auto")
+    for row, column in np.argwhere(~np.isnan(matrix)):
+        value = matrix[row, column]
+        color = INK if value > 0.6 else "white"
+        axes.text(column, row, f"{value:.2f}", ha="center", va="center", color=color)
+    labels = [name.replace("-", "-\n") for name in methods]
+    axes.set_xticks(range(len(methods)), labels, fontsize=8)
+    axes.set_yticks(range(len(methods)), labels, fontsize=8)
+    explanation = "lower left: events kept; upper right: pairs in a cluster"
+    tidy(axes, "Agreement (Jaccard index)", xlabel=explanation)
+
+
+def _plot_scores(axes: Axes, table: pd.DataFrame, colors: dict[str, str]) -> None:
+    scores = table[list(_SCORES)].dropna(axis=1).astype(float)
+    width = 0.8 / len(scores)
+    for k, (name, row) in enumerate(scores.iterrows()):
+        x = np.arange(len(row)) + (k + 0.5) * width - 0.4
+        axes.bar_label(axes.bar(x, row, width, color=colors[str(name)]), fmt="%.2f", fontsize=8)
+    axes.set_xticks(range(scores.shape[1]), [_SCORES[name] for name in scores.columns])
+    tidy(axes, "Scores against the true labels", ylim=(0, 1.1))

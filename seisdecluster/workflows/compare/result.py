@@ -1,0 +1,148 @@
+"""The outcome of comparing the methods."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import pandas as pd
+
+from seisdecluster.arrays import Bools
+from seisdecluster.catalog.table import spare_name
+from seisdecluster.clusters.labels import LABELS
+from seisdecluster.clusters.scores import jaccard, pair_jaccard
+from seisdecluster.hazard.gutenberg_richter import fit_gutenberg_richter
+from seisdecluster.hazard.poisson_tests import poisson_tests
+from seisdecluster.workflows.run.result import Result
+
+FORMAT_VERSION = 1
+ALL_EVENTS = "all events"
+
+_POISSON_TESTS = ("uniformity", "dispersion", "gaps")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Comparison:
+    """Every method's result on one catalog, and what sets them apart.
+
+    Attributes:
+        results: each method's `Result`, by name.
+        scores: each method's scores against the catalog's true labels; empty without those.
+        warnings: all that was reported on the way.
+        notes: choices made on the way that need no action.
+    """
+
+    results: dict[str, Result]
+    scores: dict[str, dict[str, float | None]]
+    warnings: list[str]
+    notes: list[str]
+    timings_s: dict[str, float]
+
+    def __repr__(self) -> str:
+        return f"Comparison(\n{self.table[['kept', 'removed', 'b', 'poisson_p']]}\n)"
+
+    @property
+    def default(self) -> Result:
+        """The default method's result, whose history, selection and settings all share."""
+        return self.results["sweep"]
+
+    @cached_property
+    def kept(self) -> dict[str, Bools]:
+        """Which events of the history are kept: by no declustering at all, then by each method."""
+        column, rows = f"is_{self.default.settings.keep}", self.default.selection.rows
+        return {ALL_EVENTS: self.default.history.scored} | {
+            name: result.events[column].to_numpy()[rows] for name, result in self.results.items()
+        }
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for the used events, then one for each method: counts, b-value, tests, scores."""
+        rows = {name: self._describe(name) for name in self.kept}
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
+        counts = ["clusters", "largest_cluster", "large_removed"]
+        return table.astype(dict.fromkeys(counts, "Int64"))
+
+    @cached_property
+    def agreement(self) -> pd.DataFrame:
+        """For each pair of methods, how far their labels of the used events agree, from 0 to 1.
+
+        `same_label` is the share of events that both keep or both remove, `kept` the Jaccard
+        index of the events kept, and `pairs` that of the pairs put in one cluster.
+        """
+        scored = self.default.history.scored
+        used = self.default.selection.rows[scored]
+        cluster = {
+            name: result.events["cluster_id"].iloc[used].to_numpy("int64")
+            for name, result in self.results.items()
+        }
+        return pd.DataFrame(
+            {
+                "first": first,
+                "second": second,
+                "same_label": (self.kept[first] == self.kept[second])[scored].mean(),
+                "kept": jaccard(self.kept[first], self.kept[second]),
+                "pairs": pair_jaccard(cluster[first], cluster[second]),
+            }
+            for first, second in combinations(self.results, 2)
+        )
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """Every input record with its status, each method's labels, and how many keep it."""
+        column = f"is_{self.default.settings.keep}"
+        labels = {"status": self.default.events["status"]}
+        for name, result in self.results.items():
+            prefix = name.replace("-", "_")
+            labels[f"{prefix}_cluster_id"] = result.events["cluster_id"]
+            labels[f"{prefix}_kept"] = result.events[column]
+        labels["kept_by"] = pd.concat(
+            [r.events[column] for r in self.results.values()], axis=1
+        ).sum(axis=1)
+        records = self.default.events.drop(columns=list(LABELS))
+        clashing = {name: spare_name(name, {*records, *labels}) for name in labels}
+        return records.rename(columns=clashing).assign(**labels)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        run = self.results["stochastic"].summary  # Unlike the sweep, it always has the model.
+        per_run = ("kept", "removed", "clusters", "background")
+        methods = {
+            name: self._describe(name)
+            | {
+                "details": result.method_details,
+                "large_removed_events": result.large_removed_events,
+            }
+            for name, result in self.results.items()
+        }
+        return {
+            "format_version": FORMAT_VERSION,
+            **{key: run[key] for key in ("seisdecluster_version", "inputs", "selection", "keep")},
+            "counts": {key: n for key, n in run["counts"].items() if key not in per_run},
+            "model": run["model"],
+            "cluster_count": run["cluster_count"],
+            "all_events": self._describe(ALL_EVENTS),
+            "methods": methods,
+            "agreement": self.agreement.to_dict("records"),
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+            "timings_s": {stage: round(seconds, 3) for stage, seconds in self.timings_s.items()},
+        }
+
+    def _describe(self, name: str) -> dict[str, Any]:
+        history, kept, result = self.default.history, self.kept[name], self.results.get(name)
+        law = fit_gutenberg_richter(
+            history.magnitude[kept], history.mc, history.delta_m, history.duration_days
+        )
+        tests = poisson_tests(history.days[kept], history.duration_days)
+        return {
+            "kept": int(kept.sum()),
+            "removed": int(history.scored.sum() - kept.sum()),
+            "clusters": result and len(result.clusters),
+            "largest_cluster": result and int(result.clusters["size"].max()),
+            "large_removed": result and len(result.large_removed_events),
+            **{key: law and getattr(law, key) for key in ("b", "b_error", "a", "a_error")},
+            "poisson_p": tests and tests.p_value,
+            **{f"{key}_p": tests and getattr(tests, key).p_value for key in _POISSON_TESTS},
+            **self.scores.get(name, {}),
+        }

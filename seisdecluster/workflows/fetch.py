@@ -1,0 +1,121 @@
+"""The `fetch` job."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seisdecluster.catalog.table import canonical_order, with_ids
+from seisdecluster.errors import InputError
+from seisdecluster.io.documents.region import region_of
+from seisdecluster.io.fdsn.collector import Collector
+from seisdecluster.io.fdsn.query import Query
+from seisdecluster.io.fdsn.replies import Replies
+from seisdecluster.io.fdsn.service import Service
+from seisdecluster.io.files.staging import check_file
+from seisdecluster.io.quakeml import table_of_events
+from seisdecluster.io.read import PathLike
+from seisdecluster.io.times.parse import parse_time
+from seisdecluster.io.write import output_format, write_catalog
+from seisdecluster.progress import Reporter, counted
+from seisdecluster.settings import Settings
+from seisdecluster.workflows.convert import usable_records
+
+
+def fetch(
+    provider: str,
+    output: PathLike,
+    *,
+    start: Any,
+    end: Any = None,
+    region: Any = None,
+    min_magnitude: float | None = None,
+    max_magnitude: float | None = None,
+    max_depth: float | None = None,
+    to: str | None = None,
+    overwrite: bool = False,
+    reporter: Reporter | None = None,
+) -> pd.DataFrame:
+    """Download a catalog from an FDSN event service, write it in time order, and return it.
+
+    A download that stopped resumes when it is started again with the same arguments.
+
+    Args:
+        provider: one of ObsPy's names, such as "USGS" or "INGV", or the URL of a service.
+        output: the file to write. `to` and `overwrite` are as for `write_catalog`.
+        start: the start of the period, in UTC, as text or as a date or time.
+        end: the instant at which it ends; by default, now.
+        region: west, east, south and north in degrees, or GeoJSON, or its path.
+        min_magnitude: the smallest magnitude.
+        max_magnitude: the largest magnitude.
+        max_depth: the greatest depth, in km.
+        reporter: receives progress and warnings.
+    """
+    output, reporter, service = Path(output), reporter or Reporter(), Service(provider)
+    given = {"start": start, "end": end, "region": region, "max_depth": max_depth}
+    settings, now = Settings().updated(given), np.datetime64("now", "s")
+    query = Query(
+        parse_time(settings.start or "", "--start"),
+        now if settings.end is None else min(parse_time(settings.end, "--end"), now),
+        region_of(settings),
+        min_magnitude,
+        max_magnitude,
+        settings.max_depth,
+    )
+    output_format(output, to)
+    check_file(output, overwrite)
+    request = {"url": service.url, "start": settings.start, "end": settings.end}
+    replies = Replies(output, request | {"boxes": query.boxes}, reporter)
+    with _resumable(replies, reporter):
+        with reporter.stage("fetch"):
+            Collector(service, query, replies, reporter).run()
+            events = _events(replies, query, reporter) if replies.count else pd.DataFrame()
+        if len(events):
+            with reporter.stage("write"):
+                events = write_catalog(
+                    events,
+                    output,
+                    to=to,
+                    overwrite=overwrite,
+                    description=f"From {service.url} on {now}Z",
+                    originals=replies.paths,
+                    reporter=reporter,
+                )
+    if events.empty:
+        raise InputError(
+            "The service has no events that match. Check the order of --region (west, east, "
+            "south, north), the period and the magnitudes."
+        )
+    return events
+
+
+@contextmanager
+def _resumable(replies: Replies, reporter: Reporter) -> Iterator[None]:
+    """Discard the replies once the job is done; if it stops early, say where they are."""
+    if replies.paths:
+        reporter.note(f"Resuming with {counted(replies.count, 'record')} from {replies.folder}.")
+    try:
+        yield
+    except (InputError, KeyboardInterrupt):
+        if replies.paths:
+            reporter.warn(
+                f"The download so far is kept in {replies.folder}. Repeat the same command to "
+                "resume it."
+            )
+        raise
+    replies.discard()
+
+
+def _events(replies: Replies, query: Query, reporter: Reporter) -> pd.DataFrame:
+    """Each event once, as it was last sent: requests overlap at their ends."""
+    records = pd.concat([part for part in replies.records if len(part)], ignore_index=True)
+    repeated = records.duplicated("event_id", keep="last") & records["event_id"].notna()
+    records = records[~(repeated | records.duplicated(keep="last"))]
+    events = usable_records(with_ids(table_of_events(records, "The download", reporter)), reporter)
+    inside = query.holds(events)
+    if outside := int(np.sum(~inside)):
+        reporter.note(f"Left out {counted(outside, 'event')} outside the region or period.")
+    return events[inside].iloc[canonical_order(events[inside])].reset_index(drop=True)

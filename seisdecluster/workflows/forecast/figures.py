@@ -1,0 +1,68 @@
+"""A forecast's map, counts and probabilities."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from seisdecluster.io.documents.overlays import Overlay
+from seisdecluster.plots import palette, style
+from seisdecluster.plots.rate_map import plot_rate_map
+from seisdecluster.progress import counted
+from seisdecluster.workflows.forecast.result import Forecast
+
+
+def plot_forecast_map(forecast: Forecast, overlays: Sequence[Overlay] = ()) -> Figure:
+    """Where the events are expected."""
+    label = f"expected events of M $\\geq$ {forecast.summary['min_magnitude']:g}"
+    return plot_rate_map(forecast.rates, _title(forecast), label, overlays)
+
+
+def plot_forecast_counts(forecast: Forecast) -> Figure:
+    """The count through time with its intervals, and the chance of an event of each size."""
+    figure, summary = style.new_figure(4.2), forecast.summary
+    in_time, by_size = figure.subplots(1, 2)
+    curves = {
+        name: np.append(0, column) for name, column in forecast.cumulative.iloc[:, 1:].items()
+    }
+    days = np.linspace(0, summary["days"], len(curves["median"]))
+    in_time.plot(days, curves["expected"], "--", color=palette.BLUE, linewidth=1, label="mean")
+    in_time.plot(days, curves["median"], color=palette.BLUE, label="median")
+    for level, opacity in ((90, 0.3), (95, 0.15)):
+        limits = curves[f"low_{level}"], curves[f"high_{level}"]
+        look = {"color": palette.BLUE, "alpha": opacity, "linewidth": 0}
+        in_time.fill_between(days, *limits, label=f"{level} % of simulations", **look)
+    counts = forecast.counts
+    style.tidy(
+        in_time,
+        xlabel="days since the start",
+        ylabel=f"events of M $\\geq$ {counts['magnitude'][0]:g} so far",
+        xlim=(0, summary["days"]),
+        ylim=(0, max(in_time.get_ylim()[1], 1)),
+    )
+    in_time.legend(loc="upper left", frameon=False)
+
+    seen = counts[counts["probability"] > 0]
+    by_size.plot(seen["magnitude"], seen["probability"], "o-", color=palette.BLUE)
+    style.tidy(
+        by_size,
+        xlabel="magnitude",
+        ylabel="chance of an event at least this large",
+        yscale="log",
+        xlim=(counts["magnitude"][0] - 0.2, summary["max_magnitude"]),
+        ylim=(min(0.5 / summary["simulations"], 0.005), 1.5),
+    )
+    by_size.yaxis.set_major_formatter(FuncFormatter(lambda chance, _: f"{100 * chance:g} %"))
+    by_size.grid(color=palette.GREY, alpha=0.3, linewidth=0.5)
+    title = f"{_title(forecast)}, from {counted(summary['simulations'], 'simulation')}"
+    if capped := summary["capped_simulations"]:
+        title += f" ({capped:,} cut short)"
+    figure.suptitle(title, x=0.01, ha="left", fontsize=11)
+    return figure
+
+
+def _title(forecast: Forecast) -> str:
+    days, start = forecast.summary["days"], forecast.summary["start"].partition(".")[0]
+    span = "the day" if days == 1 else f"the {days:g} days"
+    return f"Forecast of {span} after {start.replace('T', ' ')} UTC"

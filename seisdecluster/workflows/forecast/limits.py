@@ -1,0 +1,155 @@
+"""The limits of a forecast, and their defaults: magnitudes, the cap, and the size of a batch."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisdecluster.arrays import Floats
+from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
+from seisdecluster.errors import InputError
+from seisdecluster.etas.history import History
+from seisdecluster.etas.model import Model
+from seisdecluster.etas.simulation.branching import mean_background, mean_candidates
+from seisdecluster.etas.simulation.catalog import MAX_EVENTS
+from seisdecluster.etas.simulation.continuations import Batch, Simulator
+from seisdecluster.progress import Reporter
+from seisdecluster.spatial.grid import Grid
+
+SIMULATIONS = 10_000
+
+_MOST_SIMULATIONS = 1_000_000
+_MOST_DAYS = 365_250
+_USUAL_M_MAX, _M_MAX_MARGIN, _HIGHEST_M_MAX = 8.0, 0.5, 10.0
+_LOW_ALPHA, _LARGE_ABOVE_MC, _TELLING_SHARE = 0.75, 2.5, 0.25
+_THRESHOLD_STEP = 0.5
+_USUAL_CAP, _LOWEST_CAP = 100_000, 1_000
+_TRIAL_SIMULATIONS = 20
+_EVENTS_IN_RUNAWAYS = 10_000_000
+_EVENTS_PER_BATCH, _LARGEST_BATCH = 200_000, 500
+_EVENTS_WRITTEN = 5_000_000
+_MOST_EVENTS_WRITTEN = 50_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What the user asked of a forecast. None leaves the choice to `plan`."""
+
+    days: float
+    simulations: int
+    seed: int
+    min_magnitude: float | None
+    max_magnitude: float | None
+    max_events: int | None
+
+    def check(self, model: Model) -> None:
+        """Raise `InputError` for a value out of range."""
+        lowest = lowest_bin(model.parameters.m0, model.delta_m)
+        ranges = {
+            "--days": (self.days, 1e-6, _MOST_DAYS),
+            "--simulations": (self.simulations, 1, _MOST_SIMULATIONS),
+            "--max-events": (self.max_events, 1, MAX_EVENTS),
+            "--max-magnitude": (self.max_magnitude, lowest + _THRESHOLD_STEP, _HIGHEST_M_MAX),
+            "--min-magnitude": (self.min_magnitude, model.parameters.m0, _HIGHEST_M_MAX),
+        }
+        for flag, (value, low, high) in ranges.items():
+            if value is not None and not low <= value <= high:
+                raise InputError(f"{flag} is {value:,}. Give from {low:,} to {high:,}.")
+
+
+def plan(
+    request: Request, history: History, model: Model, grid: Grid, reporter: Reporter
+) -> tuple[Simulator, list[Batch]]:
+    """Settle the limits, with a few trial simulations that show how large they all will be."""
+    model = replace(model, m_max=_largest_magnitude(request, history, model))
+    lowest = lowest_bin(model.parameters.m0, model.delta_m)
+    observed = history.events
+    candidates = mean_candidates(model, observed, request.days)
+    direct = float(candidates.sum() + mean_background(model, history.start, request.days).sum())
+    if direct > MAX_EVENTS / 2:
+        raise InputError(
+            f"Each simulation would hold some {direct:.2g} events or more, which is too many. "
+            "Shorten --days, or fit a model with a higher --mc."
+        )
+    _warn_of_low_alpha(model, history.magnitude, candidates / direct, reporter)
+    steps = _THRESHOLD_STEP * np.arange(-20, 21)
+    larger = steps[(steps > lowest + TOLERANCE) & (steps < model.m_max - TOLERANCE)]
+    simulator = Simulator(
+        model=model,
+        observed=observed,
+        candidates=candidates,
+        start=history.start,
+        days=request.days,
+        grid=grid,
+        thresholds=np.append(lowest, larger),
+        max_events=request.max_events or min(max(_USUAL_CAP, round(20 * direct)), MAX_EVENTS),
+        min_magnitude=math.inf,
+    )
+    trial_size = min(_TRIAL_SIMULATIONS, MAX_EVENTS // simulator.max_events)
+    trial = simulator(Batch((request.seed, 0), trial_size))
+    cap = simulator.max_events
+    if request.max_events is None and trial.capped.any():
+        # Where runaways are common, following each of them far would take hours.
+        affordable = _EVENTS_IN_RUNAWAYS / (trial.capped.mean() * request.simulations)
+        cap = min(cap, round(max(affordable, _LOWEST_CAP, 3 * direct)))
+    mean_size = max(float(np.minimum(trial.above[:, 0], cap).mean()), 1)
+    smallest = _smallest_written(request, model, mean_size * request.simulations, reporter)
+    size = int(np.clip(_EVENTS_PER_BATCH / mean_size, 1, _LARGEST_BATCH))
+    batches = [
+        Batch((request.seed, number), min(size, request.simulations - first))
+        for number, first in enumerate(range(0, request.simulations, size), 1)
+    ]
+    return replace(simulator, max_events=cap, min_magnitude=smallest), batches
+
+
+def _warn_of_low_alpha(model: Model, magnitude: Floats, shares: Floats, reporter: Reporter) -> None:
+    """Warn if the forecast rests on large events, to which the model gives few aftershocks."""
+    parameters = model.parameters
+    large = magnitude >= parameters.m0 + _LARGE_ABOVE_MC
+    if parameters.alpha < _LOW_ALPHA and shares[large].sum() > _TELLING_SHARE:
+        reporter.warn(
+            f"The forecast rests on an M{magnitude[np.argmax(shares * large)]:.1f}, and with alpha "
+            f"{parameters.alpha:.2f} the model gives so large an event few aftershocks. In real "
+            "sequences such forecasts fall short several times over. Compare with a model fitted "
+            "with --fix alpha=1."
+        )
+
+
+def _largest_magnitude(request: Request, history: History, model: Model) -> float:
+    """A fitted `m_max` is only the largest event so far, and would give a larger one no chance."""
+    if request.max_magnitude is not None:
+        largest = request.max_magnitude
+    elif model.status == "preset":
+        largest = model.m_max
+    else:
+        observed = max(model.m_max, float(history.magnitude.max()))
+        largest = min(max(_USUAL_M_MAX, observed + _M_MAX_MARGIN), _HIGHEST_M_MAX)
+    return lowest_bin(round(largest, 6), model.delta_m)
+
+
+def _smallest_written(request: Request, model: Model, events: float, reporter: Reporter) -> float:
+    lowest, b = lowest_bin(model.parameters.m0, model.delta_m), model.parameters.b
+    if request.min_magnitude is None:
+        if events <= _EVENTS_WRITTEN:
+            return lowest
+        rise = math.log10(events / _EVENTS_WRITTEN) / b
+        floor = min(lowest_bin(lowest + rise, 0.1), model.m_max - _THRESHOLD_STEP)
+        smallest = lowest_bin(floor, model.delta_m)
+        reporter.warn(
+            f"The simulations hold about {events / 1e6:,.0f} million events, so the catalogs and "
+            f"grids start at M {smallest:g}. The counts include all events. To choose for "
+            "yourself, give --min-magnitude."
+        )
+        return smallest
+    smallest = lowest_bin(request.min_magnitude, model.delta_m)
+    if smallest >= model.m_max:
+        raise InputError(
+            f"No simulated event exceeds M {model.m_max:g}. Lower --min-magnitude, or raise "
+            "--max-magnitude."
+        )
+    if (written := events * 10 ** (b * (lowest - smallest))) > _MOST_EVENTS_WRITTEN:
+        raise InputError(
+            f"The catalogs would hold about {written / 1e6:,.0f} million events, which is too "
+            "many. Raise --min-magnitude, or lower --simulations."
+        )
+    return smallest

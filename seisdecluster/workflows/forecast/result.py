@@ -1,0 +1,143 @@
+"""A forecast: its counts, catalogs and grid, each worked out when first asked for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from seisdecluster.arrays import Ints
+from seisdecluster.catalog.times import add_days, iso_time
+from seisdecluster.etas.history import History
+from seisdecluster.etas.intensity import expected_by_cell
+from seisdecluster.etas.simulation.continuations import TIME_STEPS, Outcome, Simulator
+from seisdecluster.hazard import rates
+from seisdecluster.numerics.accuracy import computing
+from seisdecluster.settings import Settings
+from seisdecluster.version import __version__
+
+FORMAT_VERSION = 1
+
+_QUANTILES = {"low_95": 0.025, "low_90": 0.05, "median": 0.5, "high_90": 0.95, "high_95": 0.975}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Forecast:
+    """Simulated continuations of a catalog, and what they foretell."""
+
+    settings: Settings
+    _history: History
+    _simulator: Simulator
+    _outcome: Outcome
+    _provenance: dict[str, Any]
+
+    def __repr__(self) -> str:
+        magnitude, expected = self.counts.iloc[0][["magnitude", "expected"]]
+        return (
+            f"Forecast({expected:.4g} events of M >= {magnitude:g} in {self._simulator.days:g} d)"
+        )
+
+    @cached_property
+    def counts(self) -> pd.DataFrame:
+        """The number of events at or above each `magnitude`.
+
+        The columns are its mean (`expected`), its `median`, the limits of its 90 and 95 %
+        intervals, and the `probability` that it is at least one.
+        """
+        thresholds = self._simulator.thresholds
+        return pd.DataFrame({"magnitude": thresholds, **_statistics(self._outcome.above)})
+
+    @cached_property
+    def cumulative(self) -> pd.DataFrame:
+        """As `counts`, for the number of all events up to each `time`."""
+        days = self._simulator.days * np.arange(1, TIME_STEPS + 1) / TIME_STEPS
+        times = add_days(self._history.start, days)
+        return pd.DataFrame({"time": times, **_statistics(self._outcome.by_time)})
+
+    @cached_property
+    def catalogs(self) -> pd.DataFrame:
+        """The simulated events. `catalog_id` numbers the simulations from 0."""
+        events = self._outcome.events
+        columns = {
+            "catalog_id": events.tag,
+            "time": add_days(self._history.start, events.days),
+            "latitude": events.latitude,
+            "longitude": events.longitude,
+            "depth": np.nan,
+            "magnitude": events.magnitude,
+        }
+        return pd.DataFrame(columns, copy=False)
+
+    @cached_property
+    def rates(self) -> xr.Dataset:
+        """The expected count in each cell and magnitude bin.
+
+        Counting simulated events would leave quiet cells and large magnitudes at 0, which fails
+        any likelihood test at the first surprise. So the first generation is integrated, and
+        only the later ones are counted.
+        """
+        simulator, outcome = self._simulator, self._outcome
+        model, simulations = simulator.model, len(outcome.capped)
+        with computing(self.settings):
+            period = simulator.start, simulator.days
+            per_cell = expected_by_cell(model, simulator.grid, simulator.observed, *period)
+        if drawn := outcome.above[:, 0].sum() - outcome.secondary.sum():
+            per_cell *= drawn / simulations / per_cell.sum()  # To agree with the catalogs' mean.
+        per_cell += outcome.secondary / simulations
+
+        b, (lowest, highest) = model.parameters.b, model.magnitude_range
+        first_edge = simulator.min_magnitude - model.delta_m / 2
+        edges = rates.magnitude_edges(first_edge, highest, model.delta_m)
+        written = rates.magnitude_shares(np.array([lowest, first_edge]), b, highest)[1]
+        return rates.rate_dataset(
+            simulator.grid,
+            written * per_cell,
+            edges,
+            rates.magnitude_shares(edges, b, highest),
+            long_name="expected number of earthquakes",
+            units="1",
+            depth_range_km=rates.depth_range(self._history, self.settings),
+            time_coverage_start=self.summary["start"],
+            time_coverage_end=self.summary["end"],
+            m_min=edges[0],
+            b=b,
+        )
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        history, simulator, capped = self._history, self._simulator, self._outcome.capped
+        return {
+            "format_version": FORMAT_VERSION,
+            "seisdecluster_version": __version__,
+            "start": iso_time(history.start),
+            "end": iso_time(add_days(history.start, np.array([simulator.days]))[0]),
+            "days": simulator.days,
+            "simulations": len(capped),
+            "seed": self.settings.seed,
+            "counts": self.counts.to_dict("records"),
+            "history": {
+                "n_events": len(history),
+                "first": iso_time(history.time[0]),
+                "last": iso_time(history.time[-1]),
+            },
+            "min_magnitude": simulator.min_magnitude,
+            "max_magnitude": simulator.model.m_max,
+            "cell_degrees": simulator.grid.cell_degrees,
+            "max_events": simulator.max_events,
+            "capped_simulations": int(capped.sum()),
+            "capped_catalog_ids": np.flatnonzero(capped).tolist(),
+            **self._provenance,
+        }
+
+
+def _statistics(counts: Ints) -> dict[str, Any]:
+    """Of each column, over the simulations."""
+    limits = np.quantile(counts, list(_QUANTILES.values()), axis=0, method="inverted_cdf")
+    return {
+        "expected": counts.mean(axis=0),
+        **dict(zip(_QUANTILES, limits, strict=True)),
+        "probability": (counts > 0).mean(axis=0),
+    }

@@ -1,0 +1,85 @@
+"""How well a model foresees events that it was not fitted to."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from seisdecluster.catalog.times import iso_time
+from seisdecluster.errors import InputError
+from seisdecluster.etas.intensity import conditional_intensity, temporal_intensity
+from seisdecluster.etas.model import Model
+from seisdecluster.io.read import CatalogLike, PathLike
+from seisdecluster.numerics.accuracy import computing
+from seisdecluster.progress import Reporter
+from seisdecluster.settings import Settings
+from seisdecluster.workflows.forecast.observed import observe, required_model, required_time
+
+FORMAT_VERSION = 1
+
+
+def score(
+    catalog: CatalogLike,
+    settings: Settings | None = None,
+    *,
+    model: Model | PathLike | None = None,
+    reporter: Reporter | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """The model's log-likelihood per event from `start` to `end`, beside a uniform Poisson model's.
+
+    Each event is scored given all earlier ones. Logarithms are natural, units are days and km^2,
+    and magnitudes are not scored. Arguments are as for `decluster`, but `model`, `start` and `end`
+    are required.
+    """
+    settings, reporter = Settings.given(settings, options), reporter or Reporter()
+    model = required_model(model, settings, reporter)
+    start, end = required_time(settings.start, "--start"), required_time(settings.end, "--end")
+    if start >= end:
+        raise InputError("The period is empty: give a --start that is earlier than --end.")
+    held_out = bool(model.status == "preset" or start >= model.end or end <= model.start)
+    if not held_out:
+        reporter.warn(
+            f"The model was fitted from {iso_time(model.start)} to {iso_time(model.end)}, which "
+            "overlaps this period, so the score is too optimistic. For a fair one, fit with an "
+            "--end no later than this --start."
+        )
+    with computing(settings):
+        history = observe(catalog, model, start, end, settings, reporter)
+        rows = np.flatnonzero(history.scored)
+        if not (count := len(rows)):
+            raise InputError(
+                f"The period has no event of M >= {history.mc:g} in the model's region. Widen "
+                "--start and --end."
+            )
+        with reporter.stage("score"):
+            in_time = temporal_intensity(model, history)
+            intensity = conditional_intensity(model, history, rows).recorded
+    expected, days = in_time.expected_in_period, history.duration_days
+    temporal = float(np.log(in_time.per_day).mean()) - expected / count
+    spatial = float(np.log(intensity / in_time.per_day).mean())
+    # A preset was fitted to no events, so its rival gets the period's own rate.
+    steady = model.n_events / model.duration_days or count / days
+    return {
+        "format_version": FORMAT_VERSION,
+        "start": iso_time(start),
+        "end": iso_time(end),
+        "held_out": held_out,
+        "n_events": count,
+        **_scores(temporal, spatial, expected),
+        "poisson": _scores(
+            math.log(steady) - steady * days / count,
+            -math.log(model.region.area_km2),
+            steady * days,
+        ),
+        "warnings": list(reporter.warnings),
+    }
+
+
+def _scores(temporal: float, spatial: float, expected: float) -> dict[str, float]:
+    return {
+        "log_likelihood": temporal + spatial,
+        "temporal": temporal,
+        "spatial": spatial,
+        "expected_events": expected,
+    }

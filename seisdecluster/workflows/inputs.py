@@ -1,0 +1,108 @@
+"""Turn a catalog and settings into what the model needs: the read and select stages."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.selection import Selection, Window, select
+from seisdecluster.errors import InputError
+from seisdecluster.etas.history import History
+from seisdecluster.etas.model import Model
+from seisdecluster.io.documents.model import load_model
+from seisdecluster.io.documents.region import region_of
+from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
+from seisdecluster.io.times.parse import parse_time
+from seisdecluster.progress import Reporter
+from seisdecluster.settings import Settings
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A catalog as read and selected.
+
+    `settings` has its automatic choices filled in. `parts` are the files and objects read.
+    """
+
+    table: pd.DataFrame
+    selection: Selection
+    history: History
+    settings: Settings
+    checksums: list[dict[str, Any]]
+    parts: list[Any] = field(default_factory=list)
+
+
+def saved_model(
+    model: Model | PathLike | None, settings: Settings
+) -> tuple[Model | None, Settings]:
+    """The model that the argument or else the settings give, and settings that name it."""
+    if isinstance(model, Model):
+        # It is named by where an output folder will store it.
+        return model, settings.updated({"model": "model.json"})
+    if model is not None:
+        settings = settings.updated({"model": model})
+    return None if settings.model is None else load_model(settings.model), settings
+
+
+def prepare(
+    catalog: CatalogLike, settings: Settings, reporter: Reporter, model: Model | None = None
+) -> Inputs:
+    """Read and select. A saved `model` supplies the region and mc where the settings do not."""
+    window = Window(
+        region_of(settings) or (model.region if model else None),
+        None if settings.start is None else parse_time(settings.start, "--start"),
+        None if settings.end is None else parse_time(settings.end, "--end"),
+    )
+    if model:
+        settings = _suited_to_model(settings, model, reporter)
+    with reporter.stage("read"):
+        table = read_table(catalog, settings, reporter)
+        checksums = [checksum(part) for part in catalog_parts(catalog)]
+    with reporter.stage("select"):
+        selection = select(table, window, settings, reporter)
+    resolved: dict[str, Any] = {"mc": selection.mc, "delta_m": selection.delta_m}
+    if isinstance(settings.region, str | dict):
+        resolved["region"] = selection.region.to_geojson()
+    history = History.of(table, selection)
+    if model and model.n_events and history.time[0] > model.end:
+        reporter.warn(
+            "The catalog begins after the model's period, so aftershocks of earlier events will "
+            "count as background. Give the earlier catalog too, and --start for the new part."
+        )
+    parts = [part.resolve() if isinstance(part, Path) else part for part in catalog_parts(catalog)]
+    return Inputs(table, selection, history, settings.updated(resolved), checksums, parts)
+
+
+def _suited_to_model(settings: Settings, model: Model, reporter: Reporter) -> Settings:
+    """Settings under which a saved model holds."""
+    if model.status in ("generic", "not_converged"):
+        reporter.warn(
+            f"The saved model is {model.status.replace('_', ' ')}, so treat the labels as rough. "
+            "Leave --model out to fit this catalog."
+        )
+    m0 = model.parameters.m0
+    if settings.mc == "auto":
+        return settings.updated({"mc": m0})
+    if settings.mc < m0 - TOLERANCE:
+        raise InputError(
+            f"The model was fitted above magnitude {m0:g} and says nothing of smaller events. "
+            "Leave --mc out, or fit again."
+        )
+    if settings.mc > m0 + TOLERANCE:
+        reporter.warn(
+            f"The model was fitted above magnitude {m0:g}. With mc {settings.mc:g} some parents "
+            "are missing, so too many events will count as background. Fit again for this mc."
+        )
+    return settings
+
+
+def checksum(part: Any) -> dict[str, Any]:
+    """What identifies one file or object that was read."""
+    if not isinstance(part, Path):
+        return {"object": type(part).__name__, "records": len(part)}
+    with part.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return {"path": str(part), "bytes": part.stat().st_size, "sha256": digest}

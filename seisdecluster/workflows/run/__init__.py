@@ -1,0 +1,1 @@
+"""Decluster a catalog, and write its run directory."""

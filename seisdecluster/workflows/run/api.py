@@ -1,0 +1,173 @@
+"""The jobs, from catalog to result: read, select, fit, sweep, label, write, draw."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from seisdecluster.clusters.labels import Forest, describe_clusters, label_events
+from seisdecluster.clusters.large_events import large_removed_events, warn_of_long_links
+from seisdecluster.errors import InputError
+from seisdecluster.etas.fitting.fit import fit_model
+from seisdecluster.etas.model import Model
+from seisdecluster.etas.presets import southern_california
+from seisdecluster.etas.simulation.catalog import MAX_EVENTS, simulate_catalog
+from seisdecluster.hazard.assessment import assess_hazard
+from seisdecluster.io.documents.model import load_model
+from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
+from seisdecluster.methods.registry import METHODS, needs_model, warn_of_idle_settings
+from seisdecluster.numerics.accuracy import computing
+from seisdecluster.progress import Reporter
+from seisdecluster.settings import Settings
+from seisdecluster.workflows.inputs import Inputs, prepare, saved_model
+from seisdecluster.workflows.run.output import check_run, write_run
+from seisdecluster.workflows.run.result import Result
+
+_LONGEST_SIMULATION_DAYS = 2_500_000  # Keeps years within four digits.
+
+
+def read_catalog(
+    catalog: CatalogLike,
+    settings: Settings | None = None,
+    *,
+    reporter: Reporter | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Every record of a catalog as a table, unfiltered. Arguments are as for `decluster`."""
+    return read_table(catalog, Settings.given(settings, options), reporter or Reporter())
+
+
+def fit(
+    catalog: CatalogLike,
+    settings: Settings | None = None,
+    *,
+    reporter: Reporter | None = None,
+    **options: Any,
+) -> Model:
+    """Fit ETAS to a catalog by maximum likelihood. Arguments are as for `decluster`."""
+    settings, reporter = Settings.given(settings, options), reporter or Reporter()
+    with computing(settings):
+        inputs = prepare(catalog, settings, reporter)
+        with reporter.stage("fit"):
+            return fit_model(inputs.history, inputs.settings, reporter)
+
+
+def decluster(
+    catalog: CatalogLike,
+    settings: Settings | None = None,
+    *,
+    model: Model | PathLike | None = None,
+    reporter: Reporter | None = None,
+    **options: Any,
+) -> Result:
+    """Find the clusters of a catalog and label its events. Nothing is written.
+
+    Args:
+        catalog: a path, a DataFrame or an ObsPy `Catalog`, or a list of them to read as one.
+        settings: the settings; by default `Settings()`.
+        model: a model, or the path of one, to use in place of a fit.
+        reporter: receives progress and warnings.
+        **options: single settings, which override `settings`, such as `mc=3.0`.
+
+    Raises:
+        InputError: if the catalog or a setting cannot be used.
+    """
+    settings, reporter = Settings.given(settings, options), reporter or Reporter()
+    model, settings = saved_model(model, settings)
+    warn_of_idle_settings(settings, [settings.method], reporter)
+    if not needs_model(settings):
+        model, settings = None, settings.updated({"model": None})
+    with computing(settings):
+        inputs = prepare(catalog, settings, reporter, model)
+        if model is None and needs_model(settings):
+            with reporter.stage("fit"):
+                model = fit_model(inputs.history, inputs.settings, reporter)
+        return decluster_inputs(inputs, model, reporter)
+
+
+def decluster_inputs(
+    inputs: Inputs, model: Model | None, reporter: Reporter, *, with_hazard: bool = True
+) -> Result:
+    """Link and label a catalog that is already read and, if its method needs that, fitted."""
+    history, settings = inputs.history, inputs.settings
+    with reporter.stage("sweep" if settings.method == "sweep" else "link"):
+        links = METHODS[settings.method](history, model, settings, reporter)
+    with reporter.stage("label"):
+        forest = Forest.grow(history, links.parent)
+        events = label_events(inputs.table, inputs.selection, history, links, forest)
+        in_time_order = events.iloc[inputs.selection.rows]
+        clusters = describe_clusters(in_time_order, history, forest)
+        kept = in_time_order[f"is_{settings.keep}"].to_numpy()
+        removed = large_removed_events(in_time_order, history, links, forest, kept)
+        if settings.max_link_days is None:
+            warn_of_long_links(removed, reporter)
+        hazard = None
+        if with_hazard:
+            hazard = assess_hazard(in_time_order, history, model, settings, reporter)
+    return Result(
+        events=events,
+        clusters=clusters,
+        model=model,
+        sweep=links.sweep,
+        large_removed_events=removed,
+        warnings=list(reporter.warnings),
+        timings_s=dict(reporter.timings_s),
+        notes=list(reporter.notes),
+        method_details=links.details,
+        draws=links.draws,
+        hazard=hazard,
+        _inputs=inputs,
+    )
+
+
+def run(
+    catalog: CatalogLike,
+    output: PathLike,
+    settings: Settings | None = None,
+    *,
+    overwrite: bool = False,
+    model: Model | PathLike | None = None,
+    reporter: Reporter | None = None,
+    **options: Any,
+) -> Result:
+    """`decluster` a catalog and write the run directory `output`, which is checked first."""
+    settings, reporter = Settings.given(settings, options), reporter or Reporter()
+    files = [part for part in catalog_parts(catalog) if isinstance(part, Path)]
+    check_run(Path(output), settings, overwrite, files)
+    result = decluster(catalog, settings, model=model, reporter=reporter)
+    write_run(result, output, overwrite=overwrite, reporter=reporter)
+    return result
+
+
+def simulate(
+    model: Model | PathLike | None = None,
+    *,
+    days: float | None = None,
+    seed: int = 0,
+    max_events: int = MAX_EVENTS,
+) -> pd.DataFrame:
+    """Simulate a catalog, with `true_background`, `true_parent_id` and `true_cluster_id`.
+
+    Args:
+        model: a model or the path of one; by default `southern_california()`.
+        days: the length of the catalog; by default the model's period.
+        seed: the same seed gives the same catalog.
+        max_events: a cascade that grows past this raises `InputError`.
+    """
+    if not isinstance(model, Model):
+        model = southern_california() if model is None else load_model(model)
+    days = model.duration_days if days is None else days
+    if not 0 < days <= _LONGEST_SIMULATION_DAYS:
+        raise InputError(
+            f"--days is {days:g}. Give more than 0, up to {_LONGEST_SIMULATION_DAYS:,}."
+        )
+    if seed < 0:
+        raise InputError(f"--seed is {seed}. Give a whole number from 0 up.")
+    return simulate_catalog(model, days, seed, max_events)
+
+
+def example_catalog() -> Path:
+    """The path of the simulated QuakeML catalog that `seisdecluster demo` uses."""
+    package, name = Path(__file__).parents[2], "simulated_southern_california.xml"
+    in_wheel = package / "examples" / name
+    return in_wheel if in_wheel.exists() else package.parent / "catalogs" / name

@@ -1,0 +1,60 @@
+"""The maps of a run: its clusters, and the catalog before and after declustering."""
+
+from matplotlib.figure import Figure
+
+from seisdecluster.plots import palette, style
+from seisdecluster.plots.basemap import map_aspect, map_axes, overlay_keys
+from seisdecluster.plots.labels import label_points
+from seisdecluster.plots.overview import Overview, on_map
+from seisdecluster.progress import counted
+
+_MAP_WIDTH, _TALLEST_MAP = 7.2, 7.8  # Inches.
+
+
+def plot_clusters(overview: Overview, kept: int) -> Figure:
+    """The same, from an overview, which may hold overlays."""
+    aspect = map_aspect(*overview.frame)
+    width = min(_MAP_WIDTH, _TALLEST_MAP / aspect) if aspect > 0.6 else 9.5
+    figure = style.new_figure(width * aspect + 1, width + 3)
+    axes = map_axes(figure, *overview.frame, overlays=overview.overlays)
+    place = on_map(axes)
+    overview.scatter_by_cluster(axes, place)
+    keys = [*overview.cluster_keys(), *overlay_keys(overview.overlays)]
+    style.side_legend(axes, keys, "Clusters (events)")
+    style.side_legend(axes, overview.scale.keys(), "Magnitude", low=True)
+    used, clusters = len(overview.used), overview.used["cluster_id"].nunique()
+    style.set_title(
+        axes,
+        f"{counted(used, overview.noun)} in {counted(clusters, 'cluster')}: {kept:,} kept, "
+        f"{used - kept:,} removed\n{overview.caption(axes)}",
+    )
+    shocks = overview.mainshocks
+    if len(shocks):
+        label_points(axes, place(shocks), shocks["label"], shocks["color"], place(overview.drawn))
+    return figure
+
+
+def plot_before_and_after(overview: Overview, keep: str) -> Figure:
+    """Two maps to one scale: every used event, and those kept as `mainshock` or `background`."""
+    aspect = map_aspect(*overview.frame)
+    if aspect > 0.6:
+        figure, size = style.new_figure(3.9 * aspect + 1.1), 0.5
+        cells = figure.add_gridspec(1, 2)
+    else:
+        figure, size = style.new_figure(16 * aspect + 1.8), 0.8
+        cells = figure.add_gridspec(2, 1)
+    drawn, flag = overview.drawn, f"is_{keep}"
+    kept = "mainshocks and single events" if keep == "mainshock" else "background events"
+    panels = (
+        (drawn, palette.ALL_EVENTS, f"(a) Before: {counted(len(overview.used), overview.noun)}"),
+        (drawn[drawn[flag]], palette.KEPT, f"(b) After: {overview.used[flag].sum():,} {kept}"),
+    )
+    for cell, (rows, color, title) in enumerate(panels):
+        axes = map_axes(figure, *overview.frame, cells[cell], overlays=overview.overlays)
+        overview.scale.scatter(axes, on_map(axes)(rows), rows["magnitude"], color, size, alpha=0.6)
+        style.set_title(axes, title)
+    if overview.overlays:
+        style.side_legend(axes, overlay_keys(overview.overlays))
+    style.side_legend(axes, overview.scale.keys(size), "Magnitude", low=True)
+    figure.supxlabel(overview.caption(axes), fontsize=10)
+    return figure

@@ -1,0 +1,132 @@
+"""Whether the declustered catalog is Poisson, the model fits, and completeness is steady."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from seisdecluster.arrays import Floats, Ints
+from seisdecluster.catalog.times import add_days
+from seisdecluster.hazard.assessment import Hazard
+from seisdecluster.hazard.completeness import first_of_each_day
+from seisdecluster.plots import palette, style
+from seisdecluster.plots.time_axis import time_axis
+from seisdecluster.workflows.run.figures.frequency_magnitude import CATALOG_LOOKS
+
+# 95 % of Brownian bridges, and of Brownian motions, stay within this many standard deviations.
+_BRIDGE_95, _MOTION_95 = 1.358, 2.241
+_MOST_POINTS = 2000
+_MAGNITUDE_GROUPS, _FEWEST_IN_GROUP = 30, 20
+_BAND: dict[str, Any] = {"color": palette.GREY, "alpha": 0.25, "linewidth": 0}
+
+
+def plot_hazard_checks(hazard: Hazard) -> Figure:
+    """A panel for each check that the catalog is large enough for."""
+    panels: list[Callable[[Axes, Hazard], None]] = [_plot_counts]
+    if hazard.summary["poisson"]["full"]:
+        panels.append(_plot_gaps)
+    if hazard.residuals:
+        panels.append(_plot_residuals)
+    if len(first_of_each_day(hazard.history.time[hazard.history.scored])) >= 3 * _FEWEST_IN_GROUP:
+        panels.append(_plot_mean_magnitude)
+    rows, columns = (2, 2) if len(panels) == 4 else (len(panels), 1)
+    figure = style.new_figure(3.7 * rows, style.WIDTH if columns == 2 else 7)
+    for number, draw in enumerate(panels, 1):
+        draw(figure.add_subplot(rows, columns, number), hazard)
+    return figure
+
+
+def _thinned(count: int) -> Ints:
+    return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).astype(np.int64))
+
+
+def _chance(tests: Mapping[str, Any] | None, name: str) -> str:
+    if not tests:
+        return ""
+    p = tests[name]["p_value"]
+    return ", $p$ < 0.001" if p < 0.001 else f", $p$ = {p:.2g}"
+
+
+def _plot_surplus(axes: Axes, x: Floats, surplus: Floats, **look: Any) -> None:
+    shown = _thinned(len(x))
+    axes.plot(x[shown], surplus[shown], linewidth=1.2, **look)
+
+
+def _finish(axes: Axes, title: str, **properties: Any) -> None:
+    style.tidy(axes, title, **properties)
+    if axes.get_yscale() == "linear":
+        low, high = axes.get_ylim()
+        axes.set_ylim(low, high + 0.3 * (high - low))  # Room for the legend.
+    axes.legend(loc="upper left", frameon=False, fontsize=9)
+
+
+def _plot_counts(axes: Axes, hazard: Hazard) -> None:
+    history = hazard.history
+    to_x = time_axis(axes, history.start, history.end)
+    for name in ("background", "mainshock"):
+        days = np.array([0, *history.days[hazard.catalogs[name]], history.duration_days])
+        count = len(days) - 2
+        surplus = np.minimum(np.arange(len(days)), count) - count * days / history.duration_days
+        x = to_x(add_days(history.start, days))
+        label = name + _chance(hazard.summary["poisson"][name], "uniformity")
+        _plot_surplus(axes, x, surplus, color=CATALOG_LOOKS[name][1], label=label)
+    limit = _BRIDGE_95 * np.sqrt(max(count, 1))
+    axes.axhspan(-limit, limit, label="95 % of Poisson catalogs stay within", **_BAND)
+    _finish(axes, "Is the declustered rate steady?", ylabel="events beyond a steady rate")
+
+
+def _plot_gaps(axes: Axes, hazard: Hazard) -> None:
+    scaled = np.geomspace(1e-4, 10, 200)
+    axes.plot(
+        scaled, -np.expm1(-scaled), color=palette.GREY, linewidth=5, alpha=0.5, label="Poisson"
+    )
+    for name, chosen in hazard.catalogs.items():
+        if tests := hazard.summary["poisson"][name]:
+            gaps = np.sort(np.diff(hazard.history.days[chosen]))
+            shorter = np.searchsorted(gaps, scaled * gaps.mean()) / len(gaps)
+            label = name + _chance(tests, "gaps")
+            axes.plot(scaled, shorter, color=CATALOG_LOOKS[name][1], linewidth=1.2, label=label)
+    _finish(
+        axes,
+        "Are the gaps between events exponential?",
+        xlabel="gap / mean gap",
+        ylabel="share of gaps that are shorter",
+        xscale="log",
+        yticks=np.linspace(0, 1, 6),
+    )
+
+
+def _plot_residuals(axes: Axes, hazard: Hazard) -> None:
+    assert hazard.residuals
+    _, before, total = hazard.residuals
+    x, count = np.array([0, *before, total]), len(before)
+    label = f"{count:,} observed, {total:,.0f} expected"
+    surplus = np.minimum(np.arange(len(x)), count) - x
+    _plot_surplus(axes, x, surplus, color=palette.ALL_EVENTS, label=label)
+    limit = _MOTION_95 * np.sqrt(total)
+    axes.axhspan(-limit, limit, label="95 % of the model's catalogs stay within", **_BAND)
+    _finish(
+        axes,
+        "Does the ETAS model follow the rate?",
+        xlabel="transformed time (events expected so far)",
+        ylabel="events beyond those expected",
+    )
+
+
+def _plot_mean_magnitude(axes: Axes, hazard: Hazard) -> None:
+    history = hazard.history
+    rows = np.flatnonzero(history.scored)[first_of_each_day(history.time[history.scored])]
+    groups = np.array_split(rows, min(len(rows) // _FEWEST_IN_GROUP, _MAGNITUDE_GROUPS))
+    middles = history.time[[group[len(group) // 2] for group in groups]]
+    x = time_axis(axes, history.start, history.end)(middles)
+    magnitudes = history.magnitude[rows]
+    limit = 1.96 * magnitudes.std() / np.sqrt(len(groups[0]))
+    means = [history.magnitude[group].mean() for group in groups]
+    label = f"means of {len(groups[0]):,} events, taken one a day"
+    axes.plot(x, means, "o-", color=palette.ALL_EVENTS, markersize=4, linewidth=0.8, label=label)
+    axes.axhspan(
+        *(magnitudes.mean() + np.array([-limit, limit])), label="95 % range if steady", **_BAND
+    )
+    _finish(axes, "Is completeness steady?", ylabel="mean magnitude")

@@ -1,0 +1,99 @@
+"""Write a result as a run directory."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from seisdecluster.io.documents.config import config_text
+from seisdecluster.io.documents.model import save_model
+from seisdecluster.io.documents.overlays import read_overlays
+from seisdecluster.io.files.output_directory import check_directory, output_directory
+from seisdecluster.io.quakeml import write_quakeml
+from seisdecluster.io.read import PathLike
+from seisdecluster.io.writers.csv import write_csv
+from seisdecluster.progress import Reporter
+from seisdecluster.settings import Settings
+from seisdecluster.workflows.run.hazard_output import HAZARD_FILES, write_hazard
+from seisdecluster.workflows.run.result import Result
+
+_DATA_FILES = (
+    "events.csv", "declustered.csv", "declustered.xml", "clusters.csv",
+    "model.json", "sweep.nc", "config.toml", *HAZARD_FILES,
+)  # fmt: skip
+
+
+def check_run(
+    folder: Path, settings: Settings, overwrite: bool, catalogs: Iterable[Path] = ()
+) -> list[str]:
+    """Raise `InputError` unless a run can be written and drawn; return the files it would replace.
+
+    Call it before the work, so that a long fit is not lost to a mistyped overlay.
+    """
+    overlays = [Path(name) for name in settings.overlays]
+    if settings.plots:
+        read_overlays(overlays)
+    return check_directory(folder, overwrite, _files(settings), [*catalogs, *overlays])
+
+
+def write_run(
+    result: Result, folder: PathLike, *, overwrite: bool = False, reporter: Reporter | None = None
+) -> None:
+    """Write the run directory, whole or not at all.
+
+    `overwrite` replaces the files of an earlier run, and the sequences drawn from it. It leaves
+    all other files alone.
+    """
+    reporter = reporter or Reporter()
+    summary: dict[str, Any] = {}
+    with output_directory(Path(folder), overwrite, summary, _files(result.settings)) as staged:
+        with reporter.stage("write"):
+            summary |= result.summary
+            _write_data(result, staged, reporter)
+        if result.settings.plots:
+            with reporter.stage("draw"):
+                from seisdecluster.workflows.run.figures.draw import plot_figures
+
+                plot_figures(result, staged, reporter)
+        for name, said in (("warnings", reporter.warnings), ("notes", reporter.notes)):
+            summary[name] += [message for message in said if message not in summary[name]]
+        if result.settings.plots:
+            with reporter.stage("report"):
+                from seisdecluster.workflows.run.report.page import write_report
+
+                config = (staged / "config.toml").read_text(encoding="utf-8")
+                write_report(result, summary, config, staged / "report.html")
+        summary["timings_s"] |= {name: round(s, 3) for name, s in reporter.timings_s.items()}
+
+
+def _files(settings: Settings) -> list[str]:
+    if not settings.plots:
+        return list(_DATA_FILES)
+    # Importing matplotlib and cartopy takes a second that --no-plots need not pay.
+    from seisdecluster.workflows.run.figures.draw import figure_files
+
+    return [*_DATA_FILES, "report.html", *figure_files(settings.figure_formats)]
+
+
+def _write_data(result: Result, folder: Path, reporter: Reporter) -> None:
+    declustered = result.declustered
+    write_csv(result.events, folder / "events.csv")
+    write_csv(declustered, folder / "declustered.csv")
+    write_csv(result.clusters, folder / "clusters.csv")
+    reporter.progress(0.4)
+    write_quakeml(
+        declustered, folder / "declustered.xml", originals=result.originals, reporter=reporter
+    )
+    if result.hazard:
+        write_hazard(result.hazard, declustered, folder, reporter)
+    if result.model:
+        save_model(result.model, folder / "model.json")
+    if result.sweep:
+        # Built in memory, because HDF5's file locks fail on some network drives.
+        (folder / "sweep.nc").write_bytes(result.sweep.curves.to_netcdf(engine="h5netcdf"))
+    (folder / "config.toml").write_text(config_text(_as_stored(result.settings)), encoding="utf-8")
+
+
+def _as_stored(settings: Settings) -> Settings:
+    """Settings whose paths hold when they are read from the run directory."""
+    overlays = [Path(name).absolute() for name in settings.overlays]
+    return settings.updated({"model": settings.model and "model.json", "overlays": overlays})

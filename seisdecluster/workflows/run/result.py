@@ -1,0 +1,163 @@
+"""The outcome of declustering a catalog."""
+
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from scipy.sparse import csr_array
+
+from seisdecluster.catalog.selection import STATUSES, Selection
+from seisdecluster.catalog.times import iso_time
+from seisdecluster.clusters.links import Draws
+from seisdecluster.errors import InputError
+from seisdecluster.etas.history import History
+from seisdecluster.etas.model import Model
+from seisdecluster.hazard.assessment import Hazard
+from seisdecluster.io.documents.model import describe_model
+from seisdecluster.io.obspy_catalog import to_obspy
+from seisdecluster.settings import Settings
+from seisdecluster.sweep.threshold import Sweep
+from seisdecluster.version import __version__
+from seisdecluster.workflows.inputs import Inputs
+
+if TYPE_CHECKING:
+    from obspy import Catalog
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """Labelled events, their clusters, and the model and sweep that found them.
+
+    Attributes:
+        events: every input record, in input order, with its labels.
+        clusters: one row per cluster.
+        model: the ETAS model; None for a method that uses none.
+        sweep: the curves and picks; None for the other methods. Its arrays follow `history`.
+        large_removed_events: removed events of M >= 6 or among the ten largest.
+        warnings: all that was reported on the way.
+        notes: choices made on the way that need no action.
+        method_details: what the method chose or found, such as a threshold.
+        draws: what family trees drawn from the model show; None where none were drawn.
+        hazard: the checks for a hazard model, and the background rate grid.
+    """
+
+    events: pd.DataFrame
+    clusters: pd.DataFrame
+    model: Model | None
+    sweep: Sweep | None
+    large_removed_events: list[dict[str, Any]]
+    warnings: list[str]
+    timings_s: dict[str, float]
+    notes: list[str] = field(default_factory=list)
+    method_details: dict[str, Any] = field(default_factory=dict)
+    draws: Draws | None = None
+    hazard: Hazard | None = None
+    _inputs: Inputs
+
+    def __repr__(self) -> str:
+        counts = self.summary["counts"]
+        return f"Result({', '.join(f'{k}={counts[k]}' for k in ('records', 'kept', 'removed'))})"
+
+    @property
+    def settings(self) -> Settings:
+        """The settings, with the automatic choices filled in."""
+        return self._inputs.settings
+
+    @property
+    def selection(self) -> Selection:
+        """The region, period and mc; its `rows` are those of `events` that make up `history`."""
+        return self._inputs.selection
+
+    @property
+    def history(self) -> History:
+        """The used events and their context, as arrays in time order."""
+        return self._inputs.history
+
+    @property
+    def originals(self) -> list[Any]:
+        """The files and objects that were read, from which QuakeML takes events in full."""
+        return self._inputs.parts
+
+    @property
+    def declustered(self) -> pd.DataFrame:
+        """The event kept from each cluster, in time order."""
+        ordered = self.events.iloc[self.selection.rows]
+        return ordered[ordered[f"is_{self.settings.keep}"]]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        selection = self.selection
+        by_status = {name: int((selection.status == name).sum()) for name in STATUSES}
+        kept = int(self.events[f"is_{self.settings.keep}"].sum())
+        return {
+            "format_version": FORMAT_VERSION,
+            "seisdecluster_version": __version__,
+            "inputs": self._inputs.checksums,
+            "counts": {
+                "records": len(self.events),
+                "kept": kept,
+                "removed": by_status["used"] - kept,
+                "set_aside": len(self.events) - by_status["used"],
+                "by_status": by_status,
+                "context": len(selection.rows) - by_status["used"],
+                "clusters": len(self.clusters),
+                "background": int(self.events["is_background"].sum()),
+            },
+            "selection": {
+                "mc": selection.mc,
+                "mc_source": selection.mc_source,
+                "delta_m": selection.delta_m,
+                "start": iso_time(selection.start),
+                "end": iso_time(selection.end),
+                "region_bounds": list(selection.region.bounds),
+            },
+            "model": self.model and describe_model(self.model),
+            "method": self.settings.method,
+            "keep": self.settings.keep,
+            "method_details": self.method_details,
+            "picks": self.sweep and _describe_thresholds(self.sweep, self.settings),
+            "cluster_count": self.draws and self.draws.describe_count(),
+            "hazard": self.hazard and self.hazard.summary,
+            "large_removed_events": self.large_removed_events,
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+            "timings_s": {stage: round(seconds, 3) for stage, seconds in self.timings_s.items()},
+        }
+
+    def to_obspy(self) -> "Catalog":
+        """The declustered events as an ObsPy catalog, with their labels in each `event.extra`."""
+        return to_obspy(self.declustered, self.originals)
+
+    def link_matrix(self, threshold: float | None = None) -> csr_array:
+        """Every link above a threshold, by default the chosen one, as a sparse array.
+
+        Entry (i, j) is the proximity of row i of `events` to the earlier event in row j. Only used
+        events have links, and none is longer than `max_link_days`.
+        """
+        if self.sweep is None:
+            raise InputError(
+                f"The method {self.settings.method} has no link matrix. "
+                'Use method="sweep", or the column parent_id.'
+            )
+        history, rows = self.history, self.selection.rows
+        links = self.sweep.link_matrix(threshold).tocoo()
+        child, parent = links.coords
+        kept = history.scored[child]
+        if self.settings.max_link_days is not None:
+            kept &= history.days[parent] >= history.days[child] - self.settings.max_link_days
+        shape = (len(self.events), len(self.events))
+        return csr_array((links.data[kept], (rows[child[kept]], rows[parent[kept]])), shape=shape)
+
+
+def _describe_thresholds(sweep: Sweep, settings: Settings) -> dict[str, Any]:
+    return {
+        "criterion": settings.criterion,
+        "set_by": sweep.set_by,
+        "chosen": asdict(sweep.chosen),
+        "n1": sweep.n1 and asdict(sweep.n1),
+        "n2": sweep.n2 and asdict(sweep.n2),
+        "expected_count": sweep.expected_count,
+    }

@@ -1,0 +1,93 @@
+"""A sequence in time: its magnitudes, and its decay beside the model's."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+from scipy.special import gammaincinv, ndtr
+
+from seisdecluster.arrays import Floats
+from seisdecluster.plots import palette, style
+from seisdecluster.plots.time_axis import time_axis
+from seisdecluster.workflows.sequence.figures.context import FigureContext
+
+_AFTER = "days after the mainshock"
+
+
+def plot_magnitudes(context: FigureContext) -> Figure | None:
+    """Magnitude against the date, and against log time after the mainshock; None for one event."""
+    events = context.sequence.events
+    if len(events) == 1:
+        return None
+    days, times = events["days_from_mainshock"], events["time"].to_numpy()
+    rows = 2 if (days > 0).sum() > 1 else 1
+    figure = style.new_figure(1.6 + 2.7 * rows)
+    panels = figure.subplots(rows, sharey=True, squeeze=False)[:, 0]
+    to_x = time_axis(panels[0], times[0], times[-1])
+
+    def by_date(rows: pd.DataFrame) -> Floats:
+        return np.column_stack([to_x(rows["time"].to_numpy()), rows["magnitude"]])
+
+    def by_delay(rows: pd.DataFrame) -> Floats:
+        points = rows[["days_from_mainshock", "magnitude"]].to_numpy()
+        return np.where(points[:, :1] > 0, points, np.nan)
+
+    context.scatter(panels[0], by_date)
+    style.tidy(panels[0], context.title(), ylabel="magnitude", ymargin=0.1)
+    if rows == 2:
+        _log_days(panels[1], days[days > 0].min() / 1.5, days.max() * 1.5)
+        context.scatter(panels[1], by_delay)
+        style.tidy(panels[1], ylabel="magnitude", ymargin=0.1)
+    style.side_legend(panels[0], context.keys())
+    style.side_legend(panels[-1], context.scale.keys(), "Magnitude", low=True)
+    context.add_color_bar(panels[-1], gap=0.7)
+    return figure
+
+
+def plot_decay(context: FigureContext) -> Figure | None:
+    """The rate of events after the mainshock, observed and modelled; None if there are none."""
+    decay = context.sequence.decay
+    if decay.empty:
+        return None
+    figure = style.new_figure(5.5, 8)
+    axes = figure.add_subplot()
+    start, end, count = decay[["start_days", "end_days", "count"]].to_numpy().T
+    width, middle, seen = end - start, np.sqrt(start * end), count > 0
+    # Garwood's exact interval of a Poisson mean, as wide as one standard deviation each way.
+    low, high = gammaincinv(count[seen], ndtr(-1)), gammaincinv(count + 1, ndtr(1))
+    errors = np.array([count[seen] - low, (high - count)[seen]]) / width[seen]
+    observed = axes.errorbar(
+        middle[seen], (count / width)[seen], errors, fmt="o", ms=4.5, lw=1, color=palette.INK,
+        zorder=3, label="observed, with its 68 % interval",
+    )  # fmt: skip
+    keys: list[object] = [observed]
+    if not seen.all():
+        limit = middle[~seen], (high / width)[~seen]
+        keys += axes.plot(*limit, "v", color=palette.GREY, label="none observed: upper limit")
+    has_model = decay["expected"].notna().all()
+    curves = (
+        ("expected", "model: triggered by all its events", palette.VERMILION, "-"),
+        ("expected_direct", "model: by the mainshock alone", palette.BLUE, "--"),
+    )
+    floor = 0.01 * (np.maximum(count, 1) / width).min()  # A taper can take the model to zero.
+    for column, label, color, dashes in curves if has_model else ():
+        rate = np.maximum(decay[column] / width, floor / 10)
+        steps = axes.stairs(rate, [*start, end[-1]], baseline=None, color=color, label=label)
+        steps.set(linestyle=dashes, linewidth=1.5)
+        keys.append(steps)
+    _log_days(axes, start[0] / 1.3, end[-1] * 1.3)
+    remark = "" if has_model else "the run's method has no model to compare"
+    title = context.title(f"{count.sum():,.0f} after the mainshock", remark, dots=False)
+    style.tidy(axes, title, yscale="log", ylabel="events per day")
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(max(bottom, floor) / 2, top * 5)
+    axes.legend(handles=keys, loc="best", frameon=False)
+    return figure
+
+
+def _log_days(axes: Axes, first: float, last: float) -> None:
+    """A log axis of at least two decades, so that powers of ten suffice as its labels."""
+    widen = max(np.sqrt(100 * first / last), 1)
+    axes.set(xscale="log", xlim=(first / widen, last * widen), xlabel=_AFTER)
+    axes.xaxis.set_minor_formatter(NullFormatter())

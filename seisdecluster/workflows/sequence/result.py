@@ -1,0 +1,114 @@
+"""One cluster of a run, as a table of its events with their places in the family."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from seisdecluster.arrays import Ints
+from seisdecluster.catalog.table import canonical_order, spare_name
+from seisdecluster.catalog.times import days_since
+from seisdecluster.errors import InputError
+from seisdecluster.plots.event_selection import main_sequences
+from seisdecluster.workflows.run.stored import StoredRun
+from seisdecluster.workflows.sequence.decay import decay_table
+from seisdecluster.workflows.sequence.geometry import Profile
+
+_MOST_SUGGESTIONS = 3
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Sequence:
+    """A cluster, seen from one of its events.
+
+    Attributes:
+        events: its rows of `events.csv` in time order, context events included, with
+            `generation`, `days_from_mainshock`, `km_from_mainshock`, `along_strike_km` and
+            `across_strike_km`.
+        chosen: the position in `events` of the event asked for.
+        mainshock: the position of the largest event.
+        parent: for each event, its parent's position, or -1.
+        profile: the line of the section.
+        decay: the count of events in bins of time after the mainshock, beside the model's.
+    """
+
+    events: pd.DataFrame
+    chosen: int
+    mainshock: int
+    parent: Ints
+    profile: Profile
+    decay: pd.DataFrame
+
+    def __repr__(self) -> str:
+        mainshock = self.events["event_id"].iloc[self.mainshock]
+        return f"Sequence(events={len(self.events)}, mainshock={mainshock!r})"
+
+
+def find_sequence(run: StoredRun, event_id: str, strike: float | None = None) -> Sequence:
+    """The cluster that holds an event. Without a `strike`, the epicentres' long axis is taken."""
+    events = run.events[run.events["cluster_id"] == _cluster_of(run, event_id)]
+    events = events.iloc[canonical_order(events)].reset_index(drop=True)
+    ids = pd.Index(events["event_id"])
+    parent = ids.get_indexer(events["parent_id"])
+    mainshock = int(events["magnitude"].argmax())
+    times = events["time"].to_numpy()
+    latitude, longitude = events[["latitude", "longitude"]].to_numpy().T
+    profile = Profile.through(latitude, longitude, mainshock, strike)
+    along, across = profile.coordinates(latitude, longitude)
+    added = {
+        "generation": _generations(parent),
+        "days_from_mainshock": days_since(times[mainshock], times).round(11),
+        "km_from_mainshock": np.hypot(along, across).round(3),
+        "along_strike_km": along.round(3) + 0.0,
+        "across_strike_km": across.round(3) + 0.0,
+    }
+    renamed = {name: spare_name(name, {*events, *added}) for name in added if name in events}
+    events = events.rename(columns=renamed).assign(**added)
+    selection = run.summary["selection"]
+    end = np.datetime64(selection["end"].rstrip("Z"), "us")
+    return Sequence(
+        events=events,
+        chosen=int(np.argmax(ids == event_id)),
+        mainshock=mainshock,
+        parent=parent,
+        profile=profile,
+        decay=decay_table(
+            events["days_from_mainshock"].to_numpy(),
+            events["magnitude"].to_numpy(),
+            float(days_since(times[mainshock], end)),
+            run.model,
+            selection["mc"],
+        ),
+    )
+
+
+def _cluster_of(run: StoredRun, event_id: str) -> int:
+    ids = run.events["event_id"]
+    records = run.events[ids == event_id]
+    if (clusters := records["cluster_id"].dropna()).size:
+        return int(clusters.iloc[0])
+    if len(records):
+        raise InputError(
+            f"Event {event_id!r} is in no cluster: the run set it aside as "
+            f"{records['status'].iloc[0]}. Choose a used event, or run again with a selection that "
+            "holds this one."
+        )
+    hint = ""
+    similar = ids[ids.str.contains(event_id.strip(), case=False, regex=False)]
+    if 0 < len(similar) <= _MOST_SUGGESTIONS:
+        hint = f" Did you mean {' or '.join(map(repr, similar))}?"
+    elif len(main := main_sequences(run.clusters).head(_MOST_SUGGESTIONS)):
+        shocks = (f"{c.mainshock_id!r} (M{c.mainshock_magnitude:.1f})" for c in main.itertuples())
+        hint = f" The largest sequences are those of {', '.join(shocks)}."
+    raise InputError(
+        f"{run.folder} has no event {event_id!r}. Give an event_id from its events.csv.{hint}"
+    )
+
+
+def _generations(parent: Ints) -> Ints:
+    """The number of links from each event up to the first."""
+    child, count = np.flatnonzero(parent >= 0), len(parent)
+    tree = csr_array((np.ones(len(child)), (parent[child], child)), shape=(count, count))
+    return dijkstra(tree, indices=np.flatnonzero(parent < 0), min_only=True).astype(np.int64)

@@ -1,0 +1,96 @@
+"""The kinds of seismicity that the ensemble covers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from seisdecluster.etas.background import UniformBackground
+from seisdecluster.etas.model import Model
+from seisdecluster.etas.presets import southern_california
+from seisdecluster.etas.simulation.branching import mean_background
+from seisdecluster.workflows.validate import perturbations
+from seisdecluster.workflows.validate.perturbations import Perturbation
+
+PERTURBATIONS: dict[str, tuple[Perturbation, ...]] = {
+    "elongated ruptures": (perturbations.elongate,),
+    "mislocated": (perturbations.mislocate,),
+    "rounded epicentres": (perturbations.round_epicentres,),
+    "rounded magnitudes": (perturbations.round_magnitudes,),
+    "missed events": (perturbations.miss_events,),
+    "four flaws": (
+        perturbations.elongate,
+        perturbations.miss_events,
+        perturbations.mislocate,
+        perturbations.round_magnitudes,
+    ),
+}
+
+_HIGHEST_BRANCHING_RATIO = 0.9
+
+
+@dataclass(frozen=True)
+class Regime:
+    """A model, the perturbations of its catalogs, and the settings to fit them with."""
+
+    name: str
+    model: Model
+    perturbations: tuple[Perturbation, ...] = ()
+    fit_options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def expected_events(self) -> float:
+        """About how many events a catalog holds."""
+        model = self.model
+        share = 1 - min(model.branching_ratio, _HIGHEST_BRANCHING_RATIO)
+        return (
+            model.n_events or mean_background(model, model.start, model.duration_days).sum() / share
+        )
+
+    def within(self, events: float) -> "Regime":
+        """The regime over a period short enough to hold about this many events."""
+        share, model = events / self.expected_events, self.model
+        if share >= 1:
+            return self
+        end = model.start + share * (model.end - model.start)
+        return replace(self, model=replace(model, end=end, n_events=round(share * model.n_events)))
+
+
+def standard_regimes() -> list[Regime]:
+    """Ten years on Southern California's faults, in kinds that follow the model and that do not."""
+    paper = southern_california()
+
+    variant = paper.with_parameters
+    typical = {"alpha": 0.8, "p": 1.1, "d0_km": 0.4, "gamma": 0.35, "q": 1.6, "b": 1.0}
+    usual = variant(0.7, **typical, background_per_day=0.4)
+    # These two have the kernels that fits to the real catalogs give.
+    california = {"alpha": 0.54, "c_days": 0.0036, "p": 1.08, "d0_km": 0.19, "gamma": 0.34}
+    italy = {"alpha": 0.68, "c_days": 0.012, "p": 1.16, "d0_km": 1.17, "gamma": 0.2}
+    swarms = {"alpha": 0.3, "c_days": 0.002, "p": 0.95, "d0_km": 0.15, "gamma": 0.2}
+    models = {
+        "typical": usual,
+        "the paper's": paper,
+        "California-like": variant(0.8, **california, q=1.45, b=1.0, background_per_day=0.25),
+        "Italy-like": variant(0.6, **italy, q=1.9, b=1.0, background_per_day=0.4),
+        "swarms": variant(0.8, **swarms, q=1.7, b=1.1, background_per_day=0.3),
+        "sparse": variant(0.7, **typical, background_per_day=0.08),
+        "busy": variant(0.7, **typical, background_per_day=1.5),
+        "no faults": replace(usual, background=UniformBackground(paper.region)),
+    }
+    return [Regime(name, model) for name, model in models.items()] + _perturbed(Regime("", usual))
+
+
+def regimes_of(model: Model) -> list[Regime]:
+    """A user's model as it is and with each perturbation, to be fitted the way that it was."""
+    options = {
+        "background": "uniform" if isinstance(model.background, UniformBackground) else "smoothed",
+        "taper": model.parameters.tau_days is not None,
+        "fixed": {name: getattr(model.parameters, name) for name in model.fixed},
+    }
+    own = Regime("as fitted", model, fit_options=options)
+    return [own, *_perturbed(own)]
+
+
+def _perturbed(regime: Regime) -> list[Regime]:
+    return [
+        replace(regime, name=name, perturbations=applied) for name, applied in PERTURBATIONS.items()
+    ]

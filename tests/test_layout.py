@@ -1,0 +1,61 @@
+"""The design, as rules on the source."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import seisdecluster
+
+PACKAGE = Path(seisdecluster.__file__).parent
+# Each imports only from those before it.
+ORDER = (
+    "version", "arrays", "errors", "progress", "settings", "numerics", "catalog", "spatial",
+    "sweep", "pairs", "etas", "clusters", "methods", "hazard", "io", "plots", "workflows", "cli",
+)  # fmt: skip
+MODULES = {
+    path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_text(encoding="utf-8"))
+    for path in sorted(PACKAGE.rglob("*.py"))
+    if not (path.parent == PACKAGE and path.stem.startswith("__"))
+}
+# The reference magnitude, b and whether there is a taper may be read anywhere.
+MODEL_ONLY = {
+    "K", "c_days", "p", "q", "d0_km", "gamma", "background_per_day", "productivity", "scale_km",
+    "peak_rate", "triggered_rate", "taper_per_day", "lifetime_days",
+}  # fmt: skip
+
+
+def imported(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "imports are absolute, which the compiler's cache relies on"
+            yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+
+
+def test_the_order_names_every_package():
+    assert {parts[0] for parts in MODULES} == set(ORDER)
+
+
+@pytest.mark.parametrize("package", ORDER[:-1])
+def test_a_package_imports_only_from_those_before_it(package):
+    allowed = ORDER[: ORDER.index(package) + 1]
+    wrong = [
+        (parts, name)
+        for parts, tree in MODULES.items()
+        for name in imported(tree)
+        if parts[0] == package and name[0] == "seisdecluster" and [*name, ""][1] not in allowed
+    ]
+    assert wrong == []
+
+
+def test_only_the_model_computes_with_its_parameters():
+    users = ORDER[ORDER.index("etas") + 1 :]
+    found = [
+        (parts, node.attr)
+        for parts, tree in MODULES.items()
+        for node in ast.walk(tree)
+        if parts[0] in users and isinstance(node, ast.Attribute) and node.attr in MODEL_ONLY
+    ]
+    assert found == []

@@ -1,0 +1,27 @@
+from pathlib import Path
+
+import pytest
+from public_interface import interface
+
+import seisdecluster as sd
+
+RELEASED = Path(__file__).parent / "stored" / "interface_version_1.txt"
+
+
+def test_all_that_was_released_is_still_there(result):
+    released = set(RELEASED.read_text().splitlines())
+    assert len(released) > 500
+    assert sorted(released - set(interface(result))) == []
+
+
+def test_a_bad_setting_is_an_input_error():
+    with pytest.raises(sd.InputError, match="Bad setting mc = 'x'"):
+        sd.Settings(mc="x")
+    with pytest.raises(sd.InputError, match="Did you mean 'mc'"):
+        sd.Settings(Mc=3)
+
+
+@pytest.mark.parametrize("job", [sd.decluster, sd.fit, sd.read_catalog, sd.score])
+def test_a_folder_in_place_of_the_settings_is_an_input_error(job, catalog):
+    with pytest.raises(sd.InputError, match="'out', not a Settings"):
+        job(catalog, "out")
