@@ -9,7 +9,7 @@ import peer_tools
 from measure import run_function, timed
 
 import seisdecluster as sd
-from seisdecluster.methods.registry import METHODS, needs_model
+from seisdecluster.methods.registry import METHODS
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.workflows.inputs import prepare
 
@@ -152,7 +152,7 @@ def _decluster(path, options):
 def _link(path, options):
     settings, reporter = sd.Settings(threads=1, draws=0, **options), sd.Reporter()
     history = prepare(path, settings, reporter).history
-    model = sd.fit(path, settings) if needs_model(settings) else None
+    model = sd.fit(path, settings) if settings.needs_model else None
     method = METHODS[settings.method]
     with computing(settings):
         # A copy of the history has none of its cached arrays.

@@ -48,6 +48,27 @@ class Reporter:
         self.timings_s[name] = self.timings_s.get(name, 0.0) + time.perf_counter() - started
 
 
+class HeldReporter(Reporter):
+    """Passes progress on to a job, but holds notes and warnings back, as for a trial."""
+
+    def __init__(self, job: Reporter) -> None:
+        super().__init__()
+        self._job = job
+
+    def show_warning(self, message: str) -> None:
+        pass
+
+    def progress(self, fraction: float, detail: str = "") -> None:
+        self._job.progress(fraction, detail)
+
+    def release(self) -> None:
+        """Let the job hear what was held."""
+        for message in self.notes:
+            self._job.note(message)
+        for message in self.warnings:
+            self._job.warn(message)
+
+
 def counted(count: int, noun: str) -> str:
     """Phrase a count, as in "1 event" and "1,200 events"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -10,6 +10,7 @@ from seisdecluster.arrays import Floats
 TOLERANCE = 1e-5
 
 _BIN_WIDTHS = (0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001)
+_FEWEST_DISTINCT, _FEWEST_IN_SPIKE, _DETACHED = 5, 5, 1.0
 _CURVATURE_BIN = 0.1
 _CURVATURE_CORRECTION = 0.2  # Woessner and Wiemer (2005)
 
@@ -24,6 +25,26 @@ def detect_bin_width(magnitudes: Floats) -> float:
         if np.mean(off_step < TOLERANCE) >= 0.9:
             return width
     return 0.0
+
+
+def find_placeholders(magnitudes: Floats) -> list[float]:
+    """Values that stand for "unknown": a spike far below the rest, or a spike at exactly 0."""
+    values, counts = np.unique(magnitudes, return_counts=True)
+    found = []
+    while len(values) > _FEWEST_DISTINCT:
+        gap, next_gap = np.diff(values[:3])
+        is_spike = counts[0] >= _FEWEST_IN_SPIKE or values[0] <= 0 < values[1] - 1
+        if not (is_spike and gap >= max(_DETACHED, 3 * next_gap)):
+            break
+        found.append(float(values[0]))
+        values, counts = values[1:], counts[1:]
+    if len(values) > _FEWEST_DISTINCT and 0 in values:
+        # The three nearest values stand for a step each, or together for a third of a unit.
+        beside = np.argsort(np.abs(values))[1:4]
+        near = max(counts[beside].sum(), counts[(values != 0) & (np.abs(values) < 0.35)].sum())
+        if counts[values == 0][0] >= max(2 * _FEWEST_IN_SPIKE, 3 * near):
+            found.append(0.0)
+    return found
 
 
 def lowest_bin(mc: float, delta_m: float) -> float:
@@ -60,3 +81,8 @@ def estimate_b(magnitudes: Floats, mc: float, delta_m: float) -> tuple[float, fl
     beta = math.log1p(delta_m / excess) / delta_m if delta_m else 1 / excess
     error = 1 / math.sqrt(len(magnitudes) * excess * (excess + delta_m))
     return beta / math.log(10), error / math.log(10)
+
+
+def rupture_length_km(magnitudes: Floats) -> Floats:
+    """The subsurface rupture length of Wells and Coppersmith (1994), for all mechanisms."""
+    return 10 ** (0.59 * magnitudes - 2.44)

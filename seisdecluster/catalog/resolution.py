@@ -22,9 +22,17 @@ def estimate_resolution_km(latitude: Floats, longitude: Floats) -> float:
     return max(_grid_step_km(points), _repeat_spacing_km(points), FINEST_KM)
 
 
+def has_one_epicentre(latitude: Floats, longitude: Floats) -> bool:
+    """Whether several events all have the same coordinates."""
+    return len(latitude) > 1 and bool(np.ptp(latitude) == np.ptp(longitude) == 0)
+
+
 def _grid_step_km(points: Floats) -> float:
     """The step of the coarsest grid that a good part of the epicentres are rounded to."""
+    spread = np.ptp(np.quantile(points, [0.05, 0.95], axis=0), axis=0).max()
     for step, share in _GRIDS:
+        if spread < step / 2:  # A mine that happens to lie on a round coordinate is not rounded.
+            continue
         off_grid = np.abs(points - step * np.round(points / step)).max(axis=1)
         if np.mean(off_grid < step / 200) >= share:
             return step * KM_PER_DEGREE

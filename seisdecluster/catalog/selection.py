@@ -1,6 +1,6 @@
 """Decide which records are used, which only trigger, and why the rest are set aside."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 
 from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.catalog import event_types, magnitudes
+from seisdecluster.catalog.completeness_table import Completeness, mc_at, raised_to, rows_within
 from seisdecluster.catalog.duplicates import find_duplicates, warn_of_near_duplicates
 from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.resolution import has_one_epicentre
+from seisdecluster.catalog.separate_groups import find_strays
 from seisdecluster.catalog.table import canonical_order, is_complete
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
@@ -24,13 +27,13 @@ STATUSES = (
 # Fewer events than this support no statistics: neither an mc, nor a region, nor a fit.
 FEWEST_EVENTS = 50
 
-McSource = Literal["given", "lowest_magnitude", "maximum_curvature"]
+McSource = Literal["given", "lowest_magnitude", "maximum_curvature", "completeness_table"]
 
 _SMALL_CATALOG_REGION_KM = 100.0
 _REMEDIES = {
     "below_mc": "lower --mc",
     "outside_region": "check that --region is west, east, south, north",
-    "outside_period": "widen --start and --end",
+    "outside_period": "widen --start and --end, or check the years of --completeness",
     "too_deep": "raise --max-depth",
     "not_earthquake": "pass --event-types all",
     "incomplete": "check that events have a time, a place and a magnitude",
@@ -44,6 +47,7 @@ class Window:
     region: Region | None
     start: np.datetime64 | None
     end: np.datetime64 | None
+    completeness: Completeness = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +66,7 @@ class Selection:
     mc: float
     mc_source: McSource
     delta_m: float
+    completeness: Completeness = ()
 
 
 def select(
@@ -88,20 +93,38 @@ def select(
     duplicate[used] = find_duplicates(events[used], reporter)
     set_aside("duplicate", duplicate)
     set_aside("not_earthquake", _is_unwanted_type(events, settings, reporter))
+    set_aside("incomplete", _is_placeholder(magnitude, used, reporter))
     if settings.max_depth is not None:
         if unknown := int(np.isnan(depth[used]).sum()):
             reporter.warn(f"--max-depth cannot apply to {counted(unknown, 'event')} with no depth.")
         set_aside("too_deep", depth > settings.max_depth)
     can_trigger = used.copy()
+    window = _within_table(window, time[used][0])
     if window.start is not None:
         set_aside("outside_period", time < window.start)
     if window.end is not None:
         set_aside("outside_period", time >= window.end)
     if window.region is not None:
         set_aside("outside_region", ~window.region.contains(latitude, longitude))
+    if by_era := rows_within(window.completeness, time[used][0], time[used][-1]):
+        lowest = min(own for _, own in by_era)
+        settings = settings.updated(
+            {"mc": lowest if settings.mc == "auto" else max(lowest, settings.mc)}
+        )
     mc, mc_source, delta_m = _completeness(magnitude[used], settings, reporter)
-    too_small = magnitude < mc - magnitudes.TOLERANCE
+    if by_era := raised_to(by_era, mc):
+        mc_source = "completeness_table"
+    too_small = magnitude < (mc_at(by_era, time) if by_era else mc) - magnitudes.TOLERANCE
     set_aside("below_mc", too_small)
+    if window.region is None and used.sum() >= FEWEST_EVENTS:
+        strays = np.zeros(len(events), bool)
+        strays[used] = find_strays(events[used], settings, reporter)
+        set_aside("outside_region", strays)
+    if has_one_epicentre(latitude[used], longitude[used]):
+        reporter.warn(
+            "All events have one epicentre, so only their times and magnitudes can tell clusters. "
+            "If they have locations, check the columns for latitude and longitude."
+        )
     warn_of_near_duplicates(events[used], reporter)
 
     least_km = _SMALL_CATALOG_REGION_KM if used.sum() < FEWEST_EVENTS else 0.1
@@ -118,7 +141,33 @@ def select(
         mc=mc,
         mc_source=mc_source,
         delta_m=delta_m,
+        completeness=rows_within(by_era, start, end),
     )
+
+
+def _is_placeholder(magnitude: Floats, used: Bools, reporter: Reporter) -> Bools:
+    values = magnitudes.find_placeholders(magnitude[used]) if used.sum() >= FEWEST_EVENTS else []
+    is_placeholder = np.isin(magnitude, values)
+    if values:
+        reporter.warn(
+            f"Set aside as incomplete {counted(int(is_placeholder[used].sum()), 'event')} of "
+            f"magnitude exactly {' or '.join(f'{value:g}' for value in values)}. That spike stands "
+            "apart from the other magnitudes, so it is taken to mean unknown. If they have a "
+            "magnitude in another column, choose it with --column magnitude=HEADER."
+        )
+    return is_placeholder
+
+
+def _within_table(window: Window, first_event: np.datetime64) -> Window:
+    """Nothing is complete before a table's first year, so the period starts no earlier."""
+    if not window.completeness:
+        return window
+    first = window.completeness[0][0]
+    if first <= (first_event if window.start is None else window.start):
+        return window
+    if window.end is not None and first >= window.end:
+        raise InputError("The completeness table starts after --end. Add a row for earlier years.")
+    return replace(window, start=first)
 
 
 def _nothing_left(status: NDArray[np.object_]) -> InputError:
@@ -182,7 +231,6 @@ def _period(
 def within_reach(events: pd.DataFrame, region: Region, margin_km: float) -> Bools:
     """Which events are in the region, or near enough to trigger in it."""
     latitude, longitude = events["latitude"].to_numpy(), events["longitude"].to_numpy()
-    # Subsurface rupture length, after Wells and Coppersmith (1994).
-    rupture_km = 10 ** (0.59 * events["magnitude"].to_numpy() - 2.44)
+    rupture_km = magnitudes.rupture_length_km(events["magnitude"].to_numpy())
     near = region.km_to_edge(latitude, longitude) <= margin_km + rupture_km
     return near | region.contains(latitude, longitude)

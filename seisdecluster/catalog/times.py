@@ -34,3 +34,8 @@ def iso_times(times: Times) -> NDArray[np.str_]:
 def iso_time(time: np.datetime64) -> str:
     """One time as ISO 8601 text in UTC."""
     return str(iso_times(np.array([time]))[0])
+
+
+def date_of(time: np.datetime64) -> str:
+    """The day in UTC, as 2019-07-06."""
+    return iso_time(time).partition("T")[0]

@@ -12,6 +12,7 @@ _MC_SOURCES = {
     "given": "",
     "lowest_magnitude": " (the catalog's lowest)",
     "maximum_curvature": " (maximum curvature + 0.2)",
+    "completeness_table": " (or more, by the completeness table)",
 }
 _MOST_LARGE_EVENTS = 20
 # The key, heading and format of each column of a comparison.

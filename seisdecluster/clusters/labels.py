@@ -5,10 +5,11 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from seisdecluster.arrays import Ints
+from seisdecluster.arrays import Bools, Ints
 from seisdecluster.catalog.selection import Selection
-from seisdecluster.catalog.table import spare_name
+from seisdecluster.catalog.table import canonical_order, spare_name
 from seisdecluster.clusters.links import Links
 from seisdecluster.etas.history import History
 from seisdecluster.numerics.forest import find_roots
@@ -44,6 +45,26 @@ class Forest:
         return cls(first, mainshock, numbers[first])
 
 
+def roles(mainshock: Ints, is_alone: Bools) -> NDArray[np.str_]:
+    """The role of each event in time order, given the position of its cluster's mainshock."""
+    position = np.arange(len(mainshock))
+    return np.select(
+        [is_alone, position == mainshock, position < mainshock],
+        ["single", "mainshock", "foreshock"],
+        "aftershock",
+    )
+
+
+def independent(events: pd.DataFrame, keep: str) -> pd.DataFrame:
+    """The kept events, and one from each cluster that lies wholly below mc, in time order."""
+    is_small = events["status"] == "below_mc"
+    is_own = is_small & ~events["cluster_id"].isin(events.loc[~is_small, "cluster_id"].dropna())
+    is_first = events["parent_id"].isna() & events["role"].notna()
+    chosen = is_first if keep == "background" else events["role"].isin(["single", "mainshock"])
+    kept = events[events[f"is_{keep}"] | (is_own & chosen)]
+    return kept.iloc[canonical_order(kept)]
+
+
 def label_events(
     table: pd.DataFrame, selection: Selection, history: History, links: Links, forest: Forest
 ) -> pd.DataFrame:
@@ -54,12 +75,7 @@ def label_events(
     position = np.arange(len(history))
     ids = table["event_id"].to_numpy()[selection.rows]
     is_mainshock = forest.mainshock == position
-    alone = np.bincount(forest.first)[forest.first] == 1
-    role = np.select(
-        [alone, is_mainshock, position < forest.mainshock],
-        ["single", "mainshock", "foreshock"],
-        "aftershock",
-    )
+    role = roles(forest.mainshock, np.bincount(forest.first)[forest.first] == 1)
     family = pd.DataFrame(
         {
             "cluster_id": pd.array(forest.cluster_id, "Int64"),

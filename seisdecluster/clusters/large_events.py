@@ -10,15 +10,16 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Bools
+from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.times import DAYS_PER_YEAR, iso_time
 from seisdecluster.clusters.labels import Forest
 from seisdecluster.clusters.links import Links
+from seisdecluster.clusters.splitting import ALWAYS_LARGE, SequenceRule
 from seisdecluster.etas.history import History
 from seisdecluster.numerics.forest import links_between
 from seisdecluster.numerics.sphere import distance_km
 from seisdecluster.progress import Reporter, counted
 
-_ALWAYS_LARGE = 6.0
 _LARGEST = 10
 
 
@@ -37,7 +38,7 @@ def large_removed_events(
     sizes = history.magnitude[ranked]
     # Ties for tenth place count too, unless magnitudes are so coarse that hundreds tie.
     among_largest = (sizes >= sizes[:_LARGEST][-1]) & (np.arange(len(sizes)) < 5 * _LARGEST)
-    large = ranked[(among_largest | (sizes >= _ALWAYS_LARGE)) & ~kept[ranked]]
+    large = ranked[(among_largest | (sizes >= ALWAYS_LARGE)) & ~kept[ranked]]
 
     def describe_link(child: int) -> dict[str, Any]:
         parent = links.parent[child]
@@ -74,6 +75,31 @@ def large_removed_events(
         }
 
     return [describe_event(row) for row in large.tolist()]
+
+
+def describe_splitting(rule: SequenceRule, ids: Any, before: Links, after: Links) -> dict[str, Any]:
+    """The convention on sequences, and the large events that it made mainshocks, largest first."""
+    history = rule.history
+    was, now = (Forest.grow(history, links.parent).mainshock for links in (before, after))
+    freed = np.flatnonzero((now == np.arange(len(now))) & (was != now) & history.scored)
+    freed = freed[history.magnitude[freed] >= rule.large_magnitude - TOLERANCE]
+    return {
+        "large_magnitude": rule.large_magnitude,
+        "foreshock_days": rule.foreshock_days,
+        "aftershock_days": rule.aftershock_days,
+        "links_cut": int(np.sum(before.parent != after.parent)),
+        "freed": [
+            {
+                "event_id": ids[row],
+                "time": iso_time(history.time[row]),
+                "magnitude": float(history.magnitude[row]),
+                "parted_from_id": ids[was[row]],
+                "parted_from_time": iso_time(history.time[was[row]]),
+                "parted_from_magnitude": float(history.magnitude[was[row]]),
+            }
+            for row in freed[np.argsort(-history.magnitude[freed], kind="stable")]
+        ],
+    }
 
 
 def _number_or_none(value: float) -> float | None:

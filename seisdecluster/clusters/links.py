@@ -1,11 +1,12 @@
 """What a declustering method returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.clusters.splitting import SequenceRule
 from seisdecluster.sweep.threshold import Sweep
 
 
@@ -66,6 +67,19 @@ class Links:
             sweep=sweep,
             details=details,
         )
+
+
+def split_links(links: Links, rule: SequenceRule) -> Links:
+    """Apply the convention on sequences. Among links with no strength the longest is weakest."""
+    days = rule.history.days
+
+    def strength(child: Ints, parent: Ints) -> Floats:
+        known = links.strength[child]
+        return days[parent] - days[child] if np.isnan(known).any() else known
+
+    parent = rule.split(links.parent, strength)
+    strengths, chances = np.where(parent < 0, np.nan, [links.strength, links.p_parent])
+    return replace(links, parent=parent, strength=strengths, p_parent=chances)
 
 
 def complete_trees(cluster: Ints, parent: Ints) -> Ints:

@@ -91,8 +91,8 @@ class Background(ABC):
             "The model's background lies almost wholly outside its region. Fit it again."
         )
 
-    def refitted(self, history: History, p_background: Floats) -> Self:
-        """The same kind of background, for new probabilities of the scored events."""
+    def refitted(self, history: History, rows: Ints, p_background: Floats) -> Self:
+        """The same background, for new chances that the events it was made from are independent."""
         return self
 
 
@@ -144,8 +144,7 @@ class SmoothedBackground(Background):
         origins = history.time[rows], history.latitude[rows], history.longitude[rows]
         return cls(*origins, shares / shares.sum() / inside, bandwidth_km, leave_one_out)
 
-    def refitted(self, history: History, p_background: Floats) -> Self:
-        rows = np.flatnonzero(history.scored)
+    def refitted(self, history: History, rows: Ints, p_background: Floats) -> Self:
         weight = self.around(history, rows, p_background, self.bandwidth_km, False).weight
         return replace(self, weight=weight)
 

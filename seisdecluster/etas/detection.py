@@ -5,12 +5,15 @@ the fit but no event's choice between parents.
 """
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from seisdecluster.arrays import Floats, Ints, Times
+from seisdecluster.arrays import Bools, Floats, Ints, Times
 from seisdecluster.catalog.times import TIME_DTYPE, days_since
+
+# "complete" above its own mc; "incomplete", or too sparse to tell; or a "gap" in the record.
+EraStatus = Literal["complete", "incomplete", "gap"]
 
 
 class Era(NamedTuple):
@@ -22,6 +25,7 @@ class Era(NamedTuple):
     start: np.datetime64 | None = None
     fraction: float = 1.0
     mc_excess: float = 0.0
+    status: EraStatus = "complete"
 
 
 @dataclass(frozen=True)
@@ -57,3 +61,38 @@ class Detection:
     def edges(self, start: np.datetime64, days: float) -> Floats:
         """The limits of every era within a period, in days. An era outside it has no length."""
         return np.concatenate([[0], np.clip(days_since(start, self.changes), 0, days), [days]])
+
+    def exposure(self, start: np.datetime64, days: Floats) -> Floats:
+        """The integral of s from `start` to some days after it."""
+        edges = self.edges(start, float(days.max(initial=0)))
+        return np.interp(days, edges, np.append(0, np.cumsum(self.fractions * np.diff(edges))))
+
+    def is_complete_at(self, times: Times) -> Bools:
+        """Which times fall in an era that counts for rates and b."""
+        return np.array([era.status == "complete" for era in self.eras])[self.era_at(times)]
+
+    def as_if_complete(self, times: Times, magnitudes: Floats) -> Floats:
+        """Magnitudes less their era's `mc_excess`, so that all start at m0; NaN if incomplete."""
+        return np.where(self.is_complete_at(times), magnitudes - self.mc_excess_at(times), np.nan)
+
+    def for_rates(self, b: float) -> "Detection":
+        """Only what is known of recording: Gutenberg-Richter's share in complete eras, else 0.
+
+        A complete era's own s may differ, but that is a true change of rate and is not undone.
+        """
+        return Detection(
+            tuple(
+                era._replace(fraction=10 ** (-b * era.mc_excess) * (era.status == "complete"))
+                for era in self.eras
+            )
+        )
+
+    def scaled(self, factor: float) -> "Detection":
+        """With every s multiplied."""
+        return Detection(tuple(era._replace(fraction=factor * era.fraction) for era in self.eras))
+
+    def continued(self, time: np.datetime64) -> "Detection":
+        """The recording from an instant on: that era's if it misses nothing, else full."""
+        era = self.eras[self.era_at(np.array([time]))[0]]
+        is_full = era.status == "complete" and not era.mc_excess
+        return Detection((era._replace(start=None),)) if is_full else Detection()

@@ -7,8 +7,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from seisdecluster.arrays import Bools, Floats, Ints, Times
+from seisdecluster.catalog.completeness_table import Completeness
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.selection import Selection
 from seisdecluster.catalog.times import days_since
@@ -39,7 +41,8 @@ class Events(NamedTuple):
 class History:
     """Events that can trigger. Those in the region and the period are `scored`.
 
-    `depth` is in km, and NaN where unknown; the model does not use it.
+    `depth` is in km, and NaN where unknown; the model does not use it. `completeness` is the
+    user's table, if there is one.
     """
 
     time: Times
@@ -53,6 +56,8 @@ class History:
     mc: float
     delta_m: float
     depth: Floats | None = None
+    completeness: Completeness = ()
+    event_id: NDArray[np.object_] | None = None
 
     @classmethod
     def of(cls, table: pd.DataFrame, selection: Selection) -> Self:
@@ -70,6 +75,8 @@ class History:
             mc=selection.mc,
             delta_m=selection.delta_m,
             depth=table["depth"].to_numpy()[rows],
+            completeness=selection.completeness,
+            event_id=table["event_id"].to_numpy()[rows],
         )
 
     def __len__(self) -> int:

@@ -63,11 +63,20 @@ def temporal_intensity(model: Model, history: History) -> TemporalIntensity:
     background = model.background.in_time(history.start, days)
     triggered = model.triggering.in_time(history, days)
     # Every edge is among the days, so s is constant from each to the next.
-    fraction = model.detection.fractions[np.searchsorted(edges[1:-1], days, side="right")]
-    per_day = Intensity(fraction, background[0], triggered[0]).recorded
-    steps = Intensity(fraction[:-1], np.diff(background[1]), np.diff(triggered[1])).recorded
+    fraction = model.detection.fractions[np.searchsorted(edges[1:-1], days[:-1], side="right")]
+    steps = Intensity(fraction, np.diff(background[1]), np.diff(triggered[1])).recorded
     so_far, at_events = np.append(0, np.cumsum(steps)), position[: len(events)]
-    return TemporalIntensity(per_day[at_events], so_far[at_events], float(so_far[-1]))
+    fraction = model.detection.fraction_at(history.time[history.scored])
+    per_day = Intensity(fraction, background[0][at_events], triggered[0][at_events]).recorded
+    return TemporalIntensity(per_day, so_far[at_events], float(so_far[-1]))
+
+
+def expected_background(model: Model, start: np.datetime64, days: Floats) -> Floats:
+    """The integral of s mu over the region, from `start` to each of some days."""
+    edges = model.detection.edges(start, float(days.max()))
+    at_edges, at_days = (model.background.in_time(start, each)[1] for each in (edges, days))
+    recorded = np.append(0, np.cumsum(model.detection.fractions * np.diff(at_edges)))
+    return np.interp(at_days, at_edges, recorded)
 
 
 def expected_by_cell(

@@ -7,11 +7,12 @@ import numpy as np
 from scipy.special import exprel
 
 from seisdecluster.arrays import Floats, Times
-from seisdecluster.catalog.magnitudes import lowest_bin
+from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import days_since
 from seisdecluster.etas.background import Background
 from seisdecluster.etas.detection import Detection
+from seisdecluster.etas.history import History
 from seisdecluster.etas.omori_utsu import omori_integral
 from seisdecluster.etas.parameters import LN10, Parameters
 from seisdecluster.etas.triggering import Triggering
@@ -25,7 +26,8 @@ class Model:
 
     `parameters` holds the numbers of every part and of the Gutenberg-Richter law.
     `standard_errors` lacks the parameters that are `fixed` or `on_bound`. `m_max` is the largest
-    magnitude of the law, and `n_events` the number of events scored by the fit.
+    magnitude of the law, and `n_events` the number of events scored by the fit. `fallback` says
+    why a free fit was given up, if it was.
     """
 
     parameters: Parameters
@@ -42,6 +44,7 @@ class Model:
     fixed: tuple[str, ...] = ()
     on_bound: tuple[str, ...] = ()
     detection: Detection = field(default_factory=Detection)
+    fallback: str | None = None
 
     def __post_init__(self) -> None:
         if self.background.per_day != (per_day := self.parameters.background_per_day):
@@ -58,6 +61,12 @@ class Model:
         return float(days_since(self.start, self.end))
 
     @property
+    def recorded_days(self) -> float:
+        """The length of a fully recorded period that holds as many events as the complete eras."""
+        known = self.detection.for_rates(self.parameters.b)
+        return float(known.exposure(self.start, np.array([self.duration_days]))[0])
+
+    @property
     def magnitude_range(self) -> tuple[float, float]:
         """The limits of the Gutenberg-Richter law before binning."""
         lowest = lowest_bin(self.parameters.m0, self.delta_m)
@@ -67,13 +76,16 @@ class Model:
     def branching_ratio(self) -> float:
         """The mean number of direct aftershocks per event.
 
-        Without a taper the Omori law may not converge, so they are counted over one duration.
+        Without a taper the Omori law may not converge, so they are counted over the length of
+        the period, less any gaps.
         """
         parameters = self.parameters
         lowest, highest = self.magnitude_range
         span = LN10 * (highest - lowest)
         gain = exprel((parameters.alpha - parameters.b) * span) / exprel(-parameters.b * span)
-        horizon = self.duration_days if parameters.tau_days is None else parameters.lifetime_days
+        lengths = np.diff(self.detection.edges(self.start, self.duration_days))
+        recorded = lengths @ [era.status != "gap" for era in self.detection.eras]
+        horizon = recorded if parameters.tau_days is None else parameters.lifetime_days
         in_time = omori_integral(np.array([horizon]), parameters)[0, 0]
         return float(parameters.productivity(np.array(lowest)) * gain * in_time)
 
@@ -83,6 +95,11 @@ class Model:
         if branching_ratio is None:
             return model
         return model.with_parameters(K=model.parameters.K * branching_ratio / model.branching_ratio)
+
+    def describes(self, history: History) -> bool:
+        """Whether it counts the same events. Above a higher mc, parents are missing too."""
+        same_mc = abs(history.mc - self.parameters.m0) <= TOLERANCE
+        return same_mc and self.region.shape.equals(history.region.shape)
 
     def share_above(self, mc: float) -> float:
         """The share of the model's events that a catalog with a higher `mc` holds."""

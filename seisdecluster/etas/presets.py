@@ -1,16 +1,18 @@
 """A Southern California-like model, for simulations."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.region import Region
-from seisdecluster.catalog.times import TIME_DTYPE
+from seisdecluster.catalog.times import TIME_DTYPE, add_days
 from seisdecluster.etas.background import KERNEL_EXPONENT, SmoothedBackground
+from seisdecluster.etas.changing_background import ChangingBackground, Episode
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.parameters import Parameters
-from seisdecluster.numerics.sphere import KM_PER_DEGREE, distance_km, unit_vectors
+from seisdecluster.numerics.sphere import KM_PER_DEGREE, destination, distance_km, unit_vectors
 from seisdecluster.spatial.edge_correction import EdgeCorrection
 
 # A sketch, good to some 10 km and not for hazard work: relative activity per km, and the trace
@@ -70,6 +72,27 @@ def southern_california() -> Model:
     return model.with_parameters(_LIFETIME_BRANCHING_RATIO * within_duration)
 
 
+def with_injection(
+    model: Model,
+    place: tuple[float, float],
+    width_km: float,
+    added: float,
+    shares: tuple[float, float],
+) -> Model:
+    """A model with a field that adds a share to its background, in a part of its period."""
+    steady = model.background
+    assert isinstance(steady, SmoothedBackground)
+    start, end = add_days(model.start, model.duration_days * np.array(shares))
+    # Wells on a ring around one in the middle, so that the field has an edge.
+    azimuths, radii = np.arange(7) * np.pi / 3, np.append(0, np.full(6, width_km))
+    latitude, longitude = destination(np.full(7, place[0]), np.full(7, place[1]), radii, azimuths)
+    wells = _kernels(model.region, latitude, longitude, np.ones(7) / 7, np.full(7, width_km / 2))
+    share = added / (1 + added)
+    field = Episode(start, end, *place, 2 * width_km, 1.0, share / np.ptp(shares), share, wells)
+    raised = model.with_parameters(background_per_day=steady.per_day * (1 + added))
+    return replace(raised, background=ChangingBackground.of(steady, 1 - share, (field,)))
+
+
 def _fault_background(region: Region) -> SmoothedBackground:
     points: list[Floats] = []
     activities: list[float] = []
@@ -84,6 +107,12 @@ def _fault_background(region: Region) -> SmoothedBackground:
     latitude, longitude = np.tile(np.array(points).T, 2)
     shares = np.append(shares, np.full(len(points), _DIFFUSE_SHARE / len(points)))
     bandwidths = np.repeat([_FAULT_WIDTH_KM, _DIFFUSE_WIDTH_KM], len(points))
+    return _kernels(region, latitude, longitude, shares, bandwidths)
+
+
+def _kernels(
+    region: Region, latitude: Floats, longitude: Floats, shares: Floats, bandwidths: Floats
+) -> SmoothedBackground:
     inside = EdgeCorrection(region, latitude, longitude).fraction_inside(
         bandwidths, KERNEL_EXPONENT
     )[0]

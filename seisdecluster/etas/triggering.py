@@ -1,7 +1,7 @@
 """Triggering: the rate g at which each event causes later ones. `Parameters` has the formula."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -17,6 +17,7 @@ from seisdecluster.pairs.kernel import Decay, Sources, Targets
 from seisdecluster.pairs.kernel_proximity import KernelProximity
 from seisdecluster.pairs.search import Search
 from seisdecluster.spatial.cell_integrals import kernel_masses
+from seisdecluster.spatial.edge_correction import EdgeCorrection
 from seisdecluster.spatial.grid import Grid
 from seisdecluster.spatial.offsets import as_catalogued, sample_around
 
@@ -35,6 +36,9 @@ class Triggering:
     kind: ClassVar[str] = "power_law"
 
     parameters: Parameters
+    _inside: dict[EdgeCorrection, Floats] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     def rates_at_events(
         self, history: History, rows: Ints, shortlists: Candidates | None = None
@@ -184,8 +188,10 @@ class Triggering:
         return times, latitude, longitude, in_taper & on_sphere & (times < days)
 
     def _fraction_inside(self, history: History) -> Floats:
-        scale_km = self.parameters.scale_km(history.magnitude)
-        return history.edge_correction.fraction_inside(scale_km, self.parameters.q)
+        if (edges := history.edge_correction) not in self._inside:
+            scale_km = self.parameters.scale_km(history.magnitude)
+            self._inside[edges] = edges.fraction_inside(scale_km, self.parameters.q)
+        return self._inside[edges]
 
     def _delay_limits(self, born: Floats, days: float) -> tuple[Floats, Floats]:
         """The delays that fall within a simulation. An observed parent was born before it."""

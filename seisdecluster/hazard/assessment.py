@@ -9,17 +9,24 @@ import pandas as pd
 import xarray as xr
 
 from seisdecluster.arrays import Bools, Floats
-from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
+from seisdecluster.catalog.magnitudes import lowest_bin
 from seisdecluster.catalog.times import DAYS_PER_YEAR, iso_time
 from seisdecluster.etas.background import smooth_events
+from seisdecluster.etas.changes import describe_episodes, describe_eras
 from seisdecluster.etas.fitting.diagnostics import decays_slowly
 from seisdecluster.etas.history import History
-from seisdecluster.etas.intensity import TemporalIntensity, temporal_intensity
+from seisdecluster.etas.intensity import TemporalIntensity, expected_background, temporal_intensity
 from seisdecluster.etas.model import Model
 from seisdecluster.hazard import rates
-from seisdecluster.hazard.completeness import CompletenessChange, find_completeness_change
-from seisdecluster.hazard.gutenberg_richter import GutenbergRichter, fit_gutenberg_richter
+from seisdecluster.hazard.completeness import (
+    CompletenessChange,
+    find_completeness_change,
+    warn_of_change,
+    warn_of_implausible_b,
+)
+from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
 from seisdecluster.hazard.poisson_tests import poisson_tests
+from seisdecluster.hazard.recording import Recording
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
@@ -36,6 +43,7 @@ class Hazard:
         catalogs: which events of `history` make the "full", "background" and "mainshock" catalogs.
         rate_model: the model whose background the grid shows; None if it shows the events'.
         completeness_change: None where none is plain.
+        recording: the eras. Rates, b and the Poisson tests count only the complete ones.
     """
 
     history: History
@@ -45,23 +53,16 @@ class Hazard:
     catalogs: dict[str, Bools]
     completeness_change: CompletenessChange | None
     grid: Grid
+    recording: Recording
 
     @cached_property
     def laws(self) -> dict[str, GutenbergRichter | None]:
         """The Gutenberg-Richter law of each catalog; None where it has too few events."""
-        history = self.history
-        limits = history.mc, history.delta_m, history.duration_days
-        return {
-            name: fit_gutenberg_richter(history.magnitude[chosen], *limits)
-            for name, chosen in self.catalogs.items()
-        }
+        return {name: self.recording.law(chosen) for name, chosen in self.catalogs.items()}
 
     def exceedances(self, name: str, steps_per_unit: int) -> tuple[Floats, Floats]:
         """A catalog's lowest magnitude in each step, and the events per year at or above it."""
-        magnitudes = np.sort(self.history.magnitude[self.catalogs[name]])
-        first = np.unique(np.floor(magnitudes * steps_per_unit + 1e-3), return_index=True)[1]
-        years = self.history.duration_days / DAYS_PER_YEAR
-        return magnitudes[first], (len(magnitudes) - first) / years
+        return self.recording.exceedances(self.catalogs[name], steps_per_unit)
 
     def law_at(self, law: GutenbergRichter, magnitudes: Floats) -> Floats:
         """The events per year that a law puts at or above some binned magnitudes."""
@@ -71,7 +72,7 @@ class Hazard:
     def residuals(self) -> TemporalIntensity | None:
         """The used events' transformed times; None without a model of this very selection."""
         model, history = self.model, self.history
-        if model is None or not _describes(model, history):
+        if model is None or not model.describes(history):
             return None
         with computing(self.settings):
             return temporal_intensity(model, history)
@@ -87,7 +88,9 @@ class Hazard:
             if model:
                 background = model.background
             else:
-                background = smooth_events(history, self.catalogs["background"], self.settings)
+                background = smooth_events(
+                    history, self.recording.counted(self.catalogs["background"]), self.settings
+                )
             per_cell = facts["events_per_year"] * background.cell_shares(self.grid)
         return rates.rate_dataset(
             self.grid,
@@ -115,13 +118,27 @@ class Hazard:
                 if name != "full"
             },
             "poisson": {
-                name: _plain(poisson_tests(history.days[chosen], history.duration_days))
+                name: _plain(self.recording.poisson_tests(chosen))
                 for name, chosen in self.catalogs.items()
             },
+            "poisson_given_background": self._tests_given_background(),
+            "eras": describe_eras(self.recording.detection, history),
+            "recorded_years": self.recording.days / DAYS_PER_YEAR,
             "residuals": self.residuals and _describe_residuals(self.residuals),
             "completeness_change": _plain(self.completeness_change),
             "background_rate": self._background_facts() | {"cell_degrees": self.grid.cell_degrees},
         }
+
+    def _tests_given_background(self) -> dict[str, Any] | None:
+        """Of the kept events, in the time of a background that the model lets change."""
+        model, history = self.model, self.history
+        if model is None or self.residuals is None:
+            return None
+        if len(model.detection.eras) == 1 and not describe_episodes(model.background):
+            return None
+        days = np.append(history.days[self.catalogs[self.settings.keep]], history.duration_days)
+        *times, total = expected_background(model, history.start, days)
+        return _plain(poisson_tests(np.array(times), total))
 
     def _background_facts(self) -> dict[str, Any]:
         history, model = self.history, self.rate_model
@@ -129,13 +146,15 @@ class Hazard:
             per_day, b = model.background.per_day, model.parameters.b
             m_min = model.magnitude_range[0]
         else:
-            per_day = int(self.catalogs["background"].sum()) / history.duration_days
+            per_day = (
+                int(self.recording.counted(self.catalogs["background"]).sum()) / self.recording.days
+            )
             b = full.b if (full := self.laws["full"]) else 1.0
             m_min = lowest_bin(history.mc, history.delta_m) - history.delta_m / 2
         return {
             "basis": "etas_background" if model else "smoothed_background_events",
             "events_per_year": per_day * DAYS_PER_YEAR,
-            "years": (model or history).duration_days / DAYS_PER_YEAR,
+            "years": (model.recorded_days if model else self.recording.days) / DAYS_PER_YEAR,
             "m_min": round(m_min, 6),
             "b": b,
         }
@@ -153,9 +172,9 @@ def assess_hazard(
     change = find_completeness_change(
         history.time[used], history.magnitude[used], history.mc, history.delta_m
     )
-    if change:
-        fitted = None if settings.model else model
-        reporter.warn(change.warning(slow_decay=bool(fitted and decays_slowly(fitted))))
+    recording = Recording.of(history, model, events["is_background"].to_numpy(), settings, reporter)
+    slow_decay = model is not None and not settings.model and decays_slowly(model)
+    warn_of_change(change, recording.detection, settings, reporter, slow_decay)
     # The background of a generic model is a guess that serves the labels only.
     rate_model = model if model and model.status != "generic" else None
     if rate_model is None:
@@ -163,24 +182,23 @@ def assess_hazard(
             "With no fitted ETAS model, the hazard grid is smoothed from the background events"
             f"{'' if model else ', and there are no residuals'}."
         )
-    if model and not _describes(model, history):
+    if model and not model.describes(history):
         reporter.note("The model is of another region or mc, so there are no residuals.")
     labelled = {name: events[f"is_{name}"].to_numpy() for name in ("background", "mainshock")}
-    return Hazard(
+    hazard = Hazard(
         history=history,
         model=model,
         rate_model=rate_model,
         settings=settings,
         catalogs={"full": used, **labelled},
         completeness_change=change,
+        recording=recording,
         grid=Grid.over((rate_model or history).region, settings.cell_degrees),
     )
 
-
-def _describes(model: Model, history: History) -> bool:
-    """Whether the model counts the same events. Above a higher mc, parents are missing too."""
-    same_mc = abs(history.mc - model.parameters.m0) <= TOLERANCE
-    return same_mc and model.region.shape.equals(history.region.shape)
+    if law := hazard.laws["full"]:
+        warn_of_implausible_b(law, history, reporter)
+    return hazard
 
 
 def _plain(record: Any) -> dict[str, Any] | None:

@@ -11,8 +11,14 @@ import numpy as np
 from seisdecluster.arrays import Floats, Ints, Times
 from seisdecluster.catalog.magnitudes import TOLERANCE, estimate_mc, lowest_bin
 from seisdecluster.catalog.selection import FEWEST_EVENTS
-from seisdecluster.catalog.times import iso_time
+from seisdecluster.catalog.times import date_of
+from seisdecluster.etas.detection import Detection
+from seisdecluster.etas.history import History
+from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
 from seisdecluster.hazard.poisson_tests import SIGNIFICANCE, distance_from_uniform
+from seisdecluster.numerics.partition import spatial_order
+from seisdecluster.progress import Reporter
+from seisdecluster.settings import Settings
 
 # Twice the log-likelihood ratio of the best split. A steady catalog passes the first once in some
 # 10,000 times, and the second once in 10.
@@ -23,6 +29,8 @@ _SOME_TREND = 0.1  # The Kolmogorov-Smirnov distance of the times from uniform.
 _FEWEST_ON_A_SIDE = 20
 _STARTS_TRIED = 40
 _MC_STEP = 0.1
+_PLAUSIBLE_B = (0.5, 2.0)
+_PLACES, _DIFFERENT_BY_PLACE = 16, 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +72,7 @@ def find_completeness_change(
         return None
     events, start, steady_mc = _steady_part(time, magnitude, mc, delta_m) or (None, None, None)
     return CompletenessChange(
-        time=_date(time[sample[split]]),
+        time=date_of(time[sample[split]]),
         mean_magnitude_before=float(magnitude[sample[:split]].mean()),
         mean_magnitude_after=float(magnitude[sample[split:]].mean()),
         steady_start=start,
@@ -73,8 +81,46 @@ def find_completeness_change(
     )
 
 
-def _date(time: np.datetime64) -> str:
-    return iso_time(time).partition("T")[0]
+def warn_of_change(
+    change: CompletenessChange | None,
+    detection: Detection,
+    settings: Settings,
+    reporter: Reporter,
+    slow_decay: bool = False,
+) -> None:
+    """Warn of a change in the magnitudes that no era allows for."""
+    if change is None or len(detection.eras) > 1:
+        return
+    if settings.etas == "classic":
+        reporter.warn(change.warning(slow_decay))
+        return
+    reporter.warn(
+        f"The mean magnitude is {change.mean_magnitude_before:.2f} before {change.time} and "
+        f"{change.mean_magnitude_after:.2f} after, while independent events keep their rate. The "
+        "labels hold, but b may be biased: check for a change of magnitude scale. If it is "
+        "completeness that changed, pass a table with --completeness."
+    )
+
+
+def warn_of_implausible_b(law: GutenbergRichter, history: History, reporter: Reporter) -> None:
+    """Warn of a b-value that no region has, and say if places differ in their completeness."""
+    if _PLAUSIBLE_B[0] - 2 * law.b_error <= law.b <= _PLAUSIBLE_B[1] + 2 * law.b_error:
+        return
+    cause = "Check mc, and that all magnitudes are on one scale."
+    magnitudes = history.magnitude[history.scored]
+    size = max(_FEWEST_ON_A_SIDE, len(magnitudes) // _PLACES)
+    order = spatial_order(history.vectors[:, history.scored].T, size)
+    floors = [
+        np.quantile(magnitudes[order[k : k + size]], 0.1)
+        for k in range(0, len(order) - size + 1, size)
+    ]
+    if floors and np.ptp(floors) >= _DIFFERENT_BY_PLACE:
+        cause = (
+            f"Completeness differs by place: magnitudes start near {min(floors):.1f} in some parts "
+            f"and near {max(floors):.1f} in others. Give a --region, or an --mc that holds "
+            "everywhere."
+        )
+    reporter.warn(f"The b-value, {law.b:.2f}, is implausible, and so are the rates. {cause}")
 
 
 def first_of_each_day(time: Times) -> Ints:
@@ -117,6 +163,6 @@ def _steady_part(
             if (trend.statistic < _SOME_TREND or trend.p_value > SIGNIFICANCE) and (
                 _best_split(sizes[sample], floor, delta_m, _SOME_EVIDENCE, _SOME_RATIO) is None
             ):
-                best = len(sizes), _date(start), floor
+                best = len(sizes), date_of(start), floor
             floor = lowest_bin(round(floor + _MC_STEP, 6), delta_m)
     return best

@@ -5,6 +5,7 @@ g_j / lambda, independently of all other events.
 """
 
 import math
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -64,8 +65,10 @@ class ParentPools:
     def _sample(self, random: np.random.Generator) -> Ints:
         return _pick(self._parents, self.total, random.random(len(self.total)))
 
-    def summarise(self, count: int, reporter: Reporter) -> Draws | None:
-        """Draw `count` times. None if that is 0."""
+    def summarise(
+        self, count: int, split: Callable[[Ints], Ints], reporter: Reporter
+    ) -> Draws | None:
+        """Draw `count` times, and `split` each draw's clusters. None if that is 0."""
         if not count:
             return None
         history = self._history
@@ -76,7 +79,7 @@ class ParentPools:
             wins = np.zeros(len(history), np.int64)
             for k in range(start, stop):
                 parent = self._sample(np.random.default_rng([self._seed, _FOR_SUMMARY, k]))
-                cluster_counts[k] = _credit_mainshocks(parent, magnitude, scored, wins)
+                cluster_counts[k] = _credit_mainshocks(split(parent), magnitude, scored, wins)
             return wins, stop
 
         wins = np.zeros(len(history), np.int64)

@@ -1,11 +1,29 @@
 """How probable the links of a method are under the model."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.clusters.links import Links
+from seisdecluster.clusters.splitting import SequenceRule
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
+from seisdecluster.settings import Settings
+
+
+def splitter(
+    history: History, model: Model, background: Floats, settings: Settings
+) -> Callable[[Ints], Ints]:
+    """What applies the convention on sequences to a drawn tree, if it is in force."""
+    if not settings.splits_sequences:
+        return lambda parent: parent
+    rule, triggering = SequenceRule.of(history, settings), model.triggering
+
+    def strength(child: Ints, parent: Ints) -> Floats:
+        return triggering.link_rates(history, child, parent) / background[child]
+
+    return lambda parent: rule.split(parent, strength)
 
 
 def links_under_model(

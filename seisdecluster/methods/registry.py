@@ -22,7 +22,7 @@ METHODS: dict[MethodName, LinkEvents] = {
     "reasenberg": reasenberg.link_events,
 }
 
-_FOR_EVERY_METHOD = {"method", "keep", "max_link_days"}
+_FOR_EVERY_METHOD = {"method", "keep", "max_link_days", "etas", "split_sequences", "label_below_mc"}
 _FOR_THE_METRIC = {"fractal_dimension", "magnitude_weight", "log_eta0"}
 _OWN_SETTINGS = {
     "sweep": {"criterion", "threshold", "proximity"},
@@ -31,13 +31,6 @@ _OWN_SETTINGS = {
     "gardner-knopoff": {"window", "foreshock_window"},
     "reasenberg": {"look_ahead_days", "look_ahead_p", "rfact", "xmeff", "xk"},
 }
-
-
-def needs_model(settings: Settings) -> bool:
-    """Whether the method chosen works from an ETAS model."""
-    if settings.method == "sweep":
-        return settings.proximity != "nearest-neighbor"
-    return settings.method == "stochastic"
 
 
 def warn_of_idle_settings(settings: Settings, methods: Collection[str], reporter: Reporter) -> None:
@@ -58,10 +51,12 @@ def warn_of_idle_settings(settings: Settings, methods: Collection[str], reporter
 
 def _heeded(settings: Settings) -> set[str]:
     names = _FOR_EVERY_METHOD | _OWN_SETTINGS[settings.method]
-    if needs_model(settings):
+    if settings.needs_model:
         names |= {"seed", "draws", *Fitting.model_fields}
     elif settings.method == "sweep":
         names |= _FOR_THE_METRIC
+    if settings.splits_sequences:
+        names |= {"sequence_days"}
     if settings.method == "nearest-neighbor" and settings.thinning:
         names |= {"seed", "alpha0", "reshuffles"}
     return names

@@ -7,7 +7,7 @@ from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import background_rates, proximity
 from seisdecluster.etas.model import Model
 from seisdecluster.methods.parent_sampling import ParentPools
-from seisdecluster.methods.probabilities import links_under_model
+from seisdecluster.methods.probabilities import links_under_model, splitter
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
@@ -22,6 +22,8 @@ def link_events(
     pools = ParentPools(history, ratios, settings).fill(reporter)
     return replace(
         links_under_model(history, model, pools.sample(), background, pools.total),
-        draws=pools.summarise(settings.draws, reporter),
+        draws=pools.summarise(
+            settings.draws, splitter(history, model, background, settings), reporter
+        ),
         details={"seed": settings.seed},
     )

@@ -10,7 +10,7 @@ from seisdecluster.etas import intensity
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
 from seisdecluster.methods.parent_sampling import ParentPools
-from seisdecluster.methods.probabilities import links_under_model
+from seisdecluster.methods.probabilities import links_under_model, splitter
 from seisdecluster.methods.rescaled_distance import RescaledDistance, find_log_eta0
 from seisdecluster.pairs.kernel_proximity import KernelProximity
 from seisdecluster.progress import Reporter
@@ -44,7 +44,9 @@ def link_events(
         links_under_model(history, model, parent, background, pools.total),
         strength=np.where(parent >= 0, strength, np.nan),
         sweep=sweep,
-        draws=pools.summarise(settings.draws, reporter),
+        draws=pools.summarise(
+            settings.draws, splitter(history, model, background, settings), reporter
+        ),
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Bools, Floats
-from seisdecluster.catalog.times import iso_time
+from seisdecluster.catalog.times import date_of
 from seisdecluster.numerics.sphere import distance_km, unit_vectors
 from seisdecluster.plots import palette
 
@@ -21,11 +21,6 @@ def main_sequences(clusters: pd.DataFrame) -> pd.DataFrame:
         color=palette.SERIES[: len(main)],
         label=[f"M{magnitude:.1f}  {date_of(time)}" for magnitude, time in shocks],
     )
-
-
-def date_of(time: np.datetime64) -> str:
-    """The day in UTC, as 2019-07-06."""
-    return iso_time(time).partition("T")[0]
 
 
 def largest_events(events: pd.DataFrame) -> pd.DataFrame:

@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from seisdecluster.arrays import Floats
+from seisdecluster.catalog.times import date_of
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.basemap import project
 from seisdecluster.plots.event_selection import (
-    date_of,
     is_central,
     largest_events,
     main_sequences,

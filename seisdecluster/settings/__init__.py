@@ -35,13 +35,15 @@ SECTIONS: dict[str, type[Group]] = {
 class Settings(Computing, Drawing, Hazard, Declustering, Fitting, Selecting, Reading):
     """The settings of a job. Names are those of `config.toml` and of the command-line options."""
 
-    @field_validator("start", "end", "region", "model", mode="before")
+    @field_validator("start", "end", "region", "model", "completeness", mode="before")
     @classmethod
     def _as_text(cls, value: Any) -> Any:
         if isinstance(value, datetime.date):
             return value.isoformat()
         if type(value).__name__ in ("datetime64", "UTCDateTime"):
             return str(value)
+        if type(value).__name__ in ("DataFrame", "ndarray"):
+            return getattr(value, "values", value).tolist()
         if isinstance(value, os.PathLike):
             return os.fspath(value)
         return getattr(value, "__geo_interface__", value)
@@ -62,6 +64,25 @@ class Settings(Computing, Drawing, Hazard, Declustering, Fitting, Selecting, Rea
                 "writes a folder."
             )
         return (settings or cls()).updated(options)
+
+    @property
+    def needs_model(self) -> bool:
+        """Whether the method chosen works from an ETAS model."""
+        if self.method == "sweep":
+            return self.proximity != "nearest-neighbor"
+        return self.method == "stochastic"
+
+    @property
+    def splits_sequences(self) -> bool:
+        """`split_sequences`, resolved. By default, published methods stay as published."""
+        if self.split_sequences == "auto":
+            return self.needs_model and self.etas != "classic"
+        return self.split_sequences
+
+    @property
+    def labels_below_mc(self) -> bool:
+        """`label_below_mc`, resolved."""
+        return self.etas != "classic" if self.label_below_mc == "auto" else self.label_below_mc
 
     def updated(self, changes: Mapping[str, Any], origin: str = "") -> Self:
         """A copy with some settings changed. `origin` names their source in any `InputError`."""
@@ -90,6 +111,8 @@ def _explain(error: ValidationError, changes: Mapping[str, Any], origin: str) ->
         for problem in error.errors()
         if problem["loc"][0] == name
     )
+    if name == "completeness":
+        reasons = {"it should be a path, or rows of a year and a magnitude": None}
     if name == "region":
         reasons = {"it should be west, east, south, north in degrees, or GeoJSON": None}
     return f"Bad setting {name} = {changes[name]!r}{where}: {', or '.join(reasons)}. {listing}"

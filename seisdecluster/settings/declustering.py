@@ -44,6 +44,22 @@ class Declustering(Group):
     max_link_days: Positive | None = setting(
         None, "No link is longer than this. Thresholds are chosen before the cut.", 365.0
     )
+    split_sequences: bool | Literal["auto"] = setting(
+        "auto",
+        "A convention: remove a large event (M >= 6, or the top 1 %) only if a larger member of "
+        'its cluster is within sequence_days of it; else cut the weakest link between them. "auto" '
+        "does so for the methods that use the ETAS model, unless that is classic.",
+    )
+    sequence_days: tuple[Positive, Positive] = setting(
+        (365.25, 1000.0),
+        "For split_sequences, how long before a larger event a foreshock may come, and how long "
+        "after it an aftershock.",
+    )
+    label_below_mc: bool | Literal["auto"] = setting(
+        "auto",
+        "Give the events below mc a cluster and a role too, without changing any other label. "
+        '"auto" does so unless etas is classic.',
+    )
     seed: int = setting(0, "The seed of any random draws.", ge=0)
     draws: int = setting(
         200,

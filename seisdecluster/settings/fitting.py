@@ -18,8 +18,8 @@ class Fitting(Group):
     )
     etas: EtasKind = setting(
         "auto",
-        'The form of the model: "auto" is the best that this release has, and "classic" is always '
-        "the stationary model of the first release, with its labels.",
+        'The form of the model: "auto" allows for changes in recording and in the background. '
+        '"classic" is always the stationary model of the first release, with its labels.',
     )
     background: Literal["smoothed", "uniform"] = setting(
         "smoothed", 'The background in space: "smoothed" from the events, or "uniform".'

@@ -15,6 +15,12 @@ class Selecting(Group):
         'The completeness magnitude; smaller events are set aside. "auto" takes the lowest '
         "magnitude of a catalog that was cut already, else maximum curvature + 0.2.",
     )
+    completeness: str | tuple[tuple[Number | str, Number], ...] | None = setting(
+        None,
+        "From which year each magnitude is complete: the path of a table with those two columns, "
+        "or its rows. Smaller events are set aside. Unset: eras are found from the catalog.",
+        [[1700, 6.0], [1900, 5.0], [1980, 4.0]],
+    )
     delta_m: Annotated[Number, Field(ge=0, le=1)] | Literal["auto"] = setting(
         "auto", 'The width of the magnitude bins: 0 if unbinned, "auto" to detect it.'
     )

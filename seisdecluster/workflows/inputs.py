@@ -12,6 +12,7 @@ from seisdecluster.catalog.selection import Selection, Window, select
 from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
+from seisdecluster.io.documents.completeness import as_setting, completeness_of
 from seisdecluster.io.documents.model import load_model
 from seisdecluster.io.documents.region import region_of
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
@@ -55,6 +56,7 @@ def prepare(
         region_of(settings) or (model.region if model else None),
         None if settings.start is None else parse_time(settings.start, "--start"),
         None if settings.end is None else parse_time(settings.end, "--end"),
+        completeness_of(settings),
     )
     if model:
         settings = _suited_to_model(settings, model, reporter)
@@ -64,6 +66,8 @@ def prepare(
     with reporter.stage("select"):
         selection = select(table, window, settings, reporter)
     resolved: dict[str, Any] = {"mc": selection.mc, "delta_m": selection.delta_m}
+    if window.completeness:
+        resolved["completeness"] = as_setting(window.completeness)
     if isinstance(settings.region, str | dict):
         resolved["region"] = selection.region.to_geojson()
     history = History.of(table, selection)

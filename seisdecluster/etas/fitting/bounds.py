@@ -1,6 +1,7 @@
 """The space that the fit searches: its coordinates, bounds and starting point."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +27,11 @@ def generic_parameters(m0: float, b: float, background_per_day: float) -> Parame
         m0=m0,
         background_per_day=background_per_day,
     )
+
+
+def generic_values(names: Iterable[str]) -> dict[str, float]:
+    """The generic values of some parameters that do not depend on the catalog."""
+    return {name: getattr(generic_parameters(3.0, 1.0, 1.0), name) for name in names}
 
 
 class ParameterBounds:
@@ -60,6 +66,11 @@ class ParameterBounds:
             if name not in self._held
         }
         return replace(self._initial, **free)
+
+    def holding(self, name: str, position: Floats) -> tuple[Floats, Floats]:
+        """The lower and upper bounds, with one more parameter held where it is."""
+        held = np.array(FITTED) == name
+        return np.where(held, position, self.lower), np.where(held, position, self.upper)
 
     def on_bound(self, position: Floats) -> tuple[str, ...]:
         """The free parameters that sit on a bound."""

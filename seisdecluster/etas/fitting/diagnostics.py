@@ -5,18 +5,24 @@ from collections.abc import Iterator
 import numpy as np
 
 from seisdecluster.etas.history import History
+from seisdecluster.etas.intensity import expected_background
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.parameters import FITTED
 
 _MOST_SIMULTANEOUS = 0.05
 _SLOWEST_DECAY = 0.8  # Published sequences lie between about 0.8 and 1.5.
-_LEAST_BRANCHING = 0.02
+LEAST_BRANCHING = 0.02
 _LEAST_BACKGROUND_SHARE = 0.05
 
 
 def decays_slowly(model: Model) -> bool:
     """Whether the Omori exponent is lower than real sequences have."""
     return model.parameters.p < _SLOWEST_DECAY
+
+
+def background_count(model: Model) -> float:
+    """The number of recorded background events that the model expects in its period."""
+    return float(expected_background(model, model.start, np.array([model.duration_days]))[0])
 
 
 def fit_warnings(model: Model, history: History, resolution_km: float) -> Iterator[str]:
@@ -36,7 +42,7 @@ def fit_warnings(model: Model, history: History, resolution_km: float) -> Iterat
             "The fit did not converge; its last parameters are used. Check that the catalog is "
             "complete above mc, or hold a poorly known parameter with --fix NAME=VALUE."
         )
-    if model.branching_ratio < _LEAST_BRANCHING:
+    if model.branching_ratio < LEAST_BRANCHING:
         yield (
             f"There is almost no triggering (branching ratio {model.branching_ratio:.2g}), "
             "so the shape of the kernel is not constrained. Is the catalog declustered already?"
@@ -68,16 +74,16 @@ def fit_warnings(model: Model, history: History, resolution_km: float) -> Iterat
             "The likelihood is flat in some direction, so there are no standard errors. "
             "Hold a poorly known parameter with --fix NAME=VALUE."
         )
-    background_share = parameters.background_per_day * model.duration_days / model.n_events
+    background_share = background_count(model) / model.n_events
     if background_share < _LEAST_BACKGROUND_SHARE:
         yield (
             f"Only {background_share:.1%} of the events are background, so do not trust the labels "
             "yet. If the catalog is a single sequence, add the years before it. If it grows more "
-            "complete through time, keep the complete part with --start and --mc."
+            "complete through time, use the default --etas, or give --completeness."
         )
     if model.branching_ratio >= 1:
         yield (
             f"The branching ratio is {model.branching_ratio:.2f}: at 1 or more the model's "
-            "sequences do not die out, and simulations may run away. Swarms, a missing mainshock "
-            "or changing completeness can cause this; a later --start or higher --mc may cure it."
+            "sequences do not die out, and simulations may run away. Swarms or a missing mainshock "
+            "can cause this. The labels may stand, but treat forecasts with care."
         )

@@ -1,24 +1,20 @@
-"""The search for the maximum: climb the parameters and smooth the background, in turn."""
+"""The search for the maximum: a step in the parameters, then the eras and the background."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from seisdecluster.arrays import Floats
+from seisdecluster.arrays import Bools, Floats
 from seisdecluster.catalog.times import DAYS_PER_YEAR
-from seisdecluster.etas.background import (
-    Background,
-    SmoothedBackground,
-    UniformBackground,
-    adaptive_bandwidths,
-)
+from seisdecluster.etas.background import Background
+from seisdecluster.etas.detection import Detection
+from seisdecluster.etas.fitting import eras, likelihood
+from seisdecluster.etas.fitting.aftershock_zones import generous_aftershock_rates
+from seisdecluster.etas.fitting.background_fit import BackgroundFit, Exposure
 from seisdecluster.etas.fitting.bounds import ParameterBounds
-from seisdecluster.etas.fitting.likelihood import (
-    Evaluation,
-    Triggered,
-    best_background_rate,
-    evaluate,
-)
+from seisdecluster.etas.fitting.episodes import Evidence, find_rises
+from seisdecluster.etas.fitting.likelihood import Evaluation, Partition, Triggered
 from seisdecluster.etas.fitting.optimizer import TrustRegionOptimizer
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import Intensity
@@ -33,11 +29,14 @@ _MOST_STEPS = 200
 # A remaining gain of 0.002 in log-likelihood is 0.06 standard errors.
 _CONVERGED_GAIN = 0.002
 _CONVERGED_SHIFT = 1e-3
-# Bandwidths jump as events cross p = 0.5, so they are frozen once the fit is near its end.
+# Bandwidths jump as events cross p = 0.5, and so do eras. Both are frozen near the fit's end.
 _SETTLED_SHIFT = 0.01
 _MOST_BANDWIDTH_STEPS = 12
 _NEAR_GAIN = 5.0
-# How far the parameters may move from those that the shortlists were drawn up with, in longest
+_MOST_SCANS = 3
+_LEAST_RISE_IN_RESOLUTIONS = 2.0
+_STEPS_FOR_ERAS, _GREAT_CHANGE = 3, 1.6
+# How far the parameters may move from those that the shortlists were made with, in longest
 # steps: on the way, and near the end. Each new list moves the maximum a little, so they are few.
 _DRIFT_ON_THE_WAY = 4.0
 _DRIFT_NEAR_THE_END = 0.3
@@ -45,11 +44,11 @@ _MOST_SHORTLISTS = 8
 _NOISE_PER_EVENT = 1e-6
 _FLAT_CURVATURE = 1e-4  # A standard error of 100, in exponents and logarithms, says nothing.
 _QUIET_M3_PER_DAY_KM2 = 5e-8  # A tenth of Southern California's background.
-_CLIMB_SHARE_OF_PROGRESS = 0.65
+_SEARCH_SHARE_OF_PROGRESS = 0.65
 
 
 class Fit:
-    """The state of a fit: a position, the rates triggered there, and the background."""
+    """The state of a fit: a position, the rates triggered there, the background and the eras."""
 
     def __init__(
         self,
@@ -61,14 +60,15 @@ class Fit:
     ) -> None:
         self._history, self._settings = history, settings
         self._rows = np.flatnonzero(history.scored)
-        self._resolution_km = resolution_km
         self.space = ParameterBounds(
             initial, frozenset(settings.fixed), resolution_km, history.duration_days
         )
         self.position = self.space.start
-        self.background: Background = shape or UniformBackground(history.region)
-        self._smooths = shape is None and settings.background == "smoothed"
-        self._density = self.background.density_at_events(history, self._rows)
+        self._background = BackgroundFit(history, settings, resolution_km, shape)
+        self._eras = Partition.of(history)
+        self._seeks_eras = settings.etas != "classic" or bool(history.completeness)
+        self._scans_left = _MOST_SCANS * (settings.etas != "classic" and self._background.smooths)
+        self._resolution_km = resolution_km
         self._shortlists: Candidates | None = None
         self._listed_at: list[Floats] = []
         if takes_fast_path(int(history.earlier.sum())):
@@ -79,6 +79,17 @@ class Fit:
     def parameters(self) -> Parameters:
         return self.space.parameters(self.position)
 
+    @property
+    def background(self) -> Background:
+        return self._background.background
+
+    @property
+    def detection(self) -> Detection:
+        if self._history.completeness and len(self._eras.edges) == 2:  # Too small to fit.
+            return eras.given_eras(self._history)
+        fractions, weights = self._fractions(), self._p_background()
+        return eras.judged_eras(self._history, self._eras.edges, fractions, weights)
+
     def evaluation(self) -> Evaluation:
         return self._evaluate(self.position, self._triggered)
 
@@ -87,37 +98,41 @@ class Fit:
         history = self._history
         # In a period and region cut to fit a few events, all would look like background; over a
         # year and half the globe, all would look triggered.
-        over_a_year = self._best_rate(max(history.duration_days, DAYS_PER_YEAR))
+        over_a_year = self._best_rate(np.array([max(history.duration_days, DAYS_PER_YEAR)]))
         quiet = _QUIET_M3_PER_DAY_KM2 * 10 ** (3 - history.mc) * history.region.area_km2
         self._set_rate(max(over_a_year, min(quiet, len(self._rows) / history.duration_days)))
 
     def maximize(self, reporter: Reporter) -> bool:
         """Move to the maximum, and say whether it was reached."""
-        optimizer = TrustRegionOptimizer(
-            self.space.lower, self.space.upper, self.space.longest_step
-        )
-        settled, done = False, 0.0
+        optimizer, holds_p = self._optimizer(holds_p=False), False
+        settled, settle_by, done = False, _MOST_BANDWIDTH_STEPS, 0.0
         for number in range(1, _MOST_STEPS + 1):
-            before = self._p_background()
-            if self._smooths:
-                self._smooth(before, keep_bandwidths=settled)
-            self._set_rate(self._best_rate(self._history.duration_days))
-            shift = np.abs(self._p_background() - before).sum() / max(before.sum(), 1)
+            shift = self._refit_background(settled)
+            # Given the chance, a slow decay would explain a changing rate as triggering. So the
+            # eras are sought first, and p waits for them and for any rises.
+            fractions = self._fractions()
+            if number <= _STEPS_FOR_ERAS and fractions.max() > _GREAT_CHANGE * fractions.min():
+                optimizer, holds_p = self._optimizer(holds_p=True), True
+                continue
             here = self.evaluation()
             step, gain = optimizer.propose(self.position, here)
-            if self._shortlists_are_stale(near_end=gain < _NEAR_GAIN):
+            if self._shortlists_are_stale(near_end=gain < _NEAR_GAIN and not holds_p):
                 self._make_shortlists()
                 self._triggered = self._trigger(self.position)
                 continue
+            settled |= (shift < _SETTLED_SHIFT and gain < _NEAR_GAIN) or number >= settle_by
+            if settled and self._scans_left and self._add_rises():
+                settled, settle_by = False, number + _MOST_BANDWIDTH_STEPS
+                continue
+            if settled and holds_p:
+                optimizer, holds_p = self._optimizer(holds_p=False), False
+                continue
             if gain < _CONVERGED_GAIN and shift < _CONVERGED_SHIFT:
                 return True
-            settled |= (
-                shift < _SETTLED_SHIFT and gain < _NEAR_GAIN
-            ) or number >= _MOST_BANDWIDTH_STEPS
             remaining = math.log1p(max(gain, 0) / _CONVERGED_GAIN)
             done = max(done, 1 - remaining / math.log1p(len(self._rows) / _CONVERGED_GAIN))
             detail = f"step {number}, log-likelihood {here.log_likelihood:,.1f}"
-            reporter.progress(_CLIMB_SHARE_OF_PROGRESS * done, detail)
+            reporter.progress(_SEARCH_SHARE_OF_PROGRESS * done, detail)
             if gain < _CONVERGED_GAIN:
                 continue
             trial = np.clip(self.position + step, self.space.lower, self.space.upper)
@@ -132,8 +147,8 @@ class Fit:
         interior, here = self.space.interior(self.position), self.evaluation()
         hessian = np.empty((len(interior), len(interior)))
         for row, index in enumerate(interior):
-            done = (1 - _CLIMB_SHARE_OF_PROGRESS) * row / len(interior)
-            reporter.progress(_CLIMB_SHARE_OF_PROGRESS + done, "standard errors")
+            done = (1 - _SEARCH_SHARE_OF_PROGRESS) * row / len(interior)
+            reporter.progress(_SEARCH_SHARE_OF_PROGRESS + done, "standard errors")
             nudge = 0.1 / math.sqrt(max(here.information[index, index], 100))
             moved = self.position + nudge * np.eye(len(FITTED))[index]
             is_rate = FITTED[index] == "background_per_day"
@@ -148,8 +163,84 @@ class Fit:
             for name, error in zip((FITTED[index] for index in interior), errors, strict=True)
         }
 
-    def _best_rate(self, duration_days: float) -> float:
-        return best_background_rate(self._triggered.rates, self._density, duration_days)
+    def _optimizer(self, holds_p: bool) -> TrustRegionOptimizer:
+        space = self.space
+        lower, upper = space.holding("p", self.position) if holds_p else (space.lower, space.upper)
+        return TrustRegionOptimizer(lower, upper, space.longest_step)
+
+    def _refit_background(self, settled: bool, p_background: Floats | None = None) -> float:
+        """Returns the share of the background that moved."""
+        before = self._p_background() if p_background is None else p_background
+        fractions = self._fractions()
+        if self._seeks_eras and not settled:
+            fractions = self._find_eras(self._background.steady_part(before))
+        self._background.update(before, Exposure.of(self._eras.edges, fractions), settled)
+        self._set_rate(self._best_rate(self._days_in(self._eras.edges)))
+        return float(np.abs(self._p_background() - before).sum() / max(before.sum(), 1))
+
+    def _find_eras(self, weights: Floats) -> Floats:
+        """Returns s in each as the independent events show it."""
+        history, triggering = self._history, self._triggered.triggering
+
+        def expected(edges: Floats) -> Floats:
+            background = self.parameters.background_per_day * self._days_in(edges)
+            return background + triggering.expected_counts(history, edges)[0]
+
+        found = Partition.of(
+            history, eras.find_edges(history, weights, expected, self._is_aftershock)
+        )
+        independent = found.sums(weights)
+        rates = independent / np.diff(found.edges)
+        reference = eras.best_recorded(independent, rates)
+        if not np.array_equal(found.edges, self._eras.edges):
+            self._triggered = Triggered(
+                *self._triggered[:3], *triggering.expected_counts(history, found.edges)
+            )
+        self._eras = found._replace(reference=reference)
+        return rates / rates[reference]
+
+    def _add_rises(self) -> bool:
+        """Scan for local rises, and say whether any was added."""
+        history, background = self._history, self._rates(self.position)
+        exposure = Exposure.of(self._eras.edges, self._fractions())
+        events = Evidence(
+            exposure.at(history.days[self._rows]),
+            float(exposure.so_far[-1]),
+            history.vectors[:, self._rows],
+            history.magnitude[self._rows],
+            history.mc,
+            background,
+            background + self._triggered.rates,
+            lambda: self._generous_rates,
+        )
+        rises = find_rises(events, _LEAST_RISE_IN_RESOLUTIONS * self._resolution_km)
+        self._scans_left = self._scans_left - 1 if rises else 0
+        if rises:
+            self._refit_background(False, self._background.add_rises(rises, events, exposure))
+        return bool(rises)
+
+    @cached_property
+    def _generous_rates(self) -> Floats:
+        return generous_aftershock_rates(self._history, self.parameters.d0_km)
+
+    def _is_aftershock(self) -> Bools:
+        """Where the largest events could supply the background that the model has."""
+        recorded = np.maximum(self._fractions()[self._eras.era], 1)
+        return self._generous_rates > recorded * self._rates(self.position)
+
+    def _days_in(self, edges: Floats) -> Floats:
+        return self.background.expected_counts(self._history.start, edges)
+
+    def _fractions(self) -> Floats:
+        background = self.parameters.background_per_day * self._days_in(self._eras.edges)
+        return likelihood.best_fractions(background + self._triggered.expected, self._eras)
+
+    def _rates(self, position: Floats) -> Floats:
+        return self.space.parameters(position).background_per_day * self._background.density
+
+    def _best_rate(self, days: Floats) -> float:
+        density = self._background.density
+        return likelihood.best_background_rate(self._triggered, density, days, self._eras)
 
     def _set_rate(self, rate: float) -> None:
         if "background_per_day" not in self._settings.fixed:
@@ -157,10 +248,10 @@ class Fit:
 
     def _trigger(self, position: Floats) -> Triggered:
         triggering = Triggering(self.space.parameters(position))
-        return Triggered.of(triggering, self._history, self._shortlists)
+        return Triggered.of(triggering, self._history, self._eras, self._shortlists)
 
     def _make_shortlists(self) -> None:
-        background = self.parameters.background_per_day * self._density
+        background = self._rates(self.position)
         self._shortlists = None  # Frees the old ones first.
         self._shortlists = Triggering(self.parameters).shortlists(
             self._history, self._rows, background
@@ -177,21 +268,8 @@ class Fit:
 
     def _evaluate(self, position: Floats, triggered: Triggered) -> Evaluation:
         rate = self.space.parameters(position).background_per_day
-        return evaluate(triggered, self._density, rate, self._history.duration_days)
+        expected = rate * self._days_in(self._eras.edges)
+        return likelihood.evaluate(triggered, self._rates(position), expected, self._eras)
 
     def _p_background(self) -> Floats:
-        background = self.parameters.background_per_day * self._density
-        return Intensity(np.ones(1), background, self._triggered.rates).p_background
-
-    def _smooth(self, p_background: Floats, keep_bandwidths: bool) -> None:
-        history, rows, settings = self._history, self._rows, self._settings
-        if keep_bandwidths:
-            self.background = self.background.refitted(history, p_background)
-        else:
-            bandwidths = adaptive_bandwidths(
-                history.vectors[:, rows], p_background, settings, self._resolution_km
-            )
-            self.background = SmoothedBackground.around(
-                history, rows, p_background, bandwidths, settings.leave_one_out
-            )
-        self._density = self.background.density_at_events(history, rows)
+        return Intensity(np.ones(1), self._rates(self.position), self._triggered.rates).p_background

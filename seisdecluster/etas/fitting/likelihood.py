@@ -2,7 +2,8 @@
 
     ln L = sum over scored events of ln lambda - integral of lambda over the region and period
 
-See Daley and Vere-Jones (2003), section 7.2.
+See Daley and Vere-Jones (2003), section 7.2. In every era but one, s takes its best value: the
+count observed over the count expected. So it adds nothing to the parameters that are searched.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.optimize import brentq
 
-from seisdecluster.arrays import Floats
+from seisdecluster.arrays import Floats, Ints
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import Intensity
 from seisdecluster.etas.triggering import Triggering
@@ -20,12 +21,32 @@ from seisdecluster.pairs.importance_sampling import Candidates
 LEAST_BACKGROUND_EVENTS = 1e-3
 
 
+class Partition(NamedTuple):
+    """The eras' `edges` in days, the era of each scored event, and the one in which s is 1."""
+
+    edges: Floats
+    era: Ints
+    reference: int
+
+    @classmethod
+    def of(cls, history: History, edges: Floats | None = None, reference: int = 0) -> Self:
+        """By default the whole period is one era."""
+        edges = np.array([0, history.duration_days]) if edges is None else edges
+        era = np.searchsorted(edges[1:-1], history.days[history.scored], side="right")
+        return cls(edges, era, reference)
+
+    def sums(self, values: Floats | None = None) -> Floats:
+        """In each era, the sum of the events' values, or their number."""
+        return np.bincount(self.era, values, len(self.edges) - 1).astype(np.float64)
+
+
 class Triggered(NamedTuple):
     """The costly part of the likelihood, which does not depend on the background.
 
-    `rates` are at the scored events, and `expected` is their integral over the region and period.
+    `rates` are at the scored events, and `expected` is their integral over each era.
     """
 
+    triggering: Triggering
     rates: Floats
     rate_gradients: Floats
     expected: Floats
@@ -33,12 +54,15 @@ class Triggered(NamedTuple):
 
     @classmethod
     def of(
-        cls, triggering: Triggering, history: History, shortlists: Candidates | None = None
+        cls,
+        triggering: Triggering,
+        history: History,
+        eras: Partition,
+        shortlists: Candidates | None = None,
     ) -> Self:
         """Make one pass over all pairs, or over the scored events' `shortlists`."""
-        rows, edges = np.flatnonzero(history.scored), np.array([0, history.duration_days])
-        rates = triggering.rates_at_events(history, rows, shortlists)
-        return cls(*rates, *triggering.expected_counts(history, edges))
+        rates = triggering.rates_at_events(history, np.flatnonzero(history.scored), shortlists)
+        return cls(triggering, *rates, *triggering.expected_counts(history, eras.edges))
 
 
 @dataclass(frozen=True)
@@ -50,30 +74,48 @@ class Evaluation:
     information: Floats
 
 
+def best_fractions(expected: Floats, eras: Partition) -> Floats:
+    """s in each era, given the counts `expected` with full recording."""
+    fractions = eras.sums() / expected
+    fractions[eras.reference] = 1
+    return fractions
+
+
 def evaluate(
-    triggered: Triggered, density: Floats, background_per_day: float, duration_days: float
+    triggered: Triggered, background: Floats, expected_background: Floats, eras: Partition
 ) -> Evaluation:
-    """Add the background, whose `density` at the scored events is per km^2 and integrates to 1."""
-    at_events = Intensity(np.ones(1), background_per_day * density, triggered.rates)
-    in_all = Intensity(
-        np.ones(1), np.array([background_per_day * duration_days]), triggered.expected
-    )
-    scores = np.vstack([triggered.rate_gradients, at_events.background]) / at_events.recorded
-    expected = np.vstack([triggered.expected_gradients, in_all.background])
+    """Add the background: its rate at the scored events, and its count in each era."""
+    fractions = best_fractions(expected_background + triggered.expected, eras)
+    in_eras = Intensity(fractions, expected_background, triggered.expected)
+    at_events = Intensity(fractions[eras.era], background, triggered.rates)
+    scores = np.vstack([triggered.rate_gradients, background]) / (background + triggered.rates)
+    expected = np.vstack([triggered.expected_gradients, expected_background])
+    information = np.einsum("an,bn->ab", scores, scores)
+    if len(fractions) > 1:  # What an era's own s absorbs says nothing of the parameters.
+        absorbed = np.array([eras.sums(row) for row in scores]) / np.sqrt(eras.sums().clip(1))
+        absorbed[:, eras.reference] = 0
+        information -= np.einsum("ak,bk->ab", absorbed, absorbed)
     return Evaluation(
-        float(np.log(at_events.recorded).sum() - in_all.recorded.sum()),
-        scores.sum(axis=1) - expected.sum(axis=1),
-        np.einsum("an,bn->ab", scores, scores),
+        float(np.log(at_events.recorded).sum() - in_eras.recorded.sum()),
+        scores.sum(axis=1) - (expected * fractions).sum(axis=1),
+        information,
     )
 
 
-def best_background_rate(rates: Floats, density: Floats, duration_days: float) -> float:
-    """The background events per day that maximise the likelihood, given the triggered rates."""
+def best_background_rate(
+    triggered: Triggered, density: Floats, days: Floats, eras: Partition
+) -> float:
+    """The background events per day that maximise the likelihood, given the triggered rates.
+
+    `density` is mu at the events, and `days` its integral over each era, for one event a day.
+    """
+    unit = days[eras.reference]
 
     def surplus(count: float) -> float:
-        background = count / duration_days * density
-        return float(np.sum(background / (background + rates))) - count
+        background, expected = count / unit * density, count / unit * days
+        recorded = best_fractions(expected + triggered.expected, eras) @ expected
+        return float(np.sum(background / (background + triggered.rates)) - recorded)
 
     if surplus(LEAST_BACKGROUND_EVENTS) <= 0:
-        return LEAST_BACKGROUND_EVENTS / duration_days
-    return float(brentq(surplus, LEAST_BACKGROUND_EVENTS, len(rates) + 1)) / duration_days
+        return float(LEAST_BACKGROUND_EVENTS / unit)
+    return float(brentq(surplus, LEAST_BACKGROUND_EVENTS, len(density) + 1) / unit)

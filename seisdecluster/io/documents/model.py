@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError, model_validator
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
+from seisdecluster.etas.changes import describe_episodes
 from seisdecluster.etas.model import Model, Status
 from seisdecluster.etas.parameters import Parameters
 from seisdecluster.io.documents.model_parts import (
@@ -27,12 +28,15 @@ from seisdecluster.settings.parameters import check_parameter_ranges
 from seisdecluster.version import __version__
 
 _REMEDY = "a model.json written by `seisdecluster fit` or `seisdecluster run`"
+# Keys that are written for the reader, and are no part of the model.
+_DERIVED = ("format_version", "seisdecluster_version", "branching_ratio", "rises")
 
 
 def _to_version_2(document: Document) -> Document:
     """Version 1 had one kind of triggering, and recorded everything at all times."""
-    complete = {"kind": "eras", "eras": [{"start": None, "fraction": 1.0, "mc_excess": 0.0}]}
-    return {"triggering": {"kind": "power_law"}, "detection": complete} | document
+    era = {"start": None, "fraction": 1.0, "mc_excess": 0.0, "status": "complete"}
+    parts = {"triggering": {"kind": "power_law"}, "detection": {"kind": "eras", "eras": [era]}}
+    return parts | {"fallback": None} | document
 
 
 _UPGRADES = (_to_version_2,)
@@ -55,6 +59,7 @@ class _Document(Stored):
     triggering: StoredTriggering
     background: StoredBackground = Field(discriminator="kind")
     detection: StoredDetection
+    fallback: str | None
 
     @model_validator(mode="after")
     def _in_range(self) -> Self:
@@ -77,7 +82,9 @@ def describe_model(model: Model) -> dict[str, Any]:
         "end": iso_time(model.end),
         "delta_m": model.delta_m,
         "m_max": model.m_max,
+        "fallback": model.fallback,
         "detection": stored_part(model.detection),
+        "rises": describe_episodes(model.background),
     }
 
 
@@ -102,11 +109,16 @@ def load_model(path: PathLike) -> Model:
     if not isinstance(version, int):
         raise InputError(f"{path} is not a model: it has no known format_version. Give {_REMEDY}.")
     try:
-        stored = _Document.model_validate(upgraded(document, version, _UPGRADES, Path(path)))
+        current = upgraded(document, version, _UPGRADES, Path(path))
+        stored = _Document.model_validate({k: v for k, v in current.items() if k not in _DERIVED})
     except ValidationError as error:
         problem = error.errors()[0]
         where = ".".join(map(str, problem["loc"])) or "parameters"
         reason = problem["msg"].removeprefix("Value error, ")
+        if problem["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+            raise InputError(
+                f"{path} has the unknown key {where!r}. Remove it, or correct its spelling."
+            ) from None
         raise InputError(
             f"{path} is not a whole model ({where}: {reason}). Give {_REMEDY}."
         ) from None

@@ -9,7 +9,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import iso_time, iso_times
 from seisdecluster.etas.background import Background, SmoothedBackground, UniformBackground
-from seisdecluster.etas.detection import Detection, Era
+from seisdecluster.etas.changing_background import ChangingBackground, Episode
+from seisdecluster.etas.detection import Detection, Era, EraStatus
 from seisdecluster.etas.triggering import Triggering
 from seisdecluster.io.times.parse import parse_time, parse_times
 
@@ -24,7 +25,7 @@ Time = Annotated[str, AfterValidator(_as_time)]
 class Stored(BaseModel):
     """A checked piece of `model.json`."""
 
-    model_config = ConfigDict(allow_inf_nan=False)
+    model_config = ConfigDict(allow_inf_nan=False, extra="forbid")
 
 
 class StoredTriggering(Stored):
@@ -65,13 +66,44 @@ class _Smoothed(Stored):
         )
 
 
-StoredBackground = _Uniform | _Smoothed
+class _Episode(Stored):
+    start: Time
+    end: Time | None
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float
+    radius_km: float = Field(ge=0)
+    factor: float = Field(ge=0)
+    level: float = Field(ge=0, le=1e12)
+    share: float = Field(ge=0, le=1)
+    kernels: _Smoothed
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end is not None and self.end < self.start:
+            raise ValueError("it ends before it starts")
+        return self
+
+
+class _Changing(_Smoothed):
+    kind: Literal["changing"]  # type: ignore[assignment]
+    steady_level: float = Field(gt=0, le=1)
+    episodes: list[_Episode]
+
+    def built(self, region: Region) -> SmoothedBackground:
+        episodes = (
+            Episode(**dict(e))._replace(kernels=e.kernels.built(region)) for e in self.episodes
+        )
+        return ChangingBackground.of(super().built(region), self.steady_level, tuple(episodes))
+
+
+StoredBackground = _Uniform | _Smoothed | _Changing
 
 
 class _Era(Stored):
     start: Time | None
     fraction: float = Field(ge=0, le=1e6)
     mc_excess: float = Field(ge=0, le=20)
+    status: EraStatus
 
 
 class StoredDetection(Stored):
@@ -85,6 +117,8 @@ class StoredDetection(Stored):
         starts = [era.start for era in self.eras[1:] if era.start is not None]
         if len(starts) != len(self.eras) - 1 or starts != sorted(set(starts)):
             raise ValueError("each era but the first should start after the one before")
+        if not any(era.status == "complete" and era.fraction for era in self.eras):
+            raise ValueError("some era should be complete")
         return self
 
     def built(self) -> Detection:
@@ -101,6 +135,8 @@ _SCHEMAS: dict[type, type[Stored]] = {
     Triggering: StoredTriggering,
     UniformBackground: _Uniform,
     SmoothedBackground: _Smoothed,
+    ChangingBackground: _Changing,
+    Episode: _Episode,
     Detection: StoredDetection,
     Era: _Era,
 }

@@ -4,16 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from seisdecluster.etas.fitting.fit import fit_model
-from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.hazard.completeness import find_completeness_change
+from seisdecluster.hazard.completeness import find_completeness_change, warn_of_change
 from seisdecluster.io.documents.config import config_text
 from seisdecluster.io.documents.model import save_model
 from seisdecluster.io.files.output_directory import check_directory, output_directory
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
 from seisdecluster.io.writers.csv import write_csv
-from seisdecluster.methods.registry import METHODS, needs_model, warn_of_idle_settings
+from seisdecluster.methods.registry import METHODS, warn_of_idle_settings
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
@@ -22,6 +20,7 @@ from seisdecluster.workflows.compare.truth import score, true_background
 from seisdecluster.workflows.inputs import Inputs, prepare, saved_model
 from seisdecluster.workflows.run.api import decluster_inputs
 from seisdecluster.workflows.run.result import Result
+from seisdecluster.workflows.sound_fit import fit_soundly
 
 _DATA_FILES = ("methods.csv", "agreement.csv", "events.csv", "model.json", "config.toml")
 _FIGURE = "figures/comparison"
@@ -56,11 +55,11 @@ def compare(
         inputs = prepare(catalog, settings, reporter, model)
         if model is None:
             with reporter.stage("fit"):
-                model = fit_model(inputs.history, inputs.settings, reporter)
+                model = fit_soundly(inputs.history, inputs.settings, reporter)
         results: dict[str, Result] = {
             name: _apply(name, inputs, model, reporter) for name in METHODS
         }
-    _check_completeness(inputs.history, reporter)
+    _check_completeness(inputs, model, reporter)
     used = inputs.selection.rows[inputs.history.scored]
     truth = true_background(inputs.table.iloc[used], reporter)
     comparison = Comparison(
@@ -96,22 +95,23 @@ class _MethodReporter(Reporter):
 
 def _apply(method: str, inputs: Inputs, model: Model, reporter: Reporter) -> Result:
     settings = inputs.settings.updated({"method": method})
-    if not needs_model(settings):
+    if not settings.needs_model:
         settings = settings.updated({"model": None})
     with reporter.stage(method):
         return decluster_inputs(
             replace(inputs, settings=settings),
-            model if needs_model(settings) else None,
+            model if settings.needs_model else None,
             _MethodReporter(method, reporter),
-            with_hazard=False,
+            labels_only=True,
         )
 
 
-def _check_completeness(history: History, reporter: Reporter) -> None:
+def _check_completeness(inputs: Inputs, model: Model, reporter: Reporter) -> None:
     """A change in completeness fails every method's Poisson tests, through no fault of its own."""
+    history = inputs.history
     time, magnitude = history.time[history.scored], history.magnitude[history.scored]
-    if change := find_completeness_change(time, magnitude, history.mc, history.delta_m):
-        reporter.warn(change.warning())
+    change = find_completeness_change(time, magnitude, history.mc, history.delta_m)
+    warn_of_change(change, model.detection, inputs.settings, reporter)
 
 
 def _file_names(settings: Settings) -> tuple[str, ...]:

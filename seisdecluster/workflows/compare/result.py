@@ -11,8 +11,8 @@ from seisdecluster.arrays import Bools
 from seisdecluster.catalog.table import spare_name
 from seisdecluster.clusters.labels import LABELS
 from seisdecluster.clusters.scores import jaccard, pair_jaccard
-from seisdecluster.hazard.gutenberg_richter import fit_gutenberg_richter
-from seisdecluster.hazard.poisson_tests import poisson_tests
+from seisdecluster.hazard.recording import Recording
+from seisdecluster.progress import HeldReporter, Reporter
 from seisdecluster.workflows.run.result import Result
 
 FORMAT_VERSION = 1
@@ -45,6 +45,15 @@ class Comparison:
     def default(self) -> Result:
         """The default method's result, whose history, selection and settings all share."""
         return self.results["sweep"]
+
+    @cached_property
+    def recording(self) -> Recording:
+        """The eras, of which the complete ones give every method's b-value and tests."""
+        run = self.results["stochastic"]  # Unlike the sweep, it always has the model.
+        background = run.events["is_background"].to_numpy()[run.selection.rows]
+        return Recording.of(
+            run.history, run.model, background, run.settings, HeldReporter(Reporter())
+        )
 
     @cached_property
     def kept(self) -> dict[str, Bools]:
@@ -106,7 +115,14 @@ class Comparison:
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         run = self.results["stochastic"].summary  # Unlike the sweep, it always has the model.
-        per_run = ("kept", "removed", "clusters", "background")
+        per_run = (
+            "kept",
+            "removed",
+            "clusters",
+            "background",
+            "labelled_below_mc",
+            "kept_below_mc",
+        )
         methods = {
             name: self._describe(name)
             | {
@@ -119,6 +135,7 @@ class Comparison:
             "format_version": FORMAT_VERSION,
             **{key: run[key] for key in ("seisdecluster_version", "inputs", "selection", "keep")},
             "counts": {key: n for key, n in run["counts"].items() if key not in per_run},
+            "fallback": run["fallback"],
             "model": run["model"],
             "cluster_count": run["cluster_count"],
             "all_events": self._describe(ALL_EVENTS),
@@ -131,10 +148,7 @@ class Comparison:
 
     def _describe(self, name: str) -> dict[str, Any]:
         history, kept, result = self.default.history, self.kept[name], self.results.get(name)
-        law = fit_gutenberg_richter(
-            history.magnitude[kept], history.mc, history.delta_m, history.duration_days
-        )
-        tests = poisson_tests(history.days[kept], history.duration_days)
+        law, tests = self.recording.law(kept), self.recording.poisson_tests(kept)
         return {
             "kept": int(kept.sum()),
             "removed": int(history.scored.sum() - kept.sum()),

@@ -61,7 +61,8 @@ def plan(
     request: Request, history: History, model: Model, grid: Grid, reporter: Reporter
 ) -> tuple[Simulator, list[Batch]]:
     """Settle the limits, with a few trial simulations that show how large they all will be."""
-    model = replace(model, m_max=_largest_magnitude(request, history, model))
+    m_max = _largest_magnitude(request, history, model)
+    model = replace(model, m_max=m_max, detection=model.detection.continued(history.start))
     lowest = lowest_bin(model.parameters.m0, model.delta_m)
     observed = history.events
     candidates = mean_candidates(model, observed, request.days)

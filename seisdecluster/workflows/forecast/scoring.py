@@ -1,6 +1,7 @@
 """How well a model foresees events that it was not fitted to."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,8 @@ def score(
             "overlaps this period, so the score is too optimistic. For a fair one, fit with an "
             "--end no later than this --start."
         )
+    if start >= model.end:
+        model = replace(model, detection=model.detection.continued(start))
     with computing(settings):
         history = observe(catalog, model, start, end, settings, reporter)
         rows = np.flatnonzero(history.scored)
@@ -56,6 +59,11 @@ def score(
             in_time = temporal_intensity(model, history)
             intensity = conditional_intensity(model, history, rows).recorded
     expected, days = in_time.expected_in_period, history.duration_days
+    if not in_time.per_day.all():
+        raise InputError(
+            "The period has events in a time that the model takes as a gap in the recording. Score "
+            "a period after the model's, or fit again."
+        )
     temporal = float(np.log(in_time.per_day).mean()) - expected / count
     spatial = float(np.log(intensity / in_time.per_day).mean())
     # A preset was fitted to no events, so its rival gets the period's own rate.

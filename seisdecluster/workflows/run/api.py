@@ -3,25 +3,33 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from seisdecluster.clusters.labels import Forest, describe_clusters, label_events
-from seisdecluster.clusters.large_events import large_removed_events, warn_of_long_links
+from seisdecluster.clusters.large_events import (
+    describe_splitting,
+    large_removed_events,
+    warn_of_long_links,
+)
+from seisdecluster.clusters.links import split_links
+from seisdecluster.clusters.splitting import SequenceRule
 from seisdecluster.errors import InputError
-from seisdecluster.etas.fitting.fit import fit_model
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.presets import southern_california
 from seisdecluster.etas.simulation.catalog import MAX_EVENTS, simulate_catalog
 from seisdecluster.hazard.assessment import assess_hazard
 from seisdecluster.io.documents.model import load_model
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
-from seisdecluster.methods.registry import METHODS, needs_model, warn_of_idle_settings
+from seisdecluster.methods.registry import METHODS, warn_of_idle_settings
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.workflows.inputs import Inputs, prepare, saved_model
+from seisdecluster.workflows.run.below_mc import label_below_mc
 from seisdecluster.workflows.run.output import check_run, write_run
 from seisdecluster.workflows.run.result import Result
+from seisdecluster.workflows.sound_fit import fit_soundly
 
 _LONGEST_SIMULATION_DAYS = 2_500_000  # Keeps years within four digits.
 
@@ -49,7 +57,7 @@ def fit(
     with computing(settings):
         inputs = prepare(catalog, settings, reporter)
         with reporter.stage("fit"):
-            return fit_model(inputs.history, inputs.settings, reporter)
+            return fit_soundly(inputs.history, inputs.settings, reporter)
 
 
 def decluster(
@@ -75,24 +83,32 @@ def decluster(
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
     model, settings = saved_model(model, settings)
     warn_of_idle_settings(settings, [settings.method], reporter)
-    if not needs_model(settings):
+    if not settings.needs_model:
         model, settings = None, settings.updated({"model": None})
     with computing(settings):
         inputs = prepare(catalog, settings, reporter, model)
-        if model is None and needs_model(settings):
+        if model is None and settings.needs_model:
             with reporter.stage("fit"):
-                model = fit_model(inputs.history, inputs.settings, reporter)
+                model = fit_soundly(inputs.history, inputs.settings, reporter)
         return decluster_inputs(inputs, model, reporter)
 
 
 def decluster_inputs(
-    inputs: Inputs, model: Model | None, reporter: Reporter, *, with_hazard: bool = True
+    inputs: Inputs, model: Model | None, reporter: Reporter, *, labels_only: bool = False
 ) -> Result:
-    """Link and label a catalog that is already read and, if its method needs that, fitted."""
+    """Link and label a catalog that is already read and, if its method needs that, fitted.
+
+    With `labels_only` there are no hazard checks, and no labels below mc.
+    """
     history, settings = inputs.history, inputs.settings
     with reporter.stage("sweep" if settings.method == "sweep" else "link"):
         links = METHODS[settings.method](history, model, settings, reporter)
     with reporter.stage("label"):
+        splitting = None
+        if settings.splits_sequences:
+            rule, unsplit = SequenceRule.of(history, settings), links
+            links = split_links(unsplit, rule)
+            splitting = describe_splitting(rule, history.event_id, unsplit, links)
         forest = Forest.grow(history, links.parent)
         events = label_events(inputs.table, inputs.selection, history, links, forest)
         in_time_order = events.iloc[inputs.selection.rows]
@@ -100,10 +116,13 @@ def decluster_inputs(
         kept = in_time_order[f"is_{settings.keep}"].to_numpy()
         removed = large_removed_events(in_time_order, history, links, forest, kept)
         if settings.max_link_days is None:
-            warn_of_long_links(removed, reporter)
+            settled_from = splitting["large_magnitude"] if splitting else np.inf
+            warn_of_long_links([e for e in removed if e["magnitude"] < settled_from], reporter)
         hazard = None
-        if with_hazard:
+        if not labels_only:
             hazard = assess_hazard(in_time_order, history, model, settings, reporter)
+            if settings.labels_below_mc:
+                events = label_below_mc(events, inputs, model, forest, reporter)
     return Result(
         events=events,
         clusters=clusters,
@@ -116,6 +135,7 @@ def decluster_inputs(
         method_details=links.details,
         draws=links.draws,
         hazard=hazard,
+        splitting=splitting,
         _inputs=inputs,
     )
 

@@ -17,7 +17,7 @@ from seisdecluster.workflows.run.hazard_output import HAZARD_FILES, write_hazard
 from seisdecluster.workflows.run.result import Result
 
 _DATA_FILES = (
-    "events.csv", "declustered.csv", "declustered.xml", "clusters.csv",
+    "events.csv", "declustered.csv", "declustered_all.csv", "declustered.xml", "clusters.csv",
     "model.json", "sweep.nc", "config.toml", *HAZARD_FILES,
 )  # fmt: skip
 
@@ -78,6 +78,7 @@ def _write_data(result: Result, folder: Path, reporter: Reporter) -> None:
     declustered = result.declustered
     write_csv(result.events, folder / "events.csv")
     write_csv(declustered, folder / "declustered.csv")
+    write_csv(result.declustered_all, folder / "declustered_all.csv")
     write_csv(result.clusters, folder / "clusters.csv")
     reporter.progress(0.4)
     write_quakeml(

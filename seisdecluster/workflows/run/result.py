@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from seisdecluster.catalog.selection import STATUSES, Selection
 from seisdecluster.catalog.times import iso_time
+from seisdecluster.clusters.labels import independent
 from seisdecluster.clusters.links import Draws
 from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
@@ -41,6 +42,7 @@ class Result:
         method_details: what the method chose or found, such as a threshold.
         draws: what family trees drawn from the model show; None where none were drawn.
         hazard: the checks for a hazard model, and the background rate grid.
+        splitting: what the convention on sequences did; None where it is off.
     """
 
     events: pd.DataFrame
@@ -54,6 +56,7 @@ class Result:
     method_details: dict[str, Any] = field(default_factory=dict)
     draws: Draws | None = None
     hazard: Hazard | None = None
+    splitting: dict[str, Any] | None = None
     _inputs: Inputs
 
     def __repr__(self) -> str:
@@ -87,6 +90,11 @@ class Result:
         return ordered[ordered[f"is_{self.settings.keep}"]]
 
     @property
+    def declustered_all(self) -> pd.DataFrame:
+        """`declustered`, and the independent events below mc, in time order."""
+        return independent(self.events, self.settings.keep)
+
+    @property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         selection = self.selection
@@ -95,6 +103,7 @@ class Result:
         return {
             "format_version": FORMAT_VERSION,
             "seisdecluster_version": __version__,
+            "fallback": self.model and self.model.fallback,
             "inputs": self._inputs.checksums,
             "counts": {
                 "records": len(self.events),
@@ -105,6 +114,8 @@ class Result:
                 "context": len(selection.rows) - by_status["used"],
                 "clusters": len(self.clusters),
                 "background": int(self.events["is_background"].sum()),
+                "labelled_below_mc": int(self.events["role"].notna().sum()) - by_status["used"],
+                "kept_below_mc": len(self.declustered_all) - kept,
             },
             "selection": {
                 "mc": selection.mc,
@@ -121,6 +132,7 @@ class Result:
             "picks": self.sweep and _describe_thresholds(self.sweep, self.settings),
             "cluster_count": self.draws and self.draws.describe_count(),
             "hazard": self.hazard and self.hazard.summary,
+            "splitting": self.splitting,
             "large_removed_events": self.large_removed_events,
             "warnings": list(self.warnings),
             "notes": list(self.notes),

@@ -13,6 +13,7 @@ import xarray as xr
 
 from seisdecluster.catalog.table import COLUMNS, canonical_order
 from seisdecluster.catalog.times import TIME_DTYPE
+from seisdecluster.clusters.labels import independent
 from seisdecluster.errors import InputError
 from seisdecluster.etas.model import Model
 from seisdecluster.io.documents.config import load_settings
@@ -75,6 +76,11 @@ class StoredRun:
         """The event kept from each cluster, in time order."""
         kept = self.events[self.events[f"is_{self.settings.keep}"]]
         return kept.iloc[canonical_order(kept)]
+
+    @property
+    def declustered_all(self) -> pd.DataFrame:
+        """`declustered`, and the independent events below mc, in time order."""
+        return independent(self.events, self.settings.keep)
 
 
 def load_run(folder: PathLike) -> StoredRun:

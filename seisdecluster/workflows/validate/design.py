@@ -49,7 +49,7 @@ class Plan:
             CatalogJob(regime.within(self.most_events), self.methods, seed, number)
             for regime in self.regimes
             for number in range(
-                self.perturbed_catalogs if regime.perturbations else self.true_catalogs
+                self.true_catalogs if regime.tests_recovery else self.perturbed_catalogs
             )
         ]
 

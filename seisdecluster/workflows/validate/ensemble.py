@@ -73,7 +73,7 @@ def run_catalog(job: CatalogJob) -> CatalogOutcome:
 
     catalog = {"regime": regime.name, "number": job.number, "events": len(events)}
     estimates = []
-    if not regime.perturbations:
+    if regime.tests_recovery:
         control = blind.fit(truth.background, **regime.fit_options)
         for fit, model in ((BLIND, fitted), (CONTROL, control)):
             estimates += [{"fit": fit, **row} for row in recovered_parameters(model, truth)]

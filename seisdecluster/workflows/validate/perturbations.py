@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.magnitudes import TOLERANCE
@@ -17,6 +18,10 @@ _STRETCH = 3.0
 _LOCATION_ERROR_KM = 3.0
 _MAGNITUDE_STEP = 0.5
 _COORDINATE_DECIMALS = 1
+# Shares of the period, and how far above the lowest magnitude half the events are detected.
+_HISTORICAL_CHANGES, _HALF_DETECTED_ABOVE = (0.4, 0.7, 0.88), np.array([1.9, 1.1, 0.6, -np.inf])
+_DETECTION_WIDTH = 0.3
+_OUTAGE = (0.5, 0.75)
 
 
 def elongate(events: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
@@ -67,6 +72,27 @@ def miss_events(events: pd.DataFrame, _: np.random.Generator) -> pd.DataFrame:
         after = slice(large + 1, ends[large])
         missed[after] |= days[after] - days[large] < blind_days(magnitude[large], magnitude[after])
     return events[~missed]
+
+
+def record_historically(events: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Lose small events as a long catalog does, less in each era and none in the last.
+
+    Lost events have still triggered, so the model does not quite hold.
+    """
+    era = np.searchsorted(_HISTORICAL_CHANGES, _share_of_period(events))
+    above = events["magnitude"].to_numpy() - events["magnitude"].min() - _HALF_DETECTED_ABOVE[era]
+    return events[rng.random(len(events)) < ndtr(above / _DETECTION_WIDTH)]
+
+
+def lose_outage(events: pd.DataFrame, _: np.random.Generator) -> pd.DataFrame:
+    """Lose every event in a quarter of the period."""
+    share = _share_of_period(events)
+    return events[(share < _OUTAGE[0]) | (share > _OUTAGE[1])]
+
+
+def _share_of_period(events: pd.DataFrame) -> Floats:
+    days = days_since(events["time"].to_numpy()[0], events["time"].to_numpy())
+    return days / days[-1]
 
 
 def _moved(events: pd.DataFrame, origin: pd.DataFrame, km: Floats, azimuth: Floats) -> pd.DataFrame:

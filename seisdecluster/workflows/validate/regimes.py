@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.etas.background import UniformBackground
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.presets import southern_california
+from seisdecluster.etas.presets import southern_california, with_injection
 from seisdecluster.etas.simulation.branching import mean_background
 from seisdecluster.workflows.validate import perturbations
 from seisdecluster.workflows.validate.perturbations import Perturbation
@@ -26,6 +29,7 @@ PERTURBATIONS: dict[str, tuple[Perturbation, ...]] = {
 }
 
 _HIGHEST_BRANCHING_RATIO = 0.9
+_HISTORICAL_BACKGROUND_PER_YEAR = 15.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,12 @@ class Regime:
     model: Model
     perturbations: tuple[Perturbation, ...] = ()
     fit_options: Mapping[str, Any] = field(default_factory=dict)
+    steady: bool = True
+
+    @property
+    def tests_recovery(self) -> bool:
+        """Whether its catalogs should give back the true parameters, within their errors."""
+        return self.steady and not self.perturbations
 
     @property
     def expected_events(self) -> float:
@@ -47,10 +57,13 @@ class Regime:
         )
 
     def within(self, events: float) -> "Regime":
-        """The regime over a period short enough to hold about this many events."""
+        """The regime cut down to about this many events."""
         share, model = events / self.expected_events, self.model
         if share >= 1:
             return self
+        if not self.steady:  # Its changes lie at set times, so it is thinned out instead.
+            per_day = share * model.background.per_day
+            return replace(self, model=model.with_parameters(background_per_day=per_day))
         end = model.start + share * (model.end - model.start)
         return replace(self, model=replace(model, end=end, n_events=round(share * model.n_events)))
 
@@ -76,7 +89,20 @@ def standard_regimes() -> list[Regime]:
         "busy": variant(0.7, **typical, background_per_day=1.5),
         "no faults": replace(usual, background=UniformBackground(paper.region)),
     }
-    return [Regime(name, model) for name, model in models.items()] + _perturbed(Regime("", usual))
+    steady = [Regime(name, model) for name, model in models.items()]
+    return steady + _perturbed(Regime("", usual)) + _unsteady(usual)
+
+
+def _unsteady(usual: Model) -> list[Regime]:
+    centuries = replace(usual, start=np.datetime64("1510-01-01", "us"), m_max=8.0, delta_m=0.1)
+    per_day = _HISTORICAL_BACKGROUND_PER_YEAR / DAYS_PER_YEAR
+    historical = centuries.with_parameters(0.6, m0=4.0, d0_km=1.3, background_per_day=per_day)
+    injection = with_injection(usual, (35.6, -119.4), 20.0, added=0.8, shares=(0.6, 0.8))
+    return [
+        Regime("historical", historical, (perturbations.record_historically,), steady=False),
+        Regime("outage", usual, (perturbations.lose_outage,), steady=False),
+        Regime("injection", injection, steady=False),
+    ]
 
 
 def regimes_of(model: Model) -> list[Regime]:

@@ -13,12 +13,12 @@ from seisdecluster.errors import InputError
 from seisdecluster.etas.background import Background
 from seisdecluster.etas.fitting.fit import fit_model
 from seisdecluster.etas.model import Model
-from seisdecluster.methods.registry import needs_model
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.workflows.inputs import prepare
 from seisdecluster.workflows.run.api import decluster_inputs, simulate
 from seisdecluster.workflows.run.result import Result
+from seisdecluster.workflows.sound_fit import fit_soundly
 
 _OBSERVED = ["event_id", "time", "latitude", "longitude", "magnitude"]
 _MOST_DRAWS = 100
@@ -82,10 +82,14 @@ class BlindCatalog:
     def fit(self, shape: Background | None = None, **options: Any) -> Model:
         """Fit the model as `run` does with these settings, or with the background's `shape`."""
         settings = self._inputs.settings.updated(options)
+        if shape is None:
+            return fit_soundly(self._inputs.history, settings, SilentReporter())
         return fit_model(self._inputs.history, settings, SilentReporter(), shape)
 
     def decluster(self, model: Model, **options: Any) -> Result:
         """Decluster with these settings, and with the model if their method needs one."""
         settings = self._inputs.settings.updated(options)
         inputs = replace(self._inputs, settings=settings)
-        return decluster_inputs(inputs, model if needs_model(settings) else None, SilentReporter())
+        return decluster_inputs(
+            inputs, model if settings.needs_model else None, SilentReporter(), labels_only=True
+        )

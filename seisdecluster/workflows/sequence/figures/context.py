@@ -10,10 +10,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
-from seisdecluster.catalog.times import DAYS_PER_YEAR
+from seisdecluster.catalog.times import DAYS_PER_YEAR, date_of
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
-from seisdecluster.plots.event_selection import date_of, largest_events, thinning_note
+from seisdecluster.plots.event_selection import largest_events, thinning_note
 from seisdecluster.plots.overview import Place
 from seisdecluster.plots.symbols import MagnitudeScale, plot_stars, star_key
 from seisdecluster.progress import counted

@@ -1,0 +1,83 @@
+"""A completeness table: from which year each magnitude is complete, as hmtk takes it."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from seisdecluster.catalog.completeness_table import Completeness
+from seisdecluster.catalog.times import iso_time
+from seisdecluster.errors import InputError
+from seisdecluster.io.files.text import read_text
+from seisdecluster.io.times.parse import parse_time
+from seisdecluster.settings import Settings
+
+_REMEDY = "Give one row for each era, with its first year and its magnitude, as in 1900,5.5."
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
+_MAGNITUDE_HEADER = re.compile(r"m(c|w|l|in|_?c|ag\w*)?$|compl\w*_?mag", re.IGNORECASE)
+_YEARS, _MAGNITUDES = (-9999, 9999), (-10, 10)
+
+Row = tuple[float | str, float]
+
+
+def completeness_of(settings: Settings) -> Completeness:
+    """The table that the settings give or name, in time order. Empty if there is none."""
+    if settings.completeness is None:
+        return ()
+    given = settings.completeness
+    source = given if isinstance(given, str) else "the setting completeness"
+    rows = _read_rows(Path(given)) if isinstance(given, str) else given
+    if not rows:
+        raise InputError(f"There is no row in {source}. {_REMEDY}")
+    table: dict[np.datetime64, float] = {}
+    for start, magnitude in rows:
+        if not _MAGNITUDES[0] <= magnitude <= _MAGNITUDES[1]:
+            raise InputError(f"In {source}, {magnitude:g} is not a magnitude. {_REMEDY}")
+        # Tables for Weichert's method repeat a year for the magnitudes above its lowest.
+        instant = _instant(start, source)
+        table[instant] = min(magnitude, table.get(instant, math.inf))
+    return tuple(sorted(table.items()))
+
+
+def as_setting(table: Completeness) -> tuple[Row, ...]:
+    """The rows as `config.toml` stores them, so that a run needs no other file."""
+    return tuple((iso_time(start), magnitude) for start, magnitude in table)
+
+
+def _instant(start: float | str, source: str) -> np.datetime64:
+    if isinstance(start, str):
+        return parse_time(start, f"A start in {source}")
+    if not _YEARS[0] <= start <= _YEARS[1]:
+        raise InputError(f"In {source}, {start:g} is not a year. {_REMEDY}")
+    year = np.datetime64(math.floor(start) - 1970, "Y")
+    first, following = (each.astype("datetime64[us]") for each in (year, year + 1))
+    return first + (start % 1) * (following - first)
+
+
+def _read_rows(path: Path) -> tuple[Row, ...]:
+    rows: list[Row] = []
+    is_swapped = has_header = False
+    for number, line in enumerate(read_text(path).splitlines(), 1):
+        cells = _cells(line.partition("#")[0])
+        if not cells:
+            continue
+        if not rows and not any(
+            cell[-1].isdigit() and cell[0] in "+-.0123456789" for cell in cells
+        ):
+            is_swapped, has_header = bool(_MAGNITUDE_HEADER.match(cells[0])), True
+            continue
+        if len(cells) == 2 and not (rows or has_header) and all(map(_NUMBER.fullmatch, cells)):
+            is_swapped = abs(float(cells[0])) <= _MAGNITUDES[1] < abs(float(cells[1]))
+        start, *rest = cells[::-1] if is_swapped else cells
+        if len(rest) != 1 or not _NUMBER.fullmatch(rest[0]):
+            raise InputError(f"Line {number} of {path} is {line.strip()[:60]!r}. {_REMEDY}")
+        rows.append((float(start) if _NUMBER.fullmatch(start) else start, float(rest[0])))
+    return tuple(rows)
+
+
+def _cells(line: str) -> list[str]:
+    """Beside semicolons or tabs, a comma is a decimal mark."""
+    separators = r"[;\t]" if re.search(r"[;\t]", line.strip()) else r"," if "," in line else r"\s"
+    cells = (cell.strip(" \t\"'").replace(",", ".") for cell in re.split(separators, line))
+    return [cell for cell in cells if cell]
