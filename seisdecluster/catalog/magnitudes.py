@@ -10,7 +10,8 @@ from seisdecluster.arrays import Floats
 TOLERANCE = 1e-5
 
 _BIN_WIDTHS = (0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001)
-_FEWEST_DISTINCT, _FEWEST_IN_SPIKE, _DETACHED = 5, 5, 1.0
+_FEWEST_DISTINCT, _FEWEST_IN_SPIKE, _MOST_PLACEHOLDERS = 5, 5, 3
+_DETACHED, _NEAR_ZERO = 1.0, 0.35
 _CURVATURE_BIN = 0.1
 _CURVATURE_CORRECTION = 0.2  # Woessner and Wiemer (2005)
 
@@ -30,20 +31,20 @@ def detect_bin_width(magnitudes: Floats) -> float:
 def find_placeholders(magnitudes: Floats) -> list[float]:
     """Values that stand for "unknown": a spike far below the rest, or a spike at exactly 0."""
     values, counts = np.unique(magnitudes, return_counts=True)
-    found = []
-    while len(values) > _FEWEST_DISTINCT:
-        gap, next_gap = np.diff(values[:3])
-        is_spike = counts[0] >= _FEWEST_IN_SPIKE or values[0] <= 0 < values[1] - 1
-        if not (is_spike and gap >= max(_DETACHED, 3 * next_gap)):
-            break
-        found.append(float(values[0]))
-        values, counts = values[1:], counts[1:]
-    if len(values) > _FEWEST_DISTINCT and 0 in values:
-        # The three nearest values stand for a step each, or together for a third of a unit.
-        beside = np.argsort(np.abs(values))[1:4]
-        near = max(counts[beside].sum(), counts[(values != 0) & (np.abs(values) < 0.35)].sum())
-        if counts[values == 0][0] >= max(2 * _FEWEST_IN_SPIKE, 3 * near):
-            found.append(0.0)
+    found: list[float] = []
+    for lowest in range(1, min(_MOST_PLACEHOLDERS, len(values) - _FEWEST_DISTINCT) + 1):
+        gap, next_gap = np.diff(values[lowest - 1 : lowest + 2])
+        is_spike = (counts[:lowest] >= _FEWEST_IN_SPIKE) | (
+            values[:lowest] <= min(values[lowest] - 2, 0)
+        )
+        if is_spike.all() and gap >= max(_DETACHED, 3 * next_gap):
+            found = values[:lowest].tolist()
+    near = (values != 0) & (np.abs(values) < _NEAR_ZERO)
+    zeros = counts[values == 0].sum()
+    # Beside steps of 0.5 or more, the lowest bin alone would look like a spike.
+    is_fine = len(values) > _FEWEST_DISTINCT and np.diff(values).min() < _NEAR_ZERO
+    if is_fine and 0 not in found and zeros >= max(2 * _FEWEST_IN_SPIKE, 3 * counts[near].sum()):
+        found.append(0.0)
     return found
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from seisdecluster.cli.changes_summary import era_lines, rise_lines, splitting_lines
 from seisdecluster.cli.hazard_summary import hazard_lines
 from seisdecluster.cli.terminal import printable
 from seisdecluster.progress import counted
@@ -30,6 +31,7 @@ _COMPARED = (
 def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
     """The lines that tell a run's `summary.json` in brief."""
     counts, selection = summary["counts"], summary["selection"]
+    yield from _fallback(summary)
     yield (
         f"{counted(counts['records'], 'record')}: {counts['kept']:,} kept, "
         f"{counts['removed']:,} removed, {counts['set_aside']:,} set aside"
@@ -43,6 +45,14 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         f"{counted(counts['by_status']['used'], 'event')} of M >= {selection['mc']:g}"
         f"{_MC_SOURCES[selection['mc_source']]}, in {counted(counts['clusters'], 'cluster')}",
     )
+    if counts.get("labelled_below_mc"):
+        yield _line(
+            "below mc",
+            f"{counts['labelled_below_mc']:,} labelled too; the {counts['kept_below_mc']:,} "
+            "independent ones are added in declustered_all.csv",
+        )
+    if hazard := summary.get("hazard"):
+        yield from (_line(*line) for line in era_lines(hazard["eras"]))
     if summary["method"] != "sweep" or summary["method_details"]:
         yield _line("method", _method(summary["method"], summary["method_details"]))
     if model := summary["model"]:
@@ -50,6 +60,7 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         values = ", ".join(f"{name} {model['parameters'][name]:.2f}" for name in shown)
         kind = "generic" if model["status"] == "generic" else "ETAS"
         yield _line("model", f"{kind}: {values}; branching ratio {model['branching_ratio']:.2f}")
+        yield from (_line(*line) for line in rise_lines(model["rises"]))
     if summary["picks"]:
         yield from _picks(summary["picks"])
     if count := summary["cluster_count"]:
@@ -58,7 +69,8 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
             f"{count['low']:,} to {counted(count['high'], 'cluster')} "
             f"in 95 % of {counted(count['draws'], 'draw')} from the model",
         )
-    if hazard := summary.get("hazard"):
+    yield from (_line(*line) for line in splitting_lines(summary["splitting"]))
+    if hazard:
         yield from (_line(*line) for line in hazard_lines(hazard, summary["keep"]))
     yield from _large_events(summary["large_removed_events"])
 
@@ -66,6 +78,7 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
 def comparison_summary(summary: Mapping[str, Any]) -> Iterator[str]:
     """The lines that tell a comparison's `summary.json` in brief."""
     counts, methods = summary["counts"], summary["methods"]
+    yield from _fallback(summary)
     yield (
         f"{counted(counts['records'], 'record')}: {counts['by_status']['used']:,} used, of "
         f"M >= {summary['selection']['mc']:g}; {counts['set_aside']:,} set aside"
@@ -92,6 +105,7 @@ def comparison_summary(summary: Mapping[str, Any]) -> Iterator[str]:
 def model_summary(model: Mapping[str, Any]) -> Iterator[str]:
     """The lines that tell a model's parameters and errors."""
     status = model["status"].replace("_", " ")
+    yield from _fallback(model)
     yield f"ETAS model of {counted(model['n_events'], 'event')}: {status}"
     notes = {name: f"+- {error:.2g}" for name, error in model["standard_errors"].items()}
     notes |= dict.fromkeys(model["on_bound"], "on a bound") | dict.fromkeys(model["fixed"], "fixed")
@@ -100,6 +114,14 @@ def model_summary(model: Mapping[str, Any]) -> Iterator[str]:
             yield f"  {name:<20}{value:<11.4g}{notes.get(name, '')}".rstrip()
     yield f"  {'branching_ratio':<20}{model['branching_ratio']:.3g}"
     yield f"  {'log_likelihood':<20}{model['log_likelihood']:.2f}"
+    if len(eras := model["detection"]["eras"]) > 1:
+        yield f"  {'eras':<20}{len(eras)}; K and the rate are those of the complete ones"
+    yield from (f"  {label:<20}{text}" for label, text in rise_lines(model["rises"]))
+
+
+def _fallback(summary: Mapping[str, Any]) -> Iterator[str]:
+    if summary["fallback"]:
+        yield printable(f"FALLBACK: {summary['fallback']}")
 
 
 def _line(label: str, text: str) -> str:

@@ -45,6 +45,8 @@ class SequenceRule:
         """The parents, with -1 where a link is cut."""
         history, parent = self.history, np.array(parent, np.int64)
         is_large = history.magnitude >= self.large_magnitude - TOLERANCE
+        if not is_large.any():
+            return parent
         # Only the ancestors of large events can lie between two of them.
         nodes = np.flatnonzero(_with_ancestors(parent, is_large.copy()))
         linked = parent[nodes] >= 0

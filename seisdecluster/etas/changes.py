@@ -9,6 +9,7 @@ from seisdecluster.catalog.times import date_of, iso_time
 from seisdecluster.etas.background import Background
 from seisdecluster.etas.changing_background import ChangingBackground
 from seisdecluster.etas.detection import Detection
+from seisdecluster.etas.fitting.eras import best_recorded
 from seisdecluster.etas.history import History
 from seisdecluster.progress import Reporter, counted
 
@@ -27,7 +28,7 @@ def describe_eras(detection: Detection, history: History) -> list[dict[str, Any]
             "status": era.status,
             "n_events": int(count),
             "fraction": era.fraction,
-            "mc": None if era.status == "gap" else round(lowest + era.mc_excess, 6),
+            "mc": round(lowest + era.mc_excess, 6) if era.status == "complete" else None,
         }
         for era, start, end, count in zip(detection.eras, limits, limits[1:], counts, strict=False)
         if start < end
@@ -58,6 +59,10 @@ def report_eras(detection: Detection, history: History, b: float, reporter: Repo
     eras = describe_eras(detection, history)
     rows = np.flatnonzero(history.scored)
     numbers = detection.era_at(history.time[rows])
+    # What each era's count implies for a complete record, beside the best recorded era's.
+    implied = np.array([era.fraction * 10 ** (b * era.mc_excess) for era in detection.eras])
+    counts = np.array([era["n_events"] for era in eras])
+    implied /= implied[best_recorded(counts, implied)]
     for number, (era, facts) in enumerate(zip(detection.eras, eras, strict=True)):
         period = f"{facts['start'].partition('T')[0]} to {facts['end'].partition('T')[0]}"
         if era.status == "gap":
@@ -67,7 +72,7 @@ def report_eras(detection: Detection, history: History, b: float, reporter: Repo
                 f"From {period} the catalog has {found}. That time is taken as a gap in the "
                 "recording, and left out of the rates."
             )
-        elif history.completeness and _is_short(era.fraction * 10 ** (b * era.mc_excess), facts):
+        elif history.completeness and _is_short(implied[number], facts):
             reporter.warn(
                 f"From {period} the catalog has under half the events that the completeness table "
                 f"implies, so M{facts['mc']:g} is too optimistic there and rates are too low. "

@@ -19,7 +19,8 @@ EraStatus = Literal["complete", "incomplete", "gap"]
 class Era(NamedTuple):
     """A time of steady recording. The first has no `start`, and the last no end.
 
-    `fraction` is s, and `mc_excess` how far the era's completeness lies above the model's m0.
+    `fraction` is s, and `mc_excess` how far the era's magnitudes lie above those of a catalog
+    that is complete from m0. An incomplete era also misses some of the larger events.
     """
 
     start: np.datetime64 | None = None

@@ -111,7 +111,7 @@ class Triggering:
     def expected_counts(self, history: History, edges: Floats) -> tuple[Floats, Floats]:
         """The count triggered in the region between each two days of `edges`, and its gradient."""
         parameters = self.parameters
-        in_space, by_scale, by_q = self._fraction_inside(history)
+        in_space, by_scale, by_q = self.fraction_inside(history)
         productivity = parameters.productivity(history.magnitude)
         excess = LN10 * (history.magnitude - parameters.m0)
         so_far = np.zeros((len(TRIGGERING), len(edges)))
@@ -136,7 +136,7 @@ class Triggering:
     def in_time(self, history: History, days: Floats) -> tuple[Floats, Floats]:
         """At some rising `days`: the rate per day in the region, and the count triggered so far."""
         strength = self.parameters.productivity(history.magnitude)
-        strength = strength * self._fraction_inside(history)[0]
+        strength = strength * self.fraction_inside(history)[0]
         # The days asked for join as events that trigger nothing.
         places = np.searchsorted(history.days, days)
         merged = np.insert(history.days, places, days), np.insert(strength, places, 0)
@@ -187,7 +187,8 @@ class Triggering:
         latitude, longitude = as_catalogued(latitude, longitude)
         return times, latitude, longitude, in_taper & on_sphere & (times < days)
 
-    def _fraction_inside(self, history: History) -> Floats:
+    def fraction_inside(self, history: History) -> Floats:
+        """Each event's share of aftershocks in the region, and its derivatives in ln D and q."""
         if (edges := history.edge_correction) not in self._inside:
             scale_km = self.parameters.scale_km(history.magnitude)
             self._inside[edges] = edges.fraction_inside(scale_km, self.parameters.q)

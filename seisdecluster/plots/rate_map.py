@@ -1,6 +1,7 @@
 """A map of a grid of rates."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -8,9 +9,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from seisdecluster.etas.changes import describe_episodes
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.io.documents.overlays import Overlay
-from seisdecluster.plots import style
+from seisdecluster.numerics.sphere import destination
+from seisdecluster.plots import palette, style
 from seisdecluster.plots.basemap import map_axes, overlay_keys, project
 
 _COLORS = "YlOrRd"  # Pale where rates are low, so that coasts and faults show over it.
@@ -26,7 +29,25 @@ def plot_background_rate(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> Fi
     source = "of the ETAS model" if model else "smoothed from the background events"
     per_year = float(f"{rates.attrs['events_per_year']:.3g}")
     title = f"Background rate {source}: {per_year:,.9g} events per year"
-    return plot_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays)
+    figure = plot_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays)
+    for rise in describe_episodes(model.background) if model else ():
+        _plot_rise(figure.axes[0], rise)
+    return figure
+
+
+def _plot_rise(axes: Any, rise: dict[str, Any]) -> None:
+    """Circle a local rise, and say when it was."""
+    azimuths = np.linspace(0, 2 * np.pi, 90)
+    latitude, longitude, km = (np.full(90, rise[k]) for k in ("latitude", "longitude", "radius_km"))
+    outline = project(axes, *destination(latitude, longitude, km, azimuths))
+    axes.plot(*outline.T, color=palette.BLUE, lw=1.5, scalex=False, scaley=False, zorder=5)
+    years = " to ".join(
+        rise[end].rsplit("-", 2)[0] if rise[end] else "end" for end in ("start", "end")
+    )
+    axes.annotate(
+        f"rise, {years}", tuple(outline[0]), (0, 5), textcoords="offset points", ha="center",
+        color=palette.BLUE, fontsize=9, zorder=5, bbox={"fc": "white", "ec": "none", "pad": 1},
+    )  # fmt: skip
 
 
 def plot_rate_map(

@@ -13,6 +13,7 @@ import seisdecluster as sd
 from seisdecluster.catalog.times import add_days
 from seisdecluster.etas import intensity
 from seisdecluster.etas.background import SmoothedBackground, UniformBackground
+from seisdecluster.etas.changing_background import ChangingBackground, Episode
 from seisdecluster.etas.detection import Detection, Era
 from seisdecluster.etas.history import Events, History
 from seisdecluster.etas.simulation import branching
@@ -62,7 +63,17 @@ SMOOTHED = SmoothedBackground.around(
     history_with(), np.arange(2), np.array([1.0, 3.0]), np.array([15.0, 25.0]), False
 )
 ERAS = Detection((Era(None, 0.3, 0.5), Era(day(20), 0.0), Era(day(40), 1.4)))
+FIELD = SmoothedBackground.around(
+    history_with(), np.array([1]), np.ones(1), np.array([20.0]), False
+)
+EPISODES = (
+    Episode(day(10), day(60), 45.45, 11.2, 40.0, 3.0, 0.8, 0.4, FIELD),
+    Episode(day(80), None, 45.45, 11.2, 40.0, 2.0, 0.5, 0.1, FIELD),
+)
+CHANGING = ChangingBackground.of(SMOOTHED, 0.5, EPISODES)
 MODELS = {
+    "changing": replace(PLAIN, background=CHANGING),
+    "changing, in eras": replace(PLAIN, background=CHANGING, detection=ERAS),
     "uniform": PLAIN,
     "tapered": PLAIN.with_parameters(p=0.9, tau_days=30.0),
     "smoothed": replace(PLAIN, background=SMOOTHED),
@@ -120,6 +131,11 @@ def test_the_expected_count_is_the_sum_of_the_eras_and_of_the_cells(model):
     )
     cells = intensity.expected_by_cell(model, GRID, PARENTS, START, DAYS)
     assert [by_era.recorded.sum(), cells.sum()] == pytest.approx([expected_count(model)] * 2, 1e-3)
+
+
+def test_the_long_term_map_is_that_of_the_whole_period(model):
+    cells = model.background.expected_by_cell(GRID, START, 0, DAYS)
+    np.testing.assert_allclose(cells / cells.sum(), model.background.cell_shares(GRID))
 
 
 def test_samples_fill_the_cells_and_the_days_as_expected(model):

@@ -142,8 +142,8 @@ def test_events_pinned_to_a_stand_in_location_do_not_collapse_the_kernel(catalog
         (lambda events: events[events.true_background], "almost no triggering"),
         (lambda events: events.assign(magnitude=3.0), "All magnitudes are equal"),
         (lambda events: events.assign(time=events.time.dt.floor("D")), "same time as another"),
-        (lambda events: events.assign(latitude=33.0), "stopped on a bound"),
-        (lambda events: events.assign(latitude=33.0, longitude=-117.0), "no standard errors"),
+        (lambda events: events.assign(latitude=33.0), "not believable"),
+        (lambda events: events.assign(latitude=33.0, longitude=-117.0), "one epicentre"),
         (lambda events: events.head(49), "too small to fit"),
     ],
 )
@@ -177,3 +177,8 @@ def test_branching_ratio_matches_quadrature(alpha, tau):
     )
     in_time = quad(reference.time_kernel, 0, model.duration_days, (P,), points=[0.1, 1, 10, 100])[0]
     assert model.branching_ratio == pytest.approx(P.K * gain * in_time, rel=1e-6)
+
+
+def test_the_classic_model_reports_a_bound_and_never_falls_back(catalog):
+    model, warnings = fit_with_warnings(catalog.assign(latitude=33.0), etas="classic")
+    assert "stopped on a bound" in warnings and model.fallback is None

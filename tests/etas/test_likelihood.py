@@ -9,6 +9,7 @@ from scipy.integrate import quad
 
 import seisdecluster as sd
 from seisdecluster.etas.fitting.likelihood import (
+    Partition,
     Triggered,
     best_background_rate,
     evaluate,
@@ -140,10 +141,15 @@ def windowed(catalog):
     return history
 
 
-def evaluation(history, parameters):
-    density = np.full(history.scored.sum(), 1 / history.region.area_km2)
-    triggering = Triggered.of(Triggering(parameters), history)
-    return evaluate(triggering, density, parameters.background_per_day, history.duration_days)
+def evaluation(history, parameters, changes=()):
+    eras = Partition.of(history, np.array([0, *changes, history.duration_days]), len(changes))
+    background = np.full(
+        history.scored.sum(), parameters.background_per_day / history.region.area_km2
+    )
+    triggered = Triggered.of(Triggering(parameters), history, eras)
+    return evaluate(
+        triggered, background, parameters.background_per_day * np.diff(eras.edges), eras
+    )
 
 
 def test_log_likelihood_matches_brute_force(windowed):
@@ -162,22 +168,26 @@ def test_log_likelihood_matches_brute_force(windowed):
     assert evaluation(windowed, P).log_likelihood == pytest.approx(expected, abs=2e-3)
 
 
+@pytest.mark.parametrize("changes", [(), (15, 40)])
 @pytest.mark.parametrize("parameters", VARIANTS)
-def test_likelihood_gradient_matches_finite_differences(windowed, parameters):
+def test_likelihood_gradient_matches_finite_differences(windowed, parameters, changes):
     expected = [
-        slope(lambda P: evaluation(windowed, P).log_likelihood, parameters, name, 2e-3)
+        slope(lambda P: evaluation(windowed, P, changes).log_likelihood, parameters, name, 2e-3)
         for name in FITTED
     ]
-    np.testing.assert_allclose(
-        evaluation(windowed, parameters).gradient, expected, rtol=2e-3, atol=0.02
-    )
+    found = evaluation(windowed, parameters, changes).gradient
+    np.testing.assert_allclose(found, expected, rtol=2e-3, atol=0.02)
 
 
-def test_best_background_rate_maximises_the_likelihood():
+@pytest.mark.parametrize("first_era", [0, 60])
+def test_best_background_rate_maximises_the_likelihood(first_era):
     rng = np.random.default_rng(1)
     rates, density = rng.exponential(size=200) ** 4, rng.uniform(0.1, 1, 200)
-    grid = np.linspace(0.01, 4, 4000)
-    scores = np.log(grid[:, None] * density + rates).sum(axis=1) - 50 * grid
-    assert best_background_rate(rates, density, 50) == pytest.approx(
-        grid[scores.argmax()], abs=1e-3
+    eras = Partition(np.array([0, 90, 140.0]), (np.arange(200) >= first_era).astype(int), 1)
+    triggered = Triggered(None, rates, None, np.array([70.0, 40.0]), None)
+    rate, fraction = np.linspace(0.01, 4, 4000)[:, None], np.linspace(1e-9, 2, 2000)
+    scores = np.log(rate * density + rates).sum(axis=1, keepdims=True) - 50 * rate
+    scores = scores + first_era * np.log(fraction) - fraction * (90 * rate + 70)
+    assert best_background_rate(triggered, density, np.diff(eras.edges), eras) == pytest.approx(
+        rate[scores.max(axis=1).argmax(), 0], abs=3e-3
     )

@@ -77,6 +77,9 @@ def test_a_saved_model_simulates_as_the_original_does(tmp_path, catalog):
         (lambda model: model["parameters"].update(p=float("nan")), "not a whole model"),
         (lambda model: model["background"]["weight"].pop(), "differ in length"),
         (lambda model: model.update(end="1900"), "ends before"),
+        (lambda model: model.update(m_mx=8), "unknown key 'm_mx'"),
+        (lambda model: model["parameters"].update(tau=9), "unknown key 'parameters.tau'"),
+        (lambda model: model.update(detection={"kind": "eras", "eras": []}), "detection.eras"),
     ],
 )
 def test_bad_models_name_the_cause(write, spoil, message):

@@ -51,5 +51,6 @@ def test_every_regime_is_subcritical_and_can_be_shortened():
     for regime in standard_regimes():
         assert 0.5 < regime.model.branching_ratio < 0.9
         halved = regime.within(regime.expected_events / 2).model
-        assert halved.duration_days == pytest.approx(regime.model.duration_days / 2)
+        full, half = (m.duration_days * m.background.per_day for m in (regime.model, halved))
+        assert half == pytest.approx(full / 2)
         assert regime.within(1e6) is regime

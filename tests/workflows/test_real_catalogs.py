@@ -6,7 +6,7 @@ import numpy as np
 import obspy
 import pandas as pd
 import pytest
-from reference import jaccard
+from reference import haversine_km, jaccard
 
 import seisdecluster as sd
 
@@ -39,14 +39,51 @@ def test_the_great_sequences_are_separate(socal):
     assert foreshock.cluster_id == mainshocks[-1].cluster_id
 
 
-def test_hector_mine_is_not_lost_in_silence(socal, shared):
+def test_the_classic_model_does_not_lose_hector_mine_in_silence(shared):
+    socal = sd.decluster(shared / "catalogs/socal_1981_2022.csv", mc=3, etas="classic")
     hector_mine = largest_on(socal, "1999-10-16").event_id
     assert socal.large_removed_events[0]["event_id"] == hector_mine
     assert any(hector_mine in warning for warning in socal.warnings)
     cut = sd.decluster(
-        shared / "catalogs/socal_1981_2022.csv", model=socal.model, max_link_days=365
+        shared / "catalogs/socal_1981_2022.csv",
+        model=socal.model,
+        max_link_days=365,
+        etas="classic",
     )
     assert hector_mine in cut.declustered.event_id.tolist()
+
+
+def test_southern_california_has_sequences_and_no_endless_families(shared):
+    result = sd.decluster(shared / "catalogs/socal_1981_2022.csv")
+    roles = [largest_on(result, day).role for day in ("1999-10-16", "1986-07-08", "2019-07-04")]
+    assert roles == ["mainshock", "mainshock", "foreshock"]
+    big_bear = result.events[result.events.event_id.str.startswith("ev19920628T150530")]
+    assert big_bear.role.tolist() == ["aftershock"]
+    assert 0 < result.splitting["links_cut"] < 0.01 * len(result.declustered)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "catalogs/italy_cpti15_1005_2014.csv",
+        "catalogs/middle_east_1905_2014.csv",
+        "catalogs/peru_1960_2023.csv",
+        "catalogs/japan_1990_2019.csv",
+        "catalogs/netherlands_induced_1986_2017.csv",
+        "formats/hmtk_cpti04_historical.csv",
+    ],
+)
+def test_long_catalogs_keep_their_lone_large_events(shared, name):
+    result = sd.decluster(shared / name, draws=0, label_below_mc=False)
+    used = result.events[result.events.status == "used"]
+    lost = 0
+    for event in used.nlargest(100, "magnitude").query("not is_mainshock").itertuples():
+        km = haversine_km(event.latitude, event.longitude, used.latitude, used.longitude)
+        near = (km < 500) & ((used.time - event.time).abs() < np.timedelta64(1000, "D"))
+        lost += (near & (used.magnitude >= event.magnitude)).sum() == 1
+    assert lost <= 1 and result.model.status == "converged"
+    assert not any("--start" in text for text in result.warnings + result.notes)
+    assert len(result.declustered) > (0.3 if "japan" in name else 0.5) * len(used)
 
 
 @pytest.mark.parametrize(("name", "least"), [("southcal", 0.78), ("italy", 0.91)])
@@ -57,7 +94,7 @@ def test_labelled_catalogs(shared, name, least):
 
 def test_italy_agrees_with_r_etas(shared):
     path = shared / "catalogs/italy_2005_2013.csv"
-    ours = sd.decluster(path, leave_one_out=False, min_bandwidth_km=5.56).events
+    ours = sd.decluster(path, leave_one_out=False, min_bandwidth_km=5.56, etas="classic").events
     theirs = pd.read_csv(shared / "reference/italy_r_etas.csv")
     assert ours.p_background.corr(theirs.p_background) >= 0.99
 
@@ -70,6 +107,7 @@ def test_california_agrees_with_lmizrahi_etas(shared):
         start="1981",
         end="2007",
         background="uniform",
+        etas="classic",
         fixed={"tau_days": 5115},
     ).events.query("status == 'used'")
     theirs = pd.read_csv(shared / "reference/california_lmizrahi_etas.csv", dtype={"id": str})

@@ -59,9 +59,12 @@ def test_the_files_agree_with_each_other(out, source):
     }
     assert sorted(kept.event_id) == sorted(events.event_id[events.is_mainshock])
     assert len(kept) == counts["kept"] and kept.status.eq("used").all()
-    assert (
-        len(pd.read_csv(out / "clusters.csv")) == counts["clusters"] == events.cluster_id.nunique()
-    )
+    clusters = pd.read_csv(out / "clusters.csv")
+    assert set(clusters.cluster_id) == set(events.cluster_id[events.status == "used"])
+    assert len(clusters) == counts["clusters"]
+    every = pd.read_csv(out / "declustered_all.csv")
+    assert every.event_id[every.status == "used"].tolist() == kept.event_id.tolist()
+    assert len(every) - len(kept) == counts["kept_below_mc"] > 0
     with xr.open_dataset(out / "sweep.nc") as sweep:
         assert {"n_link", "immigrants", "delta_ll", "z1", "z2"} <= set(sweep)
         chosen = sweep.sel(threshold=sweep.attrs["chosen_threshold"])

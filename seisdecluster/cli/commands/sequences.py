@@ -45,6 +45,8 @@ def _summary_lines(summary: Mapping[str, Any]) -> Iterator[str]:
         yield f"{cluster}, alone"
         return
     context = f", {summary['n_context']:,} of them context" if summary["n_context"] else ""
+    if summary["n_below_mc"]:
+        context += f", {summary['n_below_mc']:,} below mc"
     yield f"{cluster}, of {counted(summary['n_events'], 'event')}{context}"
     yield (
         f"  mainshock    M{summary['mainshock_magnitude']:.1f} {summary['mainshock_id']}, with "

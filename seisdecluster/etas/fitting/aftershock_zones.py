@@ -20,7 +20,8 @@ def generous_aftershock_rates(history: History, d0_km: float) -> Floats:
     # Three times the generic productivity of Reasenberg and Jones's law, all generations included,
     # over a zone about as wide as the rupture is long.
     law = Parameters(
-        K=0.012, alpha=1.0, c_days=0.01, p=1.0, d0_km=0.3 * 10 ** (0.45 * (history.mc - 3)),
+        K=0.012, alpha=1.0, c_days=0.01, p=1.0, tau_days=3652.5,
+        d0_km=0.3 * 10 ** (0.45 * (history.mc - 3)),
         gamma=0.45, q=1.5, b=1.0, m0=history.mc, background_per_day=1.0,
     )  # fmt: skip
     count = int(np.clip(_LARGEST_SHARE * len(history), _FEWEST_LARGEST, _MOST_LARGEST))
@@ -28,7 +29,7 @@ def generous_aftershock_rates(history: History, d0_km: float) -> Floats:
     magnitude = history.magnitude[large]
     scale_km = np.maximum(law.scale_km(magnitude), d0_km)
     peak = law.peak_rate(magnitude) * (law.scale_km(magnitude) / scale_km) ** 2
-    decay = Decay.of(law.c_days, law.p, law.q)
+    decay = Decay.of(law.c_days, law.p, law.q, law.taper_per_day)
     sources = Sources.of(history.days[large], history.vectors[:, large], peak, scale_km, decay)
     scored = history.scored
     targets = Targets.of(history.days[scored], history.vectors[:, scored], sources)

@@ -80,6 +80,9 @@ class BackgroundFit:
             for term, rows in enumerate(self._members):
                 self._shares[term] *= (before / background)[rows]
             first, last = exposure.days_at(np.array([rise.first, rise.last]))
+            # The margin before its first event must not reach far back into a sparser era.
+            onset = self._history.days[self._rows[members[in_circle][0]]]
+            first = max(first, exposure.edges[np.searchsorted(exposure.edges, onset, "right") - 1])
             self._rises.append((rise._replace(first=first, last=last), members))
             self._shares.append(added / background[members])
         return background / (background + events.rate - events.background)

@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from seisdecluster.arrays import Floats
+from seisdecluster.catalog.resolution import estimate_resolution_km
+from seisdecluster.etas.history import History
 from seisdecluster.etas.parameters import FITTED, LOG_SCALED, Parameters
 from seisdecluster.settings.parameters import SEARCHED
 
@@ -29,9 +31,12 @@ def generic_parameters(m0: float, b: float, background_per_day: float) -> Parame
     )
 
 
-def generic_values(names: Iterable[str]) -> dict[str, float]:
-    """The generic values of some parameters that do not depend on the catalog."""
-    return {name: getattr(generic_parameters(3.0, 1.0, 1.0), name) for name in names}
+def generic_values(names: Iterable[str], history: History) -> dict[str, float]:
+    """The generic values of some triggering parameters, with d0 no finer than the epicentres."""
+    generic = generic_parameters(history.mc, 1.0, 1.0)
+    least_km = estimate_resolution_km(history.latitude, history.longitude)
+    generic = replace(generic, d0_km=max(generic.d0_km, least_km))
+    return {name: getattr(generic, name) for name in names}
 
 
 class ParameterBounds:

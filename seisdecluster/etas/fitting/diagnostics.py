@@ -12,12 +12,18 @@ from seisdecluster.etas.parameters import FITTED
 _MOST_SIMULTANEOUS = 0.05
 _SLOWEST_DECAY = 0.8  # Published sequences lie between about 0.8 and 1.5.
 LEAST_BRANCHING = 0.02
+_WIDEST_D0_KM = 150.0
 _LEAST_BACKGROUND_SHARE = 0.05
 
 
 def decays_slowly(model: Model) -> bool:
     """Whether the Omori exponent is lower than real sequences have."""
     return model.parameters.p < _SLOWEST_DECAY
+
+
+def spreads_widely(model: Model) -> bool:
+    """Whether aftershock zones are so wide that they only stand in for a smooth background."""
+    return model.parameters.d0_km > _WIDEST_D0_KM
 
 
 def background_count(model: Model) -> float:

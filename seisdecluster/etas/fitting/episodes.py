@@ -19,7 +19,7 @@ from seisdecluster.numerics.sphere import EARTH_RADIUS_KM
 
 # The best gain in a steady catalog is about 5 to 12.
 _LEAST_GAIN = 20.0
-_LEAST_FACTOR = 2.5
+_LEAST_FACTOR = 2.0
 # A rise must hold this share of the background, within these counts. Smaller swarms stay clusters:
 # as background they improve no held-out score.
 _LEAST_SHARE, _FEWEST_IN_RISE, _ALWAYS_ENOUGH = 0.02, 20, 300
@@ -48,6 +48,7 @@ class Evidence(NamedTuple):
     mc: float
     background: Floats
     rate: Floats
+    p_background: Floats
     generous: Callable[[], Floats]
 
 
@@ -165,11 +166,13 @@ def _confirmed(rise: Rise, events: Evidence) -> Rise | None:
     volume = area * (last - first)
     added = _best_rate(rates[during], volume, rise.added)
     steady = np.sum(events.background[members] / rates) / (area * events.span)
-    independent = np.sum(events.background / events.rate)
+    # What rises everywhere at once is for the eras.
+    least_factor = _LEAST_FACTOR * max(_rise_elsewhere(events, members, first, last), 1)
+    independent = events.p_background.sum()
     if (
         _gain(rates[during], volume, added) < _LEAST_GAIN
         or added * volume < np.clip(_LEAST_SHARE * independent, _FEWEST_IN_RISE, _ALWAYS_ENOUGH)
-        or added < (_LEAST_FACTOR - 1) * steady
+        or added < (least_factor - 1) * steady
     ):
         return None
     # Held out: the rate of each half must predict the other half.
@@ -179,6 +182,14 @@ def _confirmed(rise: Rise, events: Evidence) -> Rise | None:
             return None
     rise = rise._replace(first=first, last=last, added=added, factor=float(1 + added / steady))
     return None if _is_a_sequence(rise, events, members) else rise
+
+
+def _rise_elsewhere(events: Evidence, members: Ints, first: float, last: float) -> float:
+    """The rate of the other independent events between two times, over that at other times."""
+    weights, share = events.p_background.copy(), (last - first) / events.span
+    weights[members] = 0
+    during = weights[(events.exposure >= first) & (events.exposure <= last)].sum()
+    return float(during / share / ((weights.sum() - during + 1) / (1 - share)))
 
 
 def _is_a_sequence(rise: Rise, events: Evidence, members: Ints) -> bool:

@@ -7,6 +7,7 @@ higher mean magnitude, and one that is only quiet does not.
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,16 +34,26 @@ _TELLING_FALL = 0.5
 _GAP_FRACTION, _MOST_STRAYS = 0.1, 3
 
 
+class ModelCheck(NamedTuple):
+    """What a model says with full recording.
+
+    `expected` gives the background and the triggered counts between some edges. `generous` gives,
+    at each scored event, the most that the largest events could trigger, over mu.
+    """
+
+    expected: Callable[[Floats], tuple[Floats, Floats]]
+    generous: Callable[[], Floats]
+
+
 def find_edges(
     history: History,
     weights: Floats,
-    expected: Callable[[Floats], Floats] | None = None,
-    is_aftershock: Callable[[], Bools] | None = None,
+    model: ModelCheck | None = None,
 ) -> Floats:
     """The limits of the eras in days, given each scored event's chance of being independent.
 
-    With a model, a step must also show in all events over the counts `expected` between some
-    edges, and may not consist of what `is_aftershock` marks.
+    With a `model`, a step must also show in all events over the count expected, and may not be
+    one that the aftershocks of large events could supply.
     """
     if history.completeness:
         return given_eras(history).edges(history.start, history.duration_days)
@@ -56,9 +67,15 @@ def find_edges(
         return np.bincount(era, values, len(edges) - 1).astype(np.float64)
 
     independent, lengths = by_era(weights), np.diff(edges)
-    counts = (by_era(np.ones(len(days))), expected(edges)) if expected else (independent, lengths)
-    doubtful = by_era(weights * is_aftershock()) if is_aftershock else 0 * lengths
-    table = np.array([independent, lengths, *counts, doubtful])
+    table = np.array([independent, lengths, independent, lengths, 0 * lengths])
+    if model:
+        background, triggered = model.expected(edges)
+        is_doubtful = model.generous() > np.maximum(independent / background, 1)[era]
+        table[2:] = (
+            by_era(np.ones(len(days))),
+            background + triggered,
+            by_era(weights * is_doubtful),
+        )
     while len(edges) > 2:
         heights = _step_heights(table)
         if heights.min() >= math.log(_LEAST_STEP):
@@ -128,7 +145,7 @@ def _statuses(fractions: Floats, rises: Floats, counts: Ints, best: int) -> list
     """`rises` are in e-folds of the Gutenberg-Richter law, so a loss would be exp(-rise)."""
     beside = np.maximum(np.append(fractions[1:], 0), np.append(0, fractions[:-1]))
     is_gap = (counts <= _MOST_STRAYS) & (fractions < _GAP_FRACTION * beside)
-    is_lower = fractions < np.where(np.arange(len(counts)) < best, 1, _TELLING_FALL)
+    is_lower = fractions < np.where(np.arange(len(counts)) < best, 1 / _LEAST_STEP, _TELLING_FALL)
     misses_small = is_lower & (fractions > np.exp(-rises / _TELLING_RISE))
     is_incomplete = misses_small | (fractions < _LEAST_COMPLETE_FRACTION)
     return np.select([is_gap, is_incomplete], ["gap", "incomplete"], "complete").tolist()

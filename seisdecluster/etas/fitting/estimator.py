@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from seisdecluster.arrays import Bools, Floats
+from seisdecluster.arrays import Floats
 from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.etas.background import Background
 from seisdecluster.etas.detection import Detection
@@ -182,13 +182,12 @@ class Fit:
         """Returns s in each as the independent events show it."""
         history, triggering = self._history, self._triggered.triggering
 
-        def expected(edges: Floats) -> Floats:
+        def expected(edges: Floats) -> tuple[Floats, Floats]:
             background = self.parameters.background_per_day * self._days_in(edges)
-            return background + triggering.expected_counts(history, edges)[0]
+            return background, triggering.expected_counts(history, edges)[0]
 
-        found = Partition.of(
-            history, eras.find_edges(history, weights, expected, self._is_aftershock)
-        )
+        check = eras.ModelCheck(expected, lambda: self._generous_rates / self._rates(self.position))
+        found = Partition.of(history, eras.find_edges(history, weights, check))
         independent = found.sums(weights)
         rates = independent / np.diff(found.edges)
         reference = eras.best_recorded(independent, rates)
@@ -202,7 +201,14 @@ class Fit:
     def _add_rises(self) -> bool:
         """Scan for local rises, and say whether any was added."""
         history, background = self._history, self._rates(self.position)
-        exposure = Exposure.of(self._eras.edges, self._fractions())
+        # Where complete eras differ, the change is real, so a local rise may take it from s.
+        fractions = self._fractions()
+        is_complete = np.array([era.status == "complete" for era in self.detection.eras])
+        levelled = fractions.copy()
+        if not history.completeness:
+            levelled[is_complete] = fractions[is_complete].min()
+        triggered = self._triggered.rates * fractions[self._eras.era] / levelled[self._eras.era]
+        exposure = Exposure.of(self._eras.edges, levelled)
         events = Evidence(
             exposure.at(history.days[self._rows]),
             float(exposure.so_far[-1]),
@@ -210,7 +216,8 @@ class Fit:
             history.magnitude[self._rows],
             history.mc,
             background,
-            background + self._triggered.rates,
+            background + triggered,
+            self._p_background(),
             lambda: self._generous_rates,
         )
         rises = find_rises(events, _LEAST_RISE_IN_RESOLUTIONS * self._resolution_km)
@@ -222,11 +229,6 @@ class Fit:
     @cached_property
     def _generous_rates(self) -> Floats:
         return generous_aftershock_rates(self._history, self.parameters.d0_km)
-
-    def _is_aftershock(self) -> Bools:
-        """Where the largest events could supply the background that the model has."""
-        recorded = np.maximum(self._fractions()[self._eras.era], 1)
-        return self._generous_rates > recorded * self._rates(self.position)
 
     def _days_in(self, edges: Floats) -> Floats:
         return self.background.expected_counts(self._history.start, edges)

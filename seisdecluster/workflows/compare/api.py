@@ -138,7 +138,7 @@ def _write(
                 from seisdecluster.workflows.compare.figures import plot_comparison
 
                 figure = plot_comparison(
-                    comparison.default.history,
+                    comparison.recording,
                     comparison.kept,
                     comparison.table,
                     comparison.agreement,

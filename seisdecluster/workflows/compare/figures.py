@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from seisdecluster.arrays import Bools
 from seisdecluster.etas.history import History
+from seisdecluster.hazard.recording import Recording
 from seisdecluster.plots.palette import GREY, INK, SEQUENTIAL, SERIES
 from seisdecluster.plots.style import key, new_figure, tidy
 from seisdecluster.plots.time_axis import time_axis
@@ -19,7 +20,7 @@ _SCORES = {"j1": "J1", "j2": "J2", "precision": "precision", "recall": "recall"}
 
 
 def plot_comparison(
-    history: History, kept: Mapping[str, Bools], table: pd.DataFrame, agreement: pd.DataFrame
+    recording: Recording, kept: Mapping[str, Bools], table: pd.DataFrame, agreement: pd.DataFrame
 ) -> Figure:
     """Draw a `Comparison`. The first entry of `kept`, and row of `table`, is the whole catalog."""
     colors = dict(zip(kept, (GREY, *SERIES), strict=False))
@@ -29,8 +30,9 @@ def plot_comparison(
         layout.append(["scores", "scores"])
     figure = new_figure(10.5 if scored else 8.2)
     panels = figure.subplot_mosaic(layout, height_ratios=[3, 3, 2][: len(layout)])
+    history, counted = recording.history, {k: recording.counted(v) for k, v in kept.items()}
     _plot_cumulative(panels["counts"], panels["shares"], history, kept, colors)
-    _plot_magnitudes(panels["magnitudes"], history, kept, table, colors)
+    _plot_magnitudes(panels["magnitudes"], history, counted, table, colors)
     _plot_agreement(panels["agreement"], list(kept)[1:], agreement)
     if scored:
         _plot_scores(panels["scores"], table.iloc[1:], colors)

@@ -14,13 +14,18 @@ import pandas as pd
 from seisdecluster.arrays import Bools, Ints
 from seisdecluster.catalog.table import canonical_order
 from seisdecluster.clusters.labels import Forest, roles
-from seisdecluster.etas.fitting.small_parents import with_small_parents
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
 from seisdecluster.methods.registry import METHODS
 from seisdecluster.numerics.forest import find_roots
 from seisdecluster.progress import HeldReporter, Reporter
+from seisdecluster.settings import Settings
 from seisdecluster.workflows.inputs import Inputs
+from seisdecluster.workflows.sound_fit import fit_soundly
+
+_WORTH_A_FIT = 0.2  # The share of small events.
+_BELOW_M0 = 0.1
+_DEPEND_ON_M0 = ("K", "d0_km", "background_per_day")
 
 
 def label_below_mc(
@@ -34,8 +39,8 @@ def label_below_mc(
     order = canonical_order(inputs.table.iloc[rows])
     rows, is_small = rows[order], order >= len(selection.rows)
     history = History.of(inputs.table, replace(selection, rows=rows))
-    if model and model.status != "generic":
-        model = with_small_parents(model, history)
+    if model and not inputs.settings.model and is_small.mean() > _WORTH_A_FIT:
+        model = _fit_to_all(history, is_small, inputs.settings, reporter)
     history = replace(history, scored=is_small)
     settings = inputs.settings.updated({"draws": 0, "criterion": "auto", "split_sequences": False})
     links = METHODS[settings.method](history, model, settings, HeldReporter(reporter))
@@ -66,6 +71,21 @@ def label_below_mc(
     for name, values in labels.items():
         events.loc[rows[is_small], name] = values[is_small]
     return events
+
+
+def _fit_to_all(history: History, is_small: Bools, settings: Settings, reporter: Reporter) -> Model:
+    """The small events show the background in finer detail, and trigger each other.
+
+    The eras take up their uneven recording. The model serves their labels and nothing else.
+    """
+    inside = history.region.contains(history.latitude, history.longitude)
+    is_scored = (history.scored | is_small) & inside & (history.time >= history.start)
+    is_scored &= history.time <= history.end
+    m0 = float(np.quantile(history.magnitude[is_scored], _BELOW_M0))
+    every = replace(history, scored=is_scored, mc=m0, completeness=())
+    # K, d0 and the rate that the user held are those of another m0.
+    fixed = {k: v for k, v in settings.fixed.items() if k not in _DEPEND_ON_M0}
+    return fit_soundly(every, settings.updated({"fixed": fixed}), HeldReporter(reporter))
 
 
 def _as_foreshocks(head: Ints, parent: Ints, clustered: Ints, is_small: Bools) -> Ints:

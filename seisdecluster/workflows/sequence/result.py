@@ -24,7 +24,7 @@ class Sequence:
     """A cluster, seen from one of its events.
 
     Attributes:
-        events: its rows of `events.csv` in time order, context events included, with
+        events: its rows of `events.csv` in time order, context and events below mc included, with
             `generation`, `days_from_mainshock`, `km_from_mainshock`, `along_strike_km` and
             `across_strike_km`.
         chosen: the position in `events` of the event asked for.
@@ -32,6 +32,7 @@ class Sequence:
         parent: for each event, its parent's position, or -1.
         profile: the line of the section.
         decay: the count of events in bins of time after the mainshock, beside the model's.
+            Events below mc are not counted.
     """
 
     events: pd.DataFrame
@@ -66,7 +67,7 @@ def find_sequence(run: StoredRun, event_id: str, strike: float | None = None) ->
     }
     renamed = {name: spare_name(name, {*events, *added}) for name in added if name in events}
     events = events.rename(columns=renamed).assign(**added)
-    selection = run.summary["selection"]
+    selection, complete = run.summary["selection"], events[events["status"] != "below_mc"]
     end = np.datetime64(selection["end"].rstrip("Z"), "us")
     return Sequence(
         events=events,
@@ -75,8 +76,8 @@ def find_sequence(run: StoredRun, event_id: str, strike: float | None = None) ->
         parent=parent,
         profile=profile,
         decay=decay_table(
-            events["days_from_mainshock"].to_numpy(),
-            events["magnitude"].to_numpy(),
+            complete["days_from_mainshock"].to_numpy(),
+            complete["magnitude"].to_numpy(),
             float(days_since(times[mainshock], end)),
             run.model,
             selection["mc"],

@@ -13,6 +13,7 @@ from seisdecluster.progress import Reporter
 from seisdecluster.workflows.run.figures.cluster_map import plot_before_and_after, plot_clusters
 from seisdecluster.workflows.run.figures.frequency_magnitude import plot_frequency_magnitude
 from seisdecluster.workflows.run.figures.hazard_checks import plot_hazard_checks
+from seisdecluster.workflows.run.figures.recording import plot_recording
 from seisdecluster.workflows.run.figures.sweep_curves import plot_sweep
 from seisdecluster.workflows.run.figures.timelines import plot_cumulative, plot_timeline
 from seisdecluster.workflows.run.result import Result
@@ -23,6 +24,7 @@ FIGURES: dict[str, Callable[[Result, Overview], Figure | None]] = {
     "before_after": lambda run, view: plot_before_and_after(view, run.settings.keep),
     "timeline": lambda run, view: plot_timeline(view),
     "cumulative": lambda run, view: plot_cumulative(view, run.settings.keep),
+    "recording": lambda run, view: plot_recording(run.hazard, run.events) if run.hazard else None,
     "sweep": lambda run, view: plot_sweep(run.sweep) if run.sweep else None,
     "frequency_magnitude": lambda run, view: (
         plot_frequency_magnitude(run.hazard) if run.hazard else None

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from seisdecluster.arrays import Floats, Ints
-from seisdecluster.catalog.times import add_days
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.hazard.completeness import first_of_each_day
 from seisdecluster.plots import palette, style
@@ -63,13 +62,15 @@ def _finish(axes: Axes, title: str, **properties: Any) -> None:
 
 
 def _plot_counts(axes: Axes, hazard: Hazard) -> None:
-    history = hazard.history
-    to_x = time_axis(axes, history.start, history.end)
+    history, recording = hazard.history, hazard.recording
+    counted = history.time[recording.counted(history.scored)]
+    to_x = time_axis(axes, counted[0], counted[-1])
     for name in ("background", "mainshock"):
-        days = np.array([0, *history.days[hazard.catalogs[name]], history.duration_days])
+        chosen = hazard.catalogs[name]
+        days = np.array([0, *recording.times(chosen), recording.days])
         count = len(days) - 2
-        surplus = np.minimum(np.arange(len(days)), count) - count * days / history.duration_days
-        x = to_x(add_days(history.start, days))
+        surplus = np.minimum(np.arange(len(days)), count) - count * days / recording.days
+        x = to_x(np.array([counted[0], *history.time[recording.counted(chosen)], counted[-1]]))
         label = name + _chance(hazard.summary["poisson"][name], "uniformity")
         _plot_surplus(axes, x, surplus, color=CATALOG_LOOKS[name][1], label=label)
     limit = _BRIDGE_95 * np.sqrt(max(count, 1))
@@ -84,7 +85,7 @@ def _plot_gaps(axes: Axes, hazard: Hazard) -> None:
     )
     for name, chosen in hazard.catalogs.items():
         if tests := hazard.summary["poisson"][name]:
-            gaps = np.sort(np.diff(hazard.history.days[chosen]))
+            gaps = np.sort(np.diff(hazard.recording.times(chosen)))
             shorter = np.searchsorted(gaps, scaled * gaps.mean()) / len(gaps)
             label = name + _chance(tests, "gaps")
             axes.plot(scaled, shorter, color=CATALOG_LOOKS[name][1], linewidth=1.2, label=label)

@@ -27,9 +27,11 @@ def pruned_tree(sequence: Sequence, most: int = MOST_ROWS) -> tuple[list[int], I
     They are the first event, the one asked for and its parent, and then the largest.
     """
     parent = sequence.parent
-    wanted = [*np.flatnonzero(parent < 0), sequence.chosen, parent[sequence.chosen]]
+    wanted = [0, sequence.chosen, parent[sequence.chosen]]
     wanted += list(np.argsort(-sequence.events["magnitude"].to_numpy(), kind="stable")[:most])
     shown = sorted([int(event) for event in dict.fromkeys(wanted) if event >= 0][:most])
+    # Foreshocks below mc make trees of their own, and each shown event needs its root.
+    shown = sorted({*shown, *find_roots(parent)[shown].tolist()})
     cut = parent.copy()
     cut[shown] = -1
     ancestor = np.where(parent < 0, -1, find_roots(cut)[parent])

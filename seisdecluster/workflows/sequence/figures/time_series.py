@@ -78,7 +78,7 @@ def plot_decay(context: FigureContext) -> Figure | None:
         keys.append(steps)
     _log_days(axes, start[0] / 1.3, end[-1] * 1.3)
     remark = "" if has_model else "the run's method has no model to compare"
-    title = context.title(f"{count.sum():,.0f} after the mainshock", remark, dots=False)
+    title = context.title(f"{count.sum():,.0f} from mc up after the mainshock", remark, dots=False)
     style.tidy(axes, title, yscale="log", ylabel="events per day")
     bottom, top = axes.get_ylim()
     axes.set_ylim(max(bottom, floor) / 2, top * 5)
