@@ -213,3 +213,8 @@ def test_pycsep_reads_and_tests_the_command_s_forecast(tmp_path):
     assert at_least_one == pytest.approx(ours["probability"])
     at_least_one = poisson_evaluations.number_test(grid, outcome).quantile[0]
     assert at_least_one == pytest.approx(-np.expm1(-grid.event_count))
+
+
+def test_a_forecast_of_too_many_events_is_refused_with_the_limit(catalog):
+    with pytest.raises(sd.InputError, match="limit is 200 million"):
+        sd.forecast(catalog, model=PRESET, start="2004-01-01", days=1e5)

@@ -54,3 +54,16 @@ def test_every_regime_is_subcritical_and_can_be_shortened():
         full, half = (m.duration_days * m.background.per_day for m in (regime.model, halved))
         assert half == pytest.approx(full / 2)
         assert regime.within(1e6) is regime
+
+
+def test_a_historical_record_loses_small_events_early_and_none_late(catalog):
+    kept = perturbations.record_historically(catalog, np.random.default_rng(0))
+    late, early = (catalog.time.quantile(q) for q in (0.97, 0.2))
+    assert (kept.time > late).sum() == (catalog.time > late).sum()
+    assert (kept.time < early).sum() < 0.1 * (catalog.time < early).sum()
+    assert kept.magnitude[kept.time < early].mean() > 3.7
+
+
+def test_an_outage_loses_a_quarter_of_the_time(catalog):
+    gaps = perturbations.lose_outage(catalog, None).time.diff()
+    assert gaps.max() / np.ptp(catalog.time.to_numpy()) == pytest.approx(0.25, abs=0.01)

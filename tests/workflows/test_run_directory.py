@@ -187,3 +187,20 @@ def test_an_interrupted_overwrite_leaves_the_earlier_run(
     with pytest.raises(KeyboardInterrupt):
         sd.write_run(small, tmp_path, overwrite=True)
     assert snapshot(tmp_path) == before
+
+
+def test_the_users_comments_survive_a_run_over_its_own_config(catalog, tmp_path):
+    events, path = catalog.head(30), tmp_path / "config.toml"
+    sd.run(events, tmp_path, plots=False, columns={"event_type": ""})
+    text = path.read_text().replace('keep = "mainshock"', 'keep = "background"  # as #2 asked')
+    path.write_text(text.replace("\nmc =", "\n# From the 2019 study\nmc =") + "# the end\n")
+    for _ in range(2):
+        sd.run(events, tmp_path, sd.load_settings(path), overwrite=True, seed=4)
+        text = path.read_text()
+        for kept in (
+            "# From the 2019 study\nmc =",
+            '# as #2 asked\nkeep = "background"',
+            "# the end",
+        ):
+            assert text.count(kept) == 1
+    assert sd.load_settings(path).seed == 4

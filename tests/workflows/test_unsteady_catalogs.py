@@ -279,3 +279,15 @@ def test_a_stored_table_is_valid_toml_and_json(historical, tmp_path):
     result = sd.run(historical[0], tmp_path, completeness=TABLE, plots=False, draws=0)
     assert sd.load_run(tmp_path).settings.completeness == result.settings.completeness
     assert json.loads((tmp_path / "summary.json").read_text())["selection"]["mc"] == 4
+
+
+def test_a_decay_from_before_the_catalog_is_not_taken_for_eras(steady):
+    events, rng = steady[0], np.random.default_rng(0)
+    days = 3000 ** rng.random(2500)
+    spread = events.sample(2500, replace=True, random_state=0).assign(
+        event_id=[f"a{k}" for k in range(2500)],
+        time=pd.Timestamp("2000") + pd.to_timedelta(days, "D").round("ms"),
+        latitude=rng.uniform(32, 37, 2500),
+    )
+    model = sd.fit(pd.concat([events, spread]))
+    assert len(model.detection.eras) == 1

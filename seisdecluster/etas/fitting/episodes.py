@@ -25,11 +25,13 @@ _LEAST_FACTOR = 2.0
 _LEAST_SHARE, _FEWEST_IN_RISE, _ALWAYS_ENOUGH = 0.02, 20, 300
 # Of the period. A shorter swarm is a cluster; a steady rate is within a third of a longer rise's.
 _TIME_BINS, _LONGEST_SHARE = 50, 2 / 3
+_SHORTEST_DAYS = 60.0
 _CENTRES, _MOST_EVENTS, _MOST_TRIED, _MOST_RISES = 150, 30_000, 60, 12
 _RINGS, _GROWTH, _RATE_BINS = 22, 2**0.5, 40
 _STEEPEST_FALL = 0.4
-# By Bath's law an event has 10^(M - mc - 1.2) aftershocks. This allows three times as many.
-_GENEROUS_BATH = 0.7
+# By Bath's law an event has 10^(M - mc - 1.2) aftershocks. One at the very start of a rise
+# is allowed three times as many.
+_BATH, _GENEROUS_BATH = 1.2, 0.7
 # Added rates to try, as multiples of a circle's mean rate of all events.
 _LEVELS = np.array([0.15, 0.4, 1.0, 2.5, 6.0])
 
@@ -161,7 +163,8 @@ def _confirmed(rise: Rise, events: Evidence) -> Rise | None:
     first, last = max(times[during][0] - gap, 0), times[during][-1] + gap
     # A silence of a few of its usual gaps does not show that it has ended.
     last = events.span if events.span - last < 3 * gap else last
-    if not 1 / _TIME_BINS <= (last - first) / events.span < _LONGEST_SHARE:
+    shortest = max(events.span / _TIME_BINS, _SHORTEST_DAYS)
+    if not shortest <= last - first < _LONGEST_SHARE * events.span:
         return None
     volume = area * (last - first)
     added = _best_rate(rates[during], volume, rise.added)
@@ -202,10 +205,11 @@ def _is_a_sequence(rise: Rise, events: Evidence, members: Ints) -> bool:
     # tail is flatter, but has a busier time just before it.
     if late < _STEEPEST_FALL * early or before > early + late:
         return True
-    onset = slice(*np.searchsorted(events.exposure, rise.first + length * np.array([-0.5, 0.1])))
+    onset = slice(*np.searchsorted(events.exposure, rise.first + length * np.array([-0.5, 0.5])))
     reach_km = rise.radius_km + 2 * rupture_length_km(events.magnitude[onset])
     is_near = _squared_km(events.vectors[:, onset], rise.centre) <= reach_km**2
-    if (10 ** (events.magnitude[onset][is_near] - events.mc - _GENEROUS_BATH) > early + late).any():
+    bath = np.where(events.exposure[onset] < rise.first + 0.1 * length, _GENEROUS_BATH, _BATH)
+    if (is_near & (10 ** (events.magnitude[onset] - events.mc - bath) > early + late)).any():
         return True
     generous, background = events.generous()[members], events.background[members]
     doubtful = (generous > background + rise.added)[start:stop]

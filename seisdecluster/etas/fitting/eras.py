@@ -31,6 +31,7 @@ _TELLING_RISE = 1 / 3
 _LEAST_COMPLETE_FRACTION = 0.2
 # Networks seldom get worse. A slight fall with higher magnitudes is more often a new scale.
 _TELLING_FALL = 0.5
+_OMORI_GROWTH = 4
 _GAP_FRACTION, _MOST_STRAYS = 0.1, 3
 
 
@@ -83,7 +84,18 @@ def find_edges(
         lowest = int(np.argmin(heights))
         table[:, lowest] += table[:, lowest + 1]
         table, edges = np.delete(table, lowest + 1, axis=1), np.delete(edges, lowest + 1)
-    return edges
+    return np.delete(edges, np.arange(1, _decaying_steps(*table[:2]) + 1))
+
+
+def _decaying_steps(independent: Floats, lengths: Floats) -> int:
+    """How many of the first steps follow Omori's law, as when the mainshock precedes the catalog.
+
+    Those are falls to ever longer eras: two or more, or one to a much longer era.
+    """
+    ratios = independent[1:] / lengths[1:] / (independent[:-1] / lengths[:-1] + 1e-300)
+    is_decay = (ratios < 1) & (ratios > _GAP_FRACTION) & (np.diff(lengths) > 0)
+    count = int(np.cumprod(is_decay).sum())
+    return count if count > 1 or (count and lengths[1] > _OMORI_GROWTH * lengths[0]) else 0
 
 
 def _step_heights(table: Floats) -> Floats:
@@ -144,7 +156,7 @@ def judged_eras(history: History, edges: Floats, fractions: Floats, weights: Flo
 def _statuses(fractions: Floats, rises: Floats, counts: Ints, best: int) -> list[EraStatus]:
     """`rises` are in e-folds of the Gutenberg-Richter law, so a loss would be exp(-rise)."""
     beside = np.maximum(np.append(fractions[1:], 0), np.append(0, fractions[:-1]))
-    is_gap = (counts <= _MOST_STRAYS) & (fractions < _GAP_FRACTION * beside)
+    is_gap = (counts <= _MOST_STRAYS) & (fractions < _GAP_FRACTION * beside / counts.clip(1) ** 2)
     is_lower = fractions < np.where(np.arange(len(counts)) < best, 1 / _LEAST_STEP, _TELLING_FALL)
     misses_small = is_lower & (fractions > np.exp(-rises / _TELLING_RISE))
     is_incomplete = misses_small | (fractions < _LEAST_COMPLETE_FRACTION)

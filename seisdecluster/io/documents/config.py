@@ -23,6 +23,8 @@ def _to_version_2(values: Document) -> Document:
 _UPGRADES = (_to_version_2,)
 FORMAT_VERSION = len(_UPGRADES) + 1
 
+_KEY = re.compile(r"\s*(?:# )?(\w+)\s*=")
+_COMMENT = re.compile(r"""(?:[^#"']|"(?:[^"\\]|\\.)*"|'[^']*')*(#.*)""")
 _PREAMBLE = """\
 # Settings for seisdecluster; use them with --config. Command-line options override this file.
 # A setting that is commented out is unset, and its value is only an example.
@@ -43,6 +45,28 @@ def config_text(settings: Settings) -> str:
             else:
                 lines.append(f"{name} = {_toml(value)}")
     return "\n".join(lines) + "\n"
+
+
+def with_comments_of(earlier: Path, text: str) -> str:
+    """A new config's text, with the comments that the user wrote in the file that it replaces.
+
+    Each stands above the setting that it stood beside or before, or else at the end.
+    """
+    if not earlier.is_file():
+        return text
+    lines, ours = text.splitlines(), {*text.splitlines(), *config_text(Settings()).splitlines()}
+    comments: dict[str, list[str]] = {}
+    waiting: list[str] = []
+    for line in read_text(earlier).splitlines():
+        if line not in ours and (comment := _COMMENT.match(line)):
+            waiting.append(comment[1].rstrip())
+        if waiting and (key := _KEY.match(line)) and key[1] in Settings.model_fields:
+            comments.setdefault(key[1], []).extend(waiting)
+            waiting = []
+    merged = []
+    for line in lines:
+        merged += [*comments.pop(key[1] if (key := _KEY.match(line)) else "", []), line]
+    return "\n".join([*merged, *waiting]) + "\n"
 
 
 def load_settings(path: str | os.PathLike[str]) -> Settings:

@@ -6,7 +6,7 @@ from typing import Any
 
 from seisdecluster.etas.model import Model
 from seisdecluster.hazard.completeness import find_completeness_change, warn_of_change
-from seisdecluster.io.documents.config import config_text
+from seisdecluster.io.documents.config import config_text, with_comments_of
 from seisdecluster.io.documents.model import save_model
 from seisdecluster.io.files.output_directory import check_directory, output_directory
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
@@ -130,7 +130,8 @@ def _write(
             write_csv(comparison.events, staged / "events.csv")
             save_model(model, staged / "model.json")
             stored = settings.updated({"model": "model.json"}) if settings.model else settings
-            (staged / "config.toml").write_text(config_text(stored), encoding="utf-8")
+            config = with_comments_of(folder / "config.toml", config_text(stored))
+            (staged / "config.toml").write_text(config, encoding="utf-8")
         if settings.plots:
             with reporter.stage("draw"):
                 # Importing matplotlib takes a second that --no-plots need not pay.

@@ -29,6 +29,7 @@ _EVENTS_IN_RUNAWAYS = 10_000_000
 _EVENTS_PER_BATCH, _LARGEST_BATCH = 200_000, 500
 _EVENTS_WRITTEN = 5_000_000
 _MOST_EVENTS_WRITTEN = 50_000_000
+_MOST_EVENTS_SIMULATED = 200_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +73,7 @@ def plan(
             f"Each simulation would hold some {direct:.2g} events or more, which is too many. "
             "Shorten --days, or fit a model with a higher --mc."
         )
+    _check_total(direct * request.simulations)
     _warn_of_low_alpha(model, history.magnitude, candidates / direct, reporter)
     steps = _THRESHOLD_STEP * np.arange(-20, 21)
     larger = steps[(steps > lowest + TOLERANCE) & (steps < model.m_max - TOLERANCE)]
@@ -94,6 +96,7 @@ def plan(
         affordable = _EVENTS_IN_RUNAWAYS / (trial.capped.mean() * request.simulations)
         cap = min(cap, round(max(affordable, _LOWEST_CAP, 3 * direct)))
     mean_size = max(float(np.minimum(trial.above[:, 0], cap).mean()), 1)
+    _check_total(mean_size * request.simulations)
     smallest = _smallest_written(request, model, mean_size * request.simulations, reporter)
     size = int(np.clip(_EVENTS_PER_BATCH / mean_size, 1, _LARGEST_BATCH))
     batches = [
@@ -101,6 +104,15 @@ def plan(
         for number, first in enumerate(range(0, request.simulations, size), 1)
     ]
     return replace(simulator, max_events=cap, min_magnitude=smallest), batches
+
+
+def _check_total(events: float) -> None:
+    if events > _MOST_EVENTS_SIMULATED:
+        raise InputError(
+            f"The simulations would hold {events / 1e6:,.0f} million events or more, and the limit "
+            f"is {_MOST_EVENTS_SIMULATED / 1e6:,.0f} million. Shorten --days, or lower "
+            "--simulations."
+        )
 
 
 def _warn_of_low_alpha(model: Model, magnitude: Floats, shares: Floats, reporter: Reporter) -> None:

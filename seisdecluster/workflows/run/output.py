@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from seisdecluster.io.documents.config import config_text
+from seisdecluster.io.documents.config import config_text, with_comments_of
 from seisdecluster.io.documents.model import save_model
 from seisdecluster.io.documents.overlays import read_overlays
 from seisdecluster.io.files.output_directory import check_directory, output_directory
@@ -49,6 +49,9 @@ def write_run(
         with reporter.stage("write"):
             summary |= result.summary
             _write_data(result, staged, reporter)
+            config = config_text(_as_stored(result.settings))
+            config = with_comments_of(Path(folder) / "config.toml", config)
+            (staged / "config.toml").write_text(config, encoding="utf-8")
         if result.settings.plots:
             with reporter.stage("draw"):
                 from seisdecluster.workflows.run.figures.draw import plot_figures
@@ -60,7 +63,6 @@ def write_run(
             with reporter.stage("report"):
                 from seisdecluster.workflows.run.report.page import write_report
 
-                config = (staged / "config.toml").read_text(encoding="utf-8")
                 write_report(result, summary, config, staged / "report.html")
         summary["timings_s"] |= {name: round(s, 3) for name, s in reporter.timings_s.items()}
 
@@ -91,7 +93,6 @@ def _write_data(result: Result, folder: Path, reporter: Reporter) -> None:
     if result.sweep:
         # Built in memory, because HDF5's file locks fail on some network drives.
         (folder / "sweep.nc").write_bytes(result.sweep.curves.to_netcdf(engine="h5netcdf"))
-    (folder / "config.toml").write_text(config_text(_as_stored(result.settings)), encoding="utf-8")
 
 
 def _as_stored(settings: Settings) -> Settings:
