@@ -133,6 +133,7 @@ def _used(result):
 
 
 def _fit(path, options):
+    options = options | {"etas": "classic"}  # The model that the peers fit.
     table = sd.read_catalog(path)
     cost, model = timed(lambda: sd.fit(table, threads=1, **options))
     events = _used(sd.decluster(table, model=model, threads=1, draws=0, **options))
