@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from seisdecluster.arrays import Bools, Floats, Ints
+from seisdecluster.arrays import Bools, Floats, Ints, Times
 from seisdecluster.catalog import event_types, magnitudes
 from seisdecluster.catalog.completeness_table import Completeness, mc_at, raised_to, rows_within
 from seisdecluster.catalog.duplicates import find_duplicates, warn_of_near_duplicates
@@ -129,7 +129,7 @@ def select(
 
     least_km = _SMALL_CATALOG_REGION_KM if used.sum() < FEWEST_EVENTS else 0.1
     region = window.region or Region.around(latitude[used], longitude[used], least_km)
-    start, end = _period(window, time[used], reporter)
+    start, end = _period(window, time[used], settings, reporter)
     context = can_trigger & ~used & ~too_small & (time < time[used][-1])
     context[context] = within_reach(events[context], region, settings.margin_km)
     return Selection(
@@ -214,13 +214,15 @@ def _completeness(
 
 
 def _period(
-    window: Window, times: NDArray[np.datetime64], reporter: Reporter
+    window: Window, times: Times, settings: Settings, reporter: Reporter
 ) -> tuple[np.datetime64, np.datetime64]:
     start = times[0] if window.start is None else window.start
     end = times[-1] if window.end is None else window.end
     if end == start:
         return start, start + np.timedelta64(1, "D")
-    if len(times) >= FEWEST_EVENTS and (times[-1] - times[0]) / (end - start) < 0.8:
+    # The default finds such a time as a gap, and warns of it then.
+    is_fitted_as_quiet = settings.etas == "classic" and len(times) >= FEWEST_EVENTS
+    if is_fitted_as_quiet and (times[-1] - times[0]) / (end - start) < 0.8:
         reporter.warn(
             f"Events run only from {iso_time(times[0])} to {iso_time(times[-1])}, and the fit "
             "takes the rest of the period as quiet. If it is not covered, narrow --start and --end."
