@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+LOWEST := build/lowest
 
-.PHONY: demo test lint docs install lock
+.PHONY: demo test lint docs install lock test-lowest
 
 demo: $(INSTALLED)
 	$(BIN)/seisdecluster demo -o demo --overwrite
@@ -24,6 +25,14 @@ $(INSTALLED): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) -r requirements.lock -e .
 	touch $@
+
+# The tests, with the lowest version that pyproject.toml allows of each dependency. Needs uv.
+test-lowest:
+	uv venv --quiet --clear --python 3.11 $(LOWEST)
+	uv pip compile --quiet pyproject.toml --python $(LOWEST) --resolution lowest-direct \
+		--only-binary :all: --no-annotate --no-header >$(LOWEST)/all.txt
+	uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/all.txt -e '.[dev]'
+	$(LOWEST)/bin/pytest -q $(PYTEST_OPTIONS)
 
 # Needs uv.
 lock:

@@ -51,10 +51,16 @@ _PANELS = {
         "sheet": _Option("--sheet", str, "NAME", "The sheet of a workbook to read."),
         "encoding": _Option("--encoding", str, "NAME", "The text encoding, such as cp1254."),
         "depth_unit": _Option("--depth-unit", str, "km|m", "The unit of a table's depths."),
+        "magnitude_type": _Option(
+            "--magnitude-type", str, "A,B", "Of an event's magnitudes take this type, such as Mw."
+        ),
     },
     "Selecting": {
         "mc": _Option("--mc", str, "M", "The completeness magnitude; automatic by default."),
         "delta_m": _Option("--delta-m", str, "WIDTH", "The magnitude bin; automatic by default."),
+        "completeness": _Option(
+            "--completeness", Path, "FILE", "A table of years and completeness magnitudes."
+        ),
         "start": _Option("--start", str, "TIME", "Earlier events only trigger."),
         "end": _Option("--end", str, "TIME", "Events from this instant on are set aside."),
         "region": _Option("--region", str, "W,E,S,N|FILE", "A box in degrees, or a GeoJSON file."),
@@ -85,6 +91,15 @@ _PANELS = {
             "--keep", str, "mainshock|background", "Keep each cluster's largest or first event."
         ),
         "max_link_days": _Option("--max-link-days", float, "DAYS", "Cut longer links."),
+        "split_sequences": _Option(
+            "--split-sequences/--no-split-sequences",
+            bool,
+            " ",
+            "Keep large events that are years apart.",
+        ),
+        "label_below_mc": _Option(
+            "--label-below-mc/--no-label-below-mc", bool, " ", "Also label the events below mc."
+        ),
         "model": _Option("--model", Path, "MODEL.json", "Use a saved model in place of a fit."),
         "seed": _Option("--seed", int, "N", "The seed of any random draws."),
         "draws": _Option("--draws", int, "N", "The random draws behind p_mainshock."),

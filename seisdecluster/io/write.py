@@ -17,6 +17,7 @@ from seisdecluster.io.writers.csep import write_csep
 from seisdecluster.io.writers.csv import write_csv
 from seisdecluster.io.writers.geojson import write_geojson
 from seisdecluster.io.writers.hmtk import write_hmtk
+from seisdecluster.io.writers.other_software import warn_of_years_before_1, with_stand_in_depth
 from seisdecluster.io.writers.zmap import write_zmap
 from seisdecluster.progress import Reporter
 
@@ -75,6 +76,10 @@ def write_catalog(
         table = _typed(table)
         if not is_complete(table).all():
             raise InputError("Some records lack a time, a place or a magnitude. Write them as CSV.")
+    if name in ("hmtk", "pycsep"):
+        table = with_stand_in_depth(table, path, reporter.warn)
+    elif name == "zmap":
+        warn_of_years_before_1(table, reporter)
     written = table
     with staged_file(path, overwrite) as staged:
         if name == "quakeml":

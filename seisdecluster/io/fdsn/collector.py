@@ -1,6 +1,5 @@
 """Cover a query with requests of a size that the service will answer in full."""
 
-import io
 import time
 
 import numpy as np
@@ -10,7 +9,7 @@ from seisdecluster.errors import InputError
 from seisdecluster.io.fdsn.query import Query, Window
 from seisdecluster.io.fdsn.replies import Replies
 from seisdecluster.io.fdsn.service import Failed, Service, TooLarge
-from seisdecluster.io.quakeml import read_records
+from seisdecluster.io.files.staging import scratch_for
 from seisdecluster.io.times.parse import parse_times
 from seisdecluster.progress import Reporter, counted
 
@@ -47,7 +46,7 @@ class Collector:
             except TooLarge as refusal:
                 if window.seconds == 1:
                     raise InputError(
-                        f"{self._service.url} finds even one second too much, {window} "
+                        f"{self._service.url} refuses even one second as too large, {window} "
                         f"({refusal}). Raise --min-magnitude, or narrow --region."
                     ) from None
                 self._span = window.seconds // 2
@@ -55,15 +54,17 @@ class Collector:
                 self._back_off(window, failure)
 
     def _download(self, window: Window) -> None:
-        content = self._service.ask(window, self._query.boxes[window.box])
-        try:
-            records = read_records(io.BytesIO(content), "The reply", self._reporter)
-        except InputError:
-            raise Failed("the reply was cut off, or was not QuakeML", 200) from None
-        # Some services stop at their limit without a word. A reply that is smaller than an
-        # earlier one has not met it; any other is trusted only from its first to its last event.
-        is_whole = len(records) < self._most_events
-        self._replies.add(window if is_whole else _spanned(records, window), content, records)
+        with scratch_for(self._replies.folder, self._replies.folder) as scratch:
+            reply = scratch / "reply.xml.gz"
+            self._service.ask(window, self._query.boxes[window.box], reply)
+            try:
+                records = self._replies.read(reply, "The reply")
+            except InputError:
+                raise Failed("the reply was cut off, or was not QuakeML", 200) from None
+            # Some services stop at their limit without a word. A reply that is smaller than an
+            # earlier one has not met it; any other is trusted only from its first to last event.
+            is_whole = len(records) < self._most_events
+            self._replies.add(window if is_whole else _spanned(records, window), reply, records)
         self._most_events, self._failures = max(self._most_events, len(records)), 0
         if window.seconds == self._span and 2 * len(records) <= self._most_events:
             self._span *= 2

@@ -67,6 +67,8 @@ class Query:
             return [limits]
         west, east, south, north = self.region.bounds
         limits |= {"minlatitude": south, "maxlatitude": north}
+        if east - west >= 360:  # GeoNet turns both -180 and 180 into 180, and finds nothing.
+            return [limits]
         sides = [(max(west + turn, -180), min(east + turn, 180)) for turn in (360, 0, -360)]
         return [
             limits | {"minlongitude": round(left, 10), "maxlongitude": round(right, 10)}

@@ -1,6 +1,5 @@
 """The replies so far, kept in a folder beside the output so that a download can resume."""
 
-import gzip
 import hashlib
 import json
 import re
@@ -35,29 +34,32 @@ class Replies:
         self.paths: list[Path] = []
         self.records: list[pd.DataFrame] = []
         self._covered: list[Window] = []
-        self._last_number = 0
+        self._last_number, self._reporter = 0, reporter
         for path in sorted(self.folder.glob("*")):
             if name := _REPLY.fullmatch(path.name):
                 self._last_number, *window = map(int, name.groups())
                 # A damaged reply leaves a gap, which is asked for again.
-                with suppress(InputError), open_binary(path) as file:
-                    self._register(path, Window(*window), read_records(file, str(path), reporter))
+                with suppress(InputError):
+                    self._register(path, Window(*window), self.read(path, str(path)))
 
     @property
     def count(self) -> int:
         """The number of records, with their repeats."""
         return sum(map(len, self.records))
 
-    def add(self, window: Window, content: bytes, records: pd.DataFrame) -> None:
-        """Keep a reply that holds every event of `window`."""
+    def read(self, reply: Path, source: str) -> pd.DataFrame:
+        """The records of a reply."""
+        with open_binary(reply) as file:
+            return read_records(file, source, self._reporter)
+
+    def add(self, window: Window, reply: Path, records: pd.DataFrame) -> None:
+        """Move into the folder a reply that holds every event of `window`."""
         check_event_count(self.count + len(records), "The download")
         with staged_file(self.folder / _QUERY, overwrite=True) as staged:
             write_json(self._request, staged)
         self._last_number += 1
         path = self.folder / "{:07d}_{}_{}_{}.xml.gz".format(self._last_number, *window)
-        with staged_file(path, overwrite=True) as staged:
-            staged.write_bytes(gzip.compress(content, 1))
-        self._register(path, window, records)
+        self._register(reply.replace(path), window, records)
 
     def gaps(self, whole: Window) -> list[Window]:
         """The parts of a window that no reply covers, in time order."""

@@ -1,12 +1,16 @@
 """One request to a service through ObsPy's client, with every way it can fail sorted out."""
 
 import difflib
+import gzip
 import io
 import re
 import warnings
 from email.message import Message
+from http.client import IncompleteRead
+from pathlib import Path
 from typing import Any
 from urllib.request import BaseHandler
+from urllib.response import addinfourl
 
 from obspy import UTCDateTime
 from obspy.clients.fdsn import Client
@@ -17,6 +21,7 @@ from seisdecluster.io.fdsn.query import Window
 from seisdecluster.version import __version__
 
 _NO_EVENTS = b"<eventParameters/>"
+_CHUNK_BYTES = 2**16
 _TIMEOUT_SECONDS = 300
 # The standard's code for too many events is 413, but USGS and others explain it in a 400.
 _TOO_MANY = re.compile(r"exceed|too (many|much|large|big)|\blimit\b", re.IGNORECASE)
@@ -36,16 +41,39 @@ class Failed(Exception):
 
 
 class _Listener(BaseHandler):
-    """Keeps a reply's status and headers, which ObsPy's exceptions leave out."""
+    """Takes a reply before ObsPy does, which would hold all of it in memory and drop its status."""
 
-    status: int | None = None
-    headers = Message()
+    def expect(self, file: io.BufferedIOBase) -> None:
+        """Write the body of the next reply to this file."""
+        self._file, self.is_empty = file, True
+        self.status: int | None = None
+        self.headers = Message()
+        self.disk_error: OSError | None = None
 
     def http_response(self, _: Any, response: Any) -> Any:
         self.status, self.headers = response.status, response.headers
-        return response
+        if response.status != 200:
+            return response
+        with response:
+            is_packed = response.headers.get("Content-Encoding") == "gzip"
+            body = gzip.GzipFile(fileobj=response) if is_packed else response
+            while chunk := body.read(_CHUNK_BYTES):
+                self._write(chunk)
+            if response.length:  # Fewer bytes than were announced.
+                raise IncompleteRead(b"")
+        spent: Any = addinfourl(io.BytesIO(), Message(), response.url, 200)
+        spent.msg = response.msg
+        return spent
 
     https_response = http_response
+
+    def _write(self, chunk: bytes) -> None:
+        self.is_empty &= chunk.isspace()
+        try:
+            self._file.write(chunk)
+        except OSError as error:  # ObsPy would report it as a fault of the network.
+            self.disk_error = error
+            raise
 
 
 class Service:
@@ -56,21 +84,29 @@ class Service:
         self._client._url_opener.add_handler(self._listener)
         self.url: str = self._client._build_url("event", "query")
 
-    def ask(self, window: Window, limits: dict[str, Any]) -> bytes:
-        """The reply, which should be QuakeML. Raises `TooLarge`, `Failed` or `InputError`."""
-        # An empty 200 is either "no events" or a reply cut at its start, so ask once more.
-        return self._get(window, limits) or self._get(window, limits) or _NO_EVENTS
+    def ask(self, window: Window, limits: dict[str, Any], path: Path) -> None:
+        """Write the reply, which should be QuakeML, to a gzip file.
 
-    def _get(self, window: Window, limits: dict[str, Any]) -> bytes:
-        reply, self._listener.status = io.BytesIO(), None
+        Raises `TooLarge`, `Failed` or `InputError`, and `OSError` if the file cannot be written.
+        """
+        # An empty 200 is either "no events" or a reply cut at its start, so ask once more.
+        for _ in range(2):
+            with gzip.open(path, "wb", 1) as file:
+                self._get(window, limits, file)
+            if not self._listener.is_empty:
+                return
+            if self._listener.status == 204:
+                break
+        path.write_bytes(gzip.compress(_NO_EVENTS))
+
+    def _get(self, window: Window, limits: dict[str, Any], file: io.BufferedIOBase) -> None:
+        self._listener.expect(file)
         start, end = UTCDateTime(window.start), UTCDateTime(window.end)
         try:
-            self._client.get_events(start, end, filename=reply, **limits)
+            self._client.get_events(start, end, filename=io.BytesIO(), **limits)
         except Exception as error:  # ObsPy passes on those of http.client, gzip and the socket.
-            if self._listener.status == 204:
-                return _NO_EVENTS
-            raise self._meaning(error) from None
-        return reply.getvalue().strip()
+            if self._listener.status != 204:
+                raise self._listener.disk_error or self._meaning(error) from None
 
     def _meaning(self, error: Exception) -> Exception:
         status = self._listener.status

@@ -9,14 +9,15 @@ from typing import Any
 
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.json_file import write_json
-from seisdecluster.io.files.staging import (
-    STAGING_PREFIX,
-    check_writable,
-    files_in,
-    staged_directory,
-)
+from seisdecluster.io.files.scratch import STAGING_PREFIX, files_in
+from seisdecluster.io.files.staging import check_writable, staged_directory
 
 SUMMARY = "summary.json"
+# By a file that only this command writes, and that it has written in every release.
+_COMMANDS = {
+    "clusters.csv": "run", "methods.csv": "compare", "catalogs.csv": "forecast",
+    "sequence.csv": "sequence", "recovery.csv": "validate",
+}  # fmt: skip
 
 
 def check_directory(
@@ -30,13 +31,14 @@ def check_directory(
     check_writable(folder, folder)
     if not folder.exists():
         return []
+    names, earlier = list(names), _earlier_files(folder)
+    _check_same_command(folder, earlier, names)
     occupied = any(not entry.name.startswith(STAGING_PREFIX) for entry in folder.iterdir())
     if occupied and not overwrite:
         raise InputError(
             f"{folder} is not empty. Pass --overwrite to replace an earlier run there, or choose "
             "another folder."
         )
-    earlier = _earlier_files(folder)
     earlier += _derived_files(folder) if earlier else []
     for name in (*names, SUMMARY):
         if os.path.lexists(folder / name) and name not in earlier:
@@ -63,7 +65,20 @@ def output_directory(
     with staged_directory(folder, check_directory(folder, overwrite, names)) as staged:
         yield staged
         files = sorted({*files_in(staged), SUMMARY})
+        _check_same_command(folder, _earlier_files(folder), files)
         write_json({**summary, "files": files}, staged / SUMMARY)
+
+
+def _check_same_command(folder: Path, earlier: list[str], names: list[str]) -> None:
+    theirs, ours = (
+        next((_COMMANDS[name] for name in files if name in _COMMANDS), None)
+        for files in (earlier, names)
+    )
+    if theirs and ours and theirs != ours:
+        raise InputError(
+            f"{folder} holds the output of `{theirs}`, which `{ours}` does not replace, even with "
+            f"--overwrite. Choose another folder, such as {folder / ours}."
+        )
 
 
 def _summary(folder: Path) -> dict[str, Any]:

@@ -1,16 +1,16 @@
 """Outputs that appear whole or not at all: written aside, then moved into place."""
 
 import os
-import secrets
-import shutil
-import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from seisdecluster.errors import InputError
+from seisdecluster.io.files.scratch import NEW, OLD, REPLACED, files_in, scratch_folder
 
-STAGING_PREFIX = ".seisdecluster-"
+__all__ = [
+    "check_file", "check_writable", "files_in", "scratch_for", "staged_directory", "staged_file",
+]  # fmt: skip
 
 
 @contextmanager
@@ -24,13 +24,16 @@ def _explained(target: Path) -> Iterator[None]:
         ) from error
 
 
-def _nearest_existing(path: Path) -> Path:
-    return next(folder for folder in (path, *path.parents) if folder.exists())
+@contextmanager
+def scratch_for(folder: Path, target: Path) -> Iterator[Path]:
+    """Yield a scratch folder for making `target` in `folder`. A failure is an `InputError`."""
+    with _explained(target), scratch_folder(folder.resolve()) as scratch:
+        yield scratch
 
 
 def check_writable(folder: Path, target: Path) -> None:
     """Fail now, and not after a long fit, if `target` cannot be made in `folder`."""
-    with _explained(target), tempfile.TemporaryFile(dir=_nearest_existing(folder.resolve())):
+    with scratch_for(folder, target):
         pass
 
 
@@ -49,47 +52,33 @@ def check_file(path: Path, overwrite: bool, inputs: Iterable[Path] = ()) -> None
 
 
 @contextmanager
-def _scratch(folder: Path) -> Iterator[Path]:
-    # Not mkdtemp, whose private permissions would stay with the output.
-    scratch = _nearest_existing(folder) / f"{STAGING_PREFIX}{secrets.token_hex(6)}"
-    try:
-        scratch.mkdir()
-        yield scratch
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
-
-
-@contextmanager
 def staged_file(path: Path, overwrite: bool) -> Iterator[Path]:
     """Yield a path to write to, which becomes `path` if all goes well."""
     check_file(path, overwrite)
     target = path.resolve()
-    with _explained(path), _scratch(target.parent) as scratch:
-        yield scratch / target.name
+    with scratch_for(target.parent, path) as scratch:
+        (scratch / NEW).mkdir()
+        yield scratch / NEW / target.name
         target.parent.mkdir(parents=True, exist_ok=True)
-        (scratch / target.name).replace(target)
-
-
-def files_in(folder: Path) -> list[str]:
-    """The files below a folder, as sorted relative paths."""
-    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+        (scratch / NEW / target.name).replace(target)
 
 
 @contextmanager
 def staged_directory(path: Path, replaces: Collection[str]) -> Iterator[Path]:
     """Yield a folder to fill, whose files enter `path` in place of those it `replaces`."""
     target = path.resolve()
-    with _explained(path), _scratch(target) as scratch:
-        new = scratch / "new"
-        new.mkdir()
+    with scratch_for(target, path) as scratch:
+        new, old = (scratch / part / target.relative_to(scratch.parent) for part in (NEW, OLD))
+        new.mkdir(parents=True)
         yield new
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
             new.rename(target)
             return
-        retired = [(target / name, scratch / "old" / name) for name in replaces]
+        old.mkdir(parents=True)
+        retired = [(target / name, old / name) for name in replaces if (target / name).is_file()]
         arriving = [(new / name, target / name) for name in files_in(new)]
-        _move_all([move for move in retired if move[0].is_file()] + arriving)
+        _move_all([*retired, (scratch / OLD, scratch / REPLACED), *arriving])
         folders = {target / folder for name in replaces for folder in Path(name).parents}
         for folder in sorted(folders - {target}, reverse=True):
             with suppress(OSError):  # It still holds files.

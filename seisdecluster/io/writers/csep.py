@@ -8,11 +8,11 @@ import pandas as pd
 
 from seisdecluster.arrays import Ints
 from seisdecluster.io.writers.csv import csv_cells
+from seisdecluster.io.writers.other_software import is_before_year_1, with_stand_in_depth
 from seisdecluster.io.writers.rows import blocks, cells, escaped, open_text
 from seisdecluster.progress import Reporter, counted
 
 _HEADER = "lon,lat,mag,time_string,depth,catalog_id,event_id\n"
-_FIRST_TIME = np.datetime64("0001-01-01", "us")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
@@ -31,9 +31,11 @@ def write_csep(
     """
     events = table.reindex(columns=["event_id", "time", "longitude", "latitude", "magnitude"])
     events = events.assign(depth=table["depth"], catalog_id=_catalog_ids(table))
-    if (ancient := events["time"].to_numpy() < _FIRST_TIME).any():
+    reporter = reporter or Reporter()
+    events = with_stand_in_depth(events, path, reporter.note)
+    if (ancient := is_before_year_1(events)).any():
         events = events[~ancient]
-        (reporter or Reporter()).warn(
+        reporter.warn(
             f"Left {counted(int(ancient.sum()), 'event')} from before the year 1 out of "
             f"{path.name}, because pyCSEP cannot read such dates."
         )
@@ -59,10 +61,10 @@ def _catalog_ids(table: pd.DataFrame) -> Ints | int:
 def _text(events: pd.DataFrame) -> str:
     is_marker = events["time"].isna().to_numpy()
     times = np.datetime_as_string(events["time"].to_numpy(), unit="us")
-    depths = np.array(cells(events["depth"], "nan"), object)
     columns = (
         *(cells(events[name]) for name in ("longitude", "latitude", "magnitude")),
-        *(np.where(is_marker, "", text).tolist() for text in (times, depths)),
+        np.where(is_marker, "", times).tolist(),
+        cells(events["depth"]),
         cells(events["catalog_id"]),
         escaped(csv_cells(events["event_id"]), _NOT_ASCII, _in_ascii),
     )

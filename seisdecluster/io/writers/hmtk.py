@@ -7,7 +7,9 @@ import pandas as pd
 
 from seisdecluster.catalog.table import COLUMNS, spare_name
 from seisdecluster.io.writers.csv import write_csv
+from seisdecluster.io.writers.other_software import with_stand_in_depth
 from seisdecluster.io.writers.rows import calendar_fields
+from seisdecluster.progress import Reporter
 
 _FLAGS = {"foreshock": -1, "single": 0, "mainshock": 0, "aftershock": 1}
 # The toolkit skips columns that it does not know, but stops at anything but numbers in these.
@@ -18,9 +20,9 @@ _NUMERIC = {
 }  # fmt: skip
 
 
-def write_hmtk(table: pd.DataFrame, path: Path) -> None:
+def write_hmtk(table: pd.DataFrame, path: Path, reporter: Reporter | None = None) -> None:
     """Write complete events with all their columns, and `vcl` and `flagvector` if labelled."""
-    table = table.reset_index(drop=True)
+    table = with_stand_in_depth(table, path, (reporter or Reporter()).note).reset_index(drop=True)
     parts = [
         table["event_id"].rename("eventID"),
         calendar_fields(table["time"]),
