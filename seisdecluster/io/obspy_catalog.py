@@ -1,7 +1,7 @@
 """ObsPy `Catalog` objects, in and out."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -15,10 +15,13 @@ if TYPE_CHECKING:
 
 
 def from_obspy(
-    catalog: "Catalog", reporter: Reporter, source: str = "the ObsPy catalog"
+    catalog: "Catalog",
+    reporter: Reporter,
+    source: str = "the ObsPy catalog",
+    wanted: Sequence[str] = (),
 ) -> pd.DataFrame:
     """The event table of an ObsPy catalog, by the same rules as for a QuakeML file."""
-    return table_of_events(map(obspy_record, catalog), source, reporter)
+    return table_of_events((obspy_record(event, wanted) for event in catalog), source, reporter)
 
 
 def to_obspy(table: pd.DataFrame, originals: Iterable[Any] = ()) -> "Catalog":

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import pandas as pd
 
+from seisdecluster.catalog.magnitude_conversions import converted
+from seisdecluster.catalog.magnitude_types import counts_by_type, listed, warn_of_other_types
 from seisdecluster.catalog.table import REQUIRED, with_ids
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.source import check_event_count
 from seisdecluster.io.obspy_catalog import from_obspy
-from seisdecluster.io.readers.detection import read_file
+from seisdecluster.io.readers.detection import read_file, with_table_options
 from seisdecluster.io.tables.event_table import to_event_table
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
@@ -44,7 +46,13 @@ def read_table(catalog: CatalogLike, settings: Settings, reporter: Reporter) -> 
     for name in empty:
         reporter.warn(f"{name} holds no events.")
     check_event_count(sum(map(len, tables)), "The catalog")
-    return with_ids(pd.concat([table for table in tables if len(table)], ignore_index=True))
+    table = with_ids(pd.concat([table for table in tables if len(table)], ignore_index=True))
+    if len(counts := counts_by_type(table)) > 1:
+        reporter.note(f"The magnitudes as read are of several types: {listed(counts)}.")
+    if settings.magnitude_conversions:
+        return converted(table, settings.magnitude_conversions, reporter)
+    warn_of_other_types(table, settings.magnitude_type, reporter)
+    return table
 
 
 def _read_part(part: Any, settings: Settings, reporter: Reporter) -> pd.DataFrame:
@@ -55,7 +63,8 @@ def _read_part(part: Any, settings: Settings, reporter: Reporter) -> pd.DataFram
     from obspy import Catalog
 
     if isinstance(part, Catalog):
-        return from_obspy(part, reporter)
+        table = from_obspy(part, reporter, wanted=settings.magnitude_type)
+        return with_table_options(table, "The ObsPy catalog", settings, reporter)
     raise InputError(
         f"Cannot read a {type(part).__name__} as a catalog. Give a path, a pandas DataFrame or an "
         "ObsPy Catalog."

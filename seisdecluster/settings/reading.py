@@ -5,17 +5,21 @@ from typing import Any, Literal, get_args
 
 from pydantic import field_validator
 
+from seisdecluster.settings.conversions import Conversion
 from seisdecluster.settings.fields import Group, Number, setting
 
 ColumnField = Literal[
     "event_id", "date", "time", "year", "month", "day", "hour", "minute", "second",
-    "latitude", "longitude", "depth", "magnitude", "event_type",
+    "latitude", "longitude", "depth", "magnitude", "event_type", "magnitude_type",
+    "day_of_year", "millisecond", "am_pm", "time_zone",
+    "latitude_minutes", "latitude_seconds", "latitude_hemisphere",
+    "longitude_minutes", "longitude_seconds", "longitude_hemisphere",
 ]  # fmt: skip
 Format = Literal[
     "auto", "csv", "quakeml", "geojson", "xlsx", "comcat", "fdsn-text", "scedc", "isc-gem", "hmtk",
     "pycsep", "geonet", "zmap", "hypodd", "growclust", "hauksson", "ndk", "nordic", "scml",
     "cmtsolution", "csz", "evt", "fnetmt", "focmec", "gse2", "hypoddpha", "ims10bulletin", "mchedr",
-    "nlloc_hyp", "scardec",
+    "nlloc_hyp", "scardec", "isf", "jma", "pde", "centennial", "parquet", "mat",
 ]  # fmt: skip
 # Other spellings of formats, among them ObsPy's.
 _FORMAT_ALIASES = {
@@ -34,9 +38,9 @@ class Reading(Group):
     )
     columns: dict[ColumnField, str] = setting(
         {},
-        "The header, or the number from 1, of the column that holds a field. Fields: event_id, "
-        "date, time, year, month, day, hour, minute, second, latitude, longitude, depth, "
-        "magnitude, event_type. An empty header means that no column holds the field.",
+        "The header, or the number from 1, of the column that holds a field. Fields: "
+        f"{', '.join(get_args(ColumnField))}. An empty header means that no column holds the "
+        "field.",
         {"magnitude": "ML"},
     )
     date_order: Literal["auto", "dmy", "mdy"] = setting(
@@ -49,12 +53,28 @@ class Reading(Group):
         "auto", 'The unit of a table\'s depths: "km", "m", or "auto" for the header\'s, else km.'
     )
     sheet: str | None = setting(
-        None, "The sheet of a workbook. Unset: the only one that holds a catalog.", "Events"
+        None,
+        "The sheet of a workbook, or the variable of a MATLAB file. Unset: the only one that holds "
+        "a catalog.",
+        "Events",
     )
     encoding: str = setting(
         "auto",
         'The encoding of text files, such as "cp1254", or "auto" for Unicode, else the likeliest '
         "code page.",
+    )
+    magnitude_type: tuple[str, ...] = setting(
+        (),
+        "Where an event has several magnitudes, the types to take, best first. Unset: the "
+        "preferred magnitude; else a moment magnitude; else one of the prime origin.",
+        ["Mw", "Ms", "mb"],
+    )
+    magnitude_conversions: tuple[str, ...] = setting(
+        (),
+        "Linear conversions, each with an optional range. The first that covers a magnitude is "
+        'applied, and the value as read is kept in original_magnitude. The type "unknown" stands '
+        "for magnitudes that have none.",
+        ["Mw = 0.85 mb + 1.03 from 3.5 to 6.2", "Mw = ML"],
     )
 
     @field_validator("format", mode="before")
@@ -70,6 +90,20 @@ class Reading(Group):
         if not isinstance(value, dict):
             return value
         return {field: str(name) if type(name) is int else name for field, name in value.items()}
+
+    @field_validator("magnitude_type", "magnitude_conversions", mode="before")
+    @classmethod
+    def _text_as_list(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            return [part.strip() for part in value.split(",") if part.strip()]
+        return () if value is None else value
+
+    @field_validator("magnitude_conversions")
+    @classmethod
+    def _linear(cls, formulas: tuple[str, ...]) -> tuple[str, ...]:
+        for formula in formulas:
+            Conversion.parse(formula)
+        return formulas
 
     @field_validator("encoding")
     @classmethod

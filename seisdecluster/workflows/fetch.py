@@ -1,6 +1,6 @@
 """The `fetch` job."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from seisdecluster.catalog.magnitude_types import warn_of_other_types
 from seisdecluster.catalog.table import canonical_order, with_ids
 from seisdecluster.errors import InputError
 from seisdecluster.io.documents.region import region_of
@@ -35,6 +36,7 @@ def fetch(
     min_magnitude: float | None = None,
     max_magnitude: float | None = None,
     max_depth: float | None = None,
+    magnitude_type: str | Sequence[str] | None = None,
     to: str | None = None,
     overwrite: bool = False,
     reporter: Reporter | None = None,
@@ -52,11 +54,13 @@ def fetch(
         min_magnitude: the smallest magnitude.
         max_magnitude: the largest magnitude.
         max_depth: the greatest depth, in km.
+        magnitude_type: the types to take, best first, where an event has several magnitudes.
         reporter: receives progress and warnings.
     """
     output, reporter, service = Path(output), reporter or Reporter(), Service(provider)
     given = {"start": start, "end": end, "region": region, "max_depth": max_depth}
-    settings, now = Settings().updated(given), np.datetime64("now", "s")
+    settings = Settings().updated(given | {"magnitude_type": magnitude_type})
+    now = np.datetime64("now", "s")
     query = Query(
         parse_time(settings.start or "", "--start"),
         now if settings.end is None else min(parse_time(settings.end, "--end"), now),
@@ -68,12 +72,13 @@ def fetch(
     output_format(output, to)
     check_file(output, overwrite)
     request = {"url": service.url, "start": settings.start, "end": settings.end}
-    replies = Replies(output, request | {"boxes": query.boxes}, reporter)
+    replies = Replies(output, request | {"boxes": query.boxes}, reporter, settings.magnitude_type)
     with _resumable(replies, reporter):
         with reporter.stage("fetch"):
             Collector(service, query, replies, reporter).run()
             events = _events(replies, query, reporter) if replies.count else pd.DataFrame()
         if len(events):
+            warn_of_other_types(events, settings.magnitude_type, reporter)
             with reporter.stage("write"):
                 events = write_catalog(
                     events,

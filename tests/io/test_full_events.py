@@ -29,6 +29,7 @@ def full_event(name, days, latitude, magnitude):
         resource_id=f"smi:test/{name}",
         event_type="earthquake",
         preferred_origin_id=f"smi:test/{name}/o0",
+        preferred_magnitude_id=f"smi:test/{name}/m0",
         origins=origins,
         picks=[pick],
         magnitudes=[

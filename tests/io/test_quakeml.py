@@ -12,7 +12,7 @@ from obspy.io.quakeml.core import _validate
 from reference import events_at
 
 import seisdecluster as sd
-from seisdecluster.io.files import source
+from seisdecluster.io.files import source, xml
 from seisdecluster.io.quakeml import records as quakeml_records
 from seisdecluster.io.quakeml import stream as quakeml_stream
 
@@ -125,7 +125,7 @@ def test_only_a_few_events_are_in_memory_at_a_time():
 def test_chunks_and_blocks_leave_no_seams(write, monkeypatch):
     text = repeated(7).replace("<value>4<", "<value>big<", 1)
     whole = sd.read_catalog(write(text, "events.xml"))
-    monkeypatch.setattr(quakeml_stream, "_CHUNK_CHARACTERS", 37)
+    monkeypatch.setattr(xml, "_CHUNK_CHARACTERS", 37)
     monkeypatch.setattr(quakeml_records, "_BLOCK_EVENTS", 3)
     pd.testing.assert_frame_equal(sd.read_catalog(write(text, "events.xml")), whole)
     assert (whole.input_magnitude[0], whole.magnitude[1:].tolist()) == ("big", [4] * 6)

@@ -34,6 +34,10 @@ def table():
     return events.assign(depth=[8.25, np.nan, -1.5], place=["Ürümqi", "a, b", "c"])
 
 
+def as_written(events, to):
+    return events.fillna({"depth": 10.0}) if to in ("hmtk", "pycsep") else events
+
+
 def csv_rows(path):
     with path.open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
@@ -75,6 +79,7 @@ def test_what_is_written_reads_back_exactly(tmp_path_factory, to, data):
     events = data.draw(catalogs(first_year=1 if to == "pycsep" else -999))
     path = tmp_path_factory.mktemp("trip") / "catalog"
     sd.write_catalog(events, path, to=to)
+    events = as_written(events, to)
     kept = list(events) if to in WITH_ALL_COLUMNS else VALUES
     pd.testing.assert_frame_equal(sd.read_catalog(path)[kept], events[kept], check_exact=True)
 
@@ -96,7 +101,7 @@ def test_text_that_looks_like_code_stays_text(tmp_path, to):
     events = table_of(*[(k, 30, 10, 4) for k in range(len(HOSTILE))])
     events = events.assign(event_id=[text.strip() for text in HOSTILE], place=HOSTILE[::-1])
     sd.write_catalog(events, tmp_path / "out", to=to)
-    pd.testing.assert_frame_equal(sd.read_catalog(tmp_path / "out"), events)
+    pd.testing.assert_frame_equal(sd.read_catalog(tmp_path / "out"), as_written(events, to))
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
     if to == "quakeml":
         assert "<script" not in (tmp_path / "out").read_text()
@@ -136,7 +141,7 @@ def test_every_comcat_column_survives_on_its_row(shared, tmp_path, to):
 @pytest.mark.parametrize("to", FORMATS)
 def test_columns_that_a_format_cannot_hold_are_named(table, tmp_path, to):
     reporter = sd.Reporter()
-    sd.write_catalog(table, tmp_path / "out", to=to, reporter=reporter)
+    sd.write_catalog(table.assign(depth=5.0), tmp_path / "out", to=to, reporter=reporter)
     lost = {"zmap": "for event_id, place.", "pycsep": "for place."}
     assert [lost[to] in warning for warning in reporter.warnings] == [True] * (to in lost)
 
@@ -171,7 +176,7 @@ def test_pycsep_reads_a_catalog_and_counts_a_forecasts_empty_catalogs(table, tmp
     assert catalog.get_event_ids().tolist() == [b"a,b", b"\\xe9", b"c"]
     assert catalog.get_epoch_times().tolist() == (table.time.astype(int) // 1000).tolist()
     for name in VALUES[1:]:
-        np.testing.assert_array_equal(catalog.catalog[name], table[name])
+        np.testing.assert_array_equal(catalog.catalog[name], as_written(table, "pycsep")[name])
     write_csep(table.assign(catalog_id=[3, 1, 3]), tmp_path / "many.csv", n_catalogs=6)
     forecast = csep.load_catalog_forecast(str(tmp_path / "many.csv"))
     assert [catalog.event_count for catalog in forecast] == [0, 1, 0, 2, 0, 0]
@@ -188,7 +193,7 @@ def test_hmtk_numbers_clusters_from_the_largest_mainshock_down(tmp_path):
     written = csv_rows(tmp_path / "out.csv")
     header = "eventID,year,month,day,hour,minute,second,longitude,latitude,depth,magnitude"
     assert ",".join(written[0]).startswith(header)
-    assert ",".join(written[1].values()).startswith("e1,2020,1,2,12,0,0.0,20.0,35.0,,3.0,")
+    assert ",".join(written[1].values()).startswith("e1,2020,1,2,12,0,0.0,20.0,35.0,10.0,3.0,")
     assert [row["vcl"] for row in written] == ["2", "2", "0", "1", "1", "1", ""]
     assert [row["flagvector"] for row in written] == ["0", "1", "0", "-1", "0", "1", ""]
     assert (written[0]["input_year"], written[0]["input_flag"]) == ("mine", "not a number")

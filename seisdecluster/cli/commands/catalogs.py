@@ -7,7 +7,7 @@ import typer
 
 import seisdecluster
 from seisdecluster.cli.options import Catalogs, Overwrite, Quiet, takes_settings, to_settings
-from seisdecluster.cli.terminal import close, job
+from seisdecluster.cli.terminal import close, job, printable
 from seisdecluster.progress import counted
 
 if TYPE_CHECKING:
@@ -67,6 +67,10 @@ def fetch(
     max_depth: Annotated[
         float | None, typer.Option(metavar="KM", help="The greatest depth.")
     ] = None,
+    magnitude_type: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Of an event's magnitudes take this type, such as Mw."),
+    ] = None,
     to: To = None,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
@@ -82,6 +86,7 @@ def fetch(
             min_magnitude=min_magnitude,
             max_magnitude=max_magnitude,
             max_depth=max_depth,
+            magnitude_type=magnitude_type,
             to=to,
             overwrite=overwrite,
             reporter=reporter,
@@ -90,16 +95,18 @@ def fetch(
 
 
 def _described(events: "pd.DataFrame") -> str:
+    from seisdecluster.catalog.magnitude_types import counts_by_type, listed
     from seisdecluster.catalog.times import iso_time
 
     if events.empty:
         return "0 events"
     times, magnitudes = events["time"].to_numpy(), events["magnitude"]
     first, last = (iso_time(time).partition("T")[0] for time in (times.min(), times.max()))
+    types = counts_by_type(events)
     return (
         f"{counted(len(events), 'event')} from {first} to {last}, "
         f"M {magnitudes.min():.1f} to {magnitudes.max():.1f}"
-    )
+    ) + (printable(f" ({listed(types)})") if len(types) > 1 else "")
 
 
 COMMANDS = [convert, fetch]

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -27,14 +28,16 @@ _REPLY = re.compile(r"(\d+)_(\d+)_(-?\d+)_(-?\d+)\.xml\.gz")
 class Replies:
     """What has been downloaded for one request of the user's. Another gets another folder."""
 
-    def __init__(self, output: Path, request: dict[str, Any], reporter: Reporter) -> None:
+    def __init__(
+        self, output: Path, request: dict[str, Any], reporter: Reporter, wanted: Sequence[str] = ()
+    ) -> None:
         self._request = {"format_version": FORMAT_VERSION, **request}
         digest = hashlib.sha256(json.dumps(self._request, sort_keys=True).encode()).hexdigest()
         self.folder = output.with_name(f"{output.name}.partial-{digest[:12]}")
         self.paths: list[Path] = []
         self.records: list[pd.DataFrame] = []
         self._covered: list[Window] = []
-        self._last_number, self._reporter = 0, reporter
+        self._last_number, self._reporter, self._wanted = 0, reporter, wanted
         for path in sorted(self.folder.glob("*")):
             if name := _REPLY.fullmatch(path.name):
                 self._last_number, *window = map(int, name.groups())
@@ -50,7 +53,7 @@ class Replies:
     def read(self, reply: Path, source: str) -> pd.DataFrame:
         """The records of a reply."""
         with open_binary(reply) as file:
-            return read_records(file, source, self._reporter)
+            return read_records(file, source, self._reporter, self._wanted)
 
     def add(self, window: Window, reply: Path, records: pd.DataFrame) -> None:
         """Move into the folder a reply that holds every event of `window`."""

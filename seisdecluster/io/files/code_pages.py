@@ -2,6 +2,8 @@
 
 import re
 
+from seisdecluster.io.tables.field_names import field_named
+
 CODE_PAGES = {
     "cp1252": "Windows-1252 (Western)",
     "cp1254": "Windows-1254 (Turkish)",
@@ -34,6 +36,10 @@ _ALPHABETS = {
 def guess_code_page(words: list[bytes]) -> str:
     """A key of `CODE_PAGES`, from words that each hold some byte beyond ASCII."""
     sample = b" ".join(words)
+    # Headers that come out as known names are surer than statistics on a few words.
+    known = {page: _count_names(words[:50], page) for page in CODE_PAGES}
+    if sorted(known.values())[-1] >= max(2, sorted(known.values())[-2] + 1):
+        return max(known, key=known.__getitem__)
     if len(re.findall(rb"[\x80-\xff]", sample)) > 1.2 * len(re.findall(rb"[A-Za-z]", sample)):
         from charset_normalizer import from_bytes
 
@@ -51,3 +57,8 @@ def guess_code_page(words: list[bytes]) -> str:
     # Western names mix languages, so that page is also what is left when none fits well.
     best = max(_ALPHABETS, key=fit)
     return best if fit(best) > 0.85 else "cp1252"
+
+
+def _count_names(words: list[bytes], page: str) -> int:
+    names = (word.decode(page, "replace") for word in words)
+    return sum(field_named(name) is not None and "\ufffd" not in name for name in names)

@@ -51,6 +51,19 @@ def check_size(size: int, path: Path, stored_size: int, limit: int = MAX_LOADED_
 
 
 @contextmanager
+def parsing(path: Path, kind: str, remedy: str) -> Iterator[None]:
+    """Turn whatever a library raises on a damaged binary file into an `InputError`."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A panic in Rust is not an `Exception`.
+        raise InputError(
+            f"{path} cannot be opened as {kind} ({str(error)[:100]}). {remedy}"
+        ) from None
+
+
+@contextmanager
 def open_binary(path: Path, limit: int = MAX_STREAMED_BYTES) -> Iterator[IO[bytes]]:
     """A file's content as a seekable stream, unpacked if it is gzip, bzip2 or xz.
 

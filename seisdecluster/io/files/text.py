@@ -23,6 +23,7 @@ _UTF_8 = "utf-8-sig"
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _WORD = re.compile(r'[^\s,;|"]{1,200}', re.ASCII)
+_HEAD_BYTES = 2**16
 _CHUNK_BYTES = 2**20
 _SAMPLE_WORDS = 300
 
@@ -52,6 +53,12 @@ def marked_encoding(head: bytes) -> str:
     if head[0:8:2] == bytes(4) and all(head[1:8:2]):
         return "utf-16-be"
     return _UTF_8
+
+
+def head_text(path: Path) -> str:
+    """The start of a file, decoded well enough to tell its format by."""
+    head = read_bytes(path, _HEAD_BYTES)
+    return head.decode(marked_encoding(head), "ignore").lstrip("\ufeff")
 
 
 def find_encoding(path: Path, reporter: Reporter, stated: str = "auto") -> str:
@@ -94,6 +101,14 @@ def read_text(path: Path, reporter: Reporter | None = None, encoding: str = "aut
     """A file's text. What is not Unicode is read in its likeliest code page, with a warning."""
     with open_text(path, find_encoding(path, reporter or Reporter(), encoding)) as file:
         return file.read().lstrip("\ufeff").rstrip("\x1a")
+
+
+def clean_lines(file: IO[str]) -> Iterator[str]:
+    """Lines without the padding, end marks and byte-order marks of old or joined files."""
+    for line in file:
+        if "\0" in line or "\x1a" in line or "\ufeff" in line:
+            line = line.replace("\0", " ").replace("\x1a", "").lstrip("\ufeff")
+        yield line
 
 
 def count_lines(path: Path) -> int:

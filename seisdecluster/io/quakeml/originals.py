@@ -20,6 +20,8 @@ from seisdecluster.arrays import Bools, Ints
 from seisdecluster.catalog.table import COLUMNS
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.source import open_binary
+from seisdecluster.io.files.xml import local_name
+from seisdecluster.io.quakeml.preferred import UsedMagnitudes
 from seisdecluster.io.quakeml.records import (
     LABEL_NAMESPACE,
     LABEL_PREFIX,
@@ -28,7 +30,7 @@ from seisdecluster.io.quakeml.records import (
     table_of_events,
     xml_record,
 )
-from seisdecluster.io.quakeml.stream import catalog_elements, is_quakeml, local_name
+from seisdecluster.io.quakeml.stream import catalog_elements, is_quakeml
 from seisdecluster.io.quakeml.text import BED_NAMESPACE, standard_types
 from seisdecluster.progress import Reporter, counted
 
@@ -56,7 +58,7 @@ class Originals:
         rich = [source for source in sources if _has_full_events(source)]
         if not rich:
             return
-        wanted = {None, "", *table["event_id"]}
+        wanted, self._used = {None, "", *table["event_id"]}, UsedMagnitudes(table)
         try:
             records = (record for source in rich for record in self._store(source, wanted))
             self._positions = _match(table, table_of_events(records, "the input", _Unheard()))
@@ -88,6 +90,7 @@ class Originals:
         """Put aside the events that may be wanted, and yield their records."""
         read = self._of_file if isinstance(source, Path) else _of_obspy
         for record, event in read(source, wanted):
+            record["magnitude"] = self._used.mark(event, record)
             self._ends.append(self._ends[-1] + self._scratch.write(_copy(event)))
             yield {name: record[name] for name in COLUMNS}
 

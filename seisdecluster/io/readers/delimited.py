@@ -1,16 +1,14 @@
 """Tables in text files, with a header or in a known layout, whatever their separator."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO
 
 import pandas as pd
 
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.source import check_event_count
-from seisdecluster.io.files.text import count_lines, find_encoding, open_text
+from seisdecluster.io.files.text import clean_lines, count_lines, find_encoding, open_text
 from seisdecluster.io.tables.field_matching import missing_fields
 from seisdecluster.io.tables.header_line import SEARCH_ROWS, Heading, find_heading, find_rows
 from seisdecluster.io.tables.layouts import LAYOUTS, Layout, find_layout, tidied
@@ -43,7 +41,7 @@ class TextTable:
     def inspect(cls, path: Path, encoding: str, settings: Settings) -> "TextTable":
         """Look for a header that names the fields, else a known layout, else any rows."""
         with open_text(path, encoding) as file:
-            lines = list(islice(_lines(file), 2 * SEARCH_ROWS))
+            lines = list(islice(clean_lines(file), 2 * SEARCH_ROWS))
         chosen = settings.columns
         heading = find_heading(lines, chosen)
         if heading and not missing_fields(heading.names, chosen):
@@ -77,16 +75,18 @@ class TextTable:
 
     def read(self, settings: Settings, reporter: Reporter) -> pd.DataFrame:
         """The event table."""
-        names, separator, skipped = self._usable_heading(settings)
+        names, separator, skipped, spaced = self._usable_heading(settings)
         check_event_count(count_lines(self.path) - skipped, self.path)
         read_as = f"a table separated by {SEPARATORS[separator]}"
         with open_text(self.path, self.encoding) as file:
-            lines = _lines(file)
+            lines = clean_lines(file)
             preamble = enumerate(islice(lines, skipped), 1)
             above = [
                 (k, split_line(line, separator)) for k, line in preamble if not is_comment(line)
             ]
-            rows = split_rows(lines, separator, skipped, self.path)
+            rows = split_rows(
+                lines, separator, skipped, self.path, spaced.cells if spaced else None
+            )
             if self.layout:
                 rows = tidied(rows, self.layout, names)
                 read_as = self.layout.title
@@ -97,7 +97,7 @@ class TextTable:
     def _usable_heading(self, settings: Settings) -> Heading:
         if self.heading is None:
             with open_text(self.path, self.encoding) as file:
-                first = next(filter(None, map(str.strip, _lines(file))), "")
+                first = next(filter(None, map(str.strip, clean_lines(file))), "")
             problem = (
                 f"is not QuakeML, a table or another known format: it starts with {first[:60]!r}"
             )
@@ -114,11 +114,3 @@ class TextTable:
                 "and second), or add a header line."
             )
         return self.heading
-
-
-def _lines(file: IO[str]) -> Iterator[str]:
-    """Lines without the padding, end marks and byte-order marks of old or joined files."""
-    for line in file:
-        if "\0" in line or "\x1a" in line or "\ufeff" in line:
-            line = line.replace("\0", " ").replace("\x1a", "").lstrip("\ufeff")
-        yield line

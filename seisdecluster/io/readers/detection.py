@@ -3,59 +3,99 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from seisdecluster.catalog.table import spare_name
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.archive import member_names
-from seisdecluster.io.files.text import find_encoding, marked_encoding, read_bytes
+from seisdecluster.io.files.text import find_encoding, head_text, read_bytes
 from seisdecluster.io.quakeml import read_quakeml
 from seisdecluster.io.readers.delimited import TextTable
+from seisdecluster.io.readers.fixed_width import (
+    FIXED_LAYOUTS,
+    detect_fixed_layout,
+    read_fixed_width,
+)
 from seisdecluster.io.readers.geojson import read_features
+from seisdecluster.io.readers.isf import ORIGIN_HEADER, read_isf
+from seisdecluster.io.readers.markup_sheets import SPREADSHEET_NAMESPACE, is_web_page
+from seisdecluster.io.readers.matlab import read_matlab
 from seisdecluster.io.readers.obspy_formats import (
     OBSPY_FORMATS,
     detect_obspy_format,
     read_with_obspy,
 )
+from seisdecluster.io.readers.parquet import PARQUET, read_parquet
 from seisdecluster.io.readers.workbook import OLD_EXCEL, read_workbook
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
-_HEAD_BYTES = 2**14
-# Search forms answer with a table inside a web page.
-_WEB_PAGE = re.compile(r"<(?:!doctype html|html|head|body|pre)\b", re.IGNORECASE)
 _SEISCOMP = re.compile(r"<(?:\w+:)?seiscomp\b")
 _JSON = re.compile(r'\{\s*["}]|\[\s*[{\]]')
+_TABLE_READERS = {
+    "xlsx": read_workbook, "geojson": read_features, "parquet": read_parquet, "mat": read_matlab,
+}  # fmt: skip
+_ISF = ("isf", "ims10bulletin")
+_CAN_BE_IGNORED = ("event_id", "depth", "event_type", "magnitude_type")
 
 
 def read_file(path: Path, settings: Settings, reporter: Reporter) -> pd.DataFrame:
     """The event table of one file, in the format that the settings name or its content shows."""
-    name = _marked_format(path) if settings.format == "auto" else settings.format
-    if name == "xlsx":
-        return read_workbook(path, settings, reporter)
-    if name == "geojson":
-        return read_features(path, settings, reporter)
+    name = _marked_format(path, settings) if settings.format == "auto" else settings.format
+    if name in _TABLE_READERS:
+        return _TABLE_READERS[name](path, settings, reporter)
     encoding = "auto"
     if name not in ("quakeml", "scml", "csz"):
         encoding = find_encoding(path, reporter, settings.encoding)
-        if name not in OBSPY_FORMATS:
+        if name in FIXED_LAYOUTS:
+            return read_fixed_width(path, name, encoding, settings, reporter)
+        if name not in (*OBSPY_FORMATS, *_ISF):
             text = TextTable.inspect(path, encoding, settings)
             is_table = name != "auto" or text.is_certain(settings)
             if is_table or not (other := detect_obspy_format(path, encoding)):
                 return text.read(settings, reporter)
             name = other
+    wanted = settings.magnitude_type
     if name == "quakeml":
-        table, title = read_quakeml(path, reporter), "QuakeML"
+        table, title = read_quakeml(path, reporter, wanted), "QuakeML"
+    elif name in _ISF:
+        table, title = read_isf(path, encoding, wanted, reporter), "an ISF bulletin"
     else:
-        table = read_with_obspy(path, name, reporter, encoding)
+        table = read_with_obspy(path, name, reporter, encoding, wanted)
         title = f"{OBSPY_FORMATS[name][0]}, through ObsPy"
-    reporter.note(f"Read {path} as {title}: each event's preferred origin and magnitude.")
-    _warn_of_table_options(path, settings, reporter)
+    taken = f"{' or '.join(wanted)} where there is one" if wanted else "magnitude, if one is marked"
+    reporter.note(f"Read {path} as {title}: each event's preferred origin, and its {taken}.")
+    return with_table_options(table, str(path), settings, reporter)
+
+
+def with_table_options(
+    table: pd.DataFrame, source: str, settings: Settings, reporter: Reporter
+) -> pd.DataFrame:
+    """For a format that is no table: ignore the fields asked for, and warn of other options."""
+    ignored = [k for k, header in settings.columns.items() if k in _CAN_BE_IGNORED and not header]
+    for field in (field for field in ignored if field in table):
+        table[spare_name(field, table)] = table[field]
+        table[field] = table[field].mask(np.ones(len(table), bool))
+    unused = {
+        "--column": len(settings.columns) > len(ignored),
+        "--utc-offset": settings.utc_offset,
+        "--depth-unit": settings.depth_unit != "auto",
+    }
+    if given := [flag for flag, is_given in unused.items() if is_given]:
+        reporter.warn(
+            f"{source} is read without {' and '.join(given)}: its format fixes fields and units."
+        )
     return table
 
 
-def _marked_format(path: Path) -> str:
-    """The format that a file's first bytes give away, or "auto" for plain text."""
-    head = read_bytes(path, _HEAD_BYTES)
+def _marked_format(path: Path, settings: Settings) -> str:
+    """The format that a file's start gives away, or "auto" for other text."""
+    head = read_bytes(path, 16)
+    if head.startswith(PARQUET):
+        return "parquet"
+    if re.match(rb"MATLAB \d\.\d MAT", head):
+        return "mat"
     if head.startswith(OLD_EXCEL):
         return "xlsx"
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -70,16 +110,18 @@ def _marked_format(path: Path) -> str:
             f"{path} is a zip archive, but not an xlsx workbook. Unpack it and give the catalog "
             "inside, or save it as xlsx or CSV."
         )
-    text = head.decode(marked_encoding(head), "ignore").lstrip()
-    if text.startswith("<") and not _WEB_PAGE.match(text):
+    text = re.sub(r"\r\n?", "\n", head_text(path))
+    start = text.lstrip()
+    if is_web_page(start):  # Search forms answer with one, around a table or around plain text.
+        if re.search(r"<t[dh]\b", text, re.IGNORECASE) and not re.search("(?i)<pre\\b", text):
+            return "xlsx"
+    elif start.startswith("<"):
+        if SPREADSHEET_NAMESPACE in text:
+            return "xlsx"
         return "scml" if _SEISCOMP.search(text) else "quakeml"
-    return "geojson" if _JSON.match(text) else "auto"
-
-
-def _warn_of_table_options(path: Path, settings: Settings, reporter: Reporter) -> None:
-    flags = {"columns": "--column", "utc_offset": "--utc-offset", "depth_unit": "--depth-unit"}
-    defaults = Settings.model_fields
-    if given := [flags[k] for k in flags if getattr(settings, k) != defaults[k].default]:
-        reporter.warn(
-            f"{path} is read without {' and '.join(given)}: its format fixes fields and units."
-        )
+    elif _JSON.match(start):
+        return "geojson"
+    if ORIGIN_HEADER.search(text):
+        return "isf"
+    is_numbered = any(header.isdigit() for header in settings.columns.values())
+    return "auto" if is_numbered else detect_fixed_layout(text.split("\n")[:200]) or "auto"

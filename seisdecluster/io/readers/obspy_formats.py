@@ -4,10 +4,11 @@ Its plugins are called directly on a private copy. `obspy.read_events` would tak
 or a wildcard, and would unpack an archive of any size.
 """
 
+import io
 import re
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import distribution
@@ -21,6 +22,7 @@ from seisdecluster.errors import InputError
 from seisdecluster.io.files.archive import check_archive
 from seisdecluster.io.files.source import check_event_count
 from seisdecluster.io.files.text import open_text, read_bytes
+from seisdecluster.io.files.xml import parsing_xml, pull_parser, xml_chunks
 from seisdecluster.io.obspy_catalog import from_obspy
 from seisdecluster.progress import Reporter, counted
 
@@ -31,7 +33,6 @@ OBSPY_FORMATS = {
     "cmtsolution": ("CMTSOLUTION", rb"^ *event name:"),
     "nlloc_hyp": ("NLLOC_HYP", rb"^NLLOC "),
     "gse2": ("GSE2", rb"^EVENT "),
-    "ims10bulletin": ("IMS10BULLETIN", rb"(?i)^EVENT "),
     "mchedr": ("MCHEDR", rb"^HY"),
     "fnetmt": ("FNETMT", rb"^\d{4}/\d\d/\d\d,[\d:.]+\s+[-\d.]+\s"),
     "evt": ("EVT", None),
@@ -56,10 +57,12 @@ def detect_obspy_format(path: Path, encoding: str) -> str | None:
         head = head[: head.rfind(b"\n") + 1]
     with _private_copy(head) as copy:
         texts = (name for name in OBSPY_FORMATS if name not in _NOT_TEXT)
-        return next((name for name in texts if _is_format(name, copy)), None)
+        return next((name for name in texts if _is_format(name, head, copy)), None)
 
 
-def read_with_obspy(path: Path, name: str, reporter: Reporter, encoding: str) -> pd.DataFrame:
+def read_with_obspy(
+    path: Path, name: str, reporter: Reporter, encoding: str, wanted: Sequence[str]
+) -> pd.DataFrame:
     """Read a file in one of `OBSPY_FORMATS`, reporting all that ObsPy leaves out."""
     title, marker = OBSPY_FORMATS[name]
     if name in _NOT_TEXT:
@@ -92,7 +95,12 @@ def read_with_obspy(path: Path, name: str, reporter: Reporter, encoding: str) ->
             f"{path} holds {counted(expected, 'event')}, but ObsPy could read only "
             f"{len(catalog):,}. The others are missing from all results; repair them in the file."
         )
-    table = from_obspy(catalog, reporter, str(path))
+    if name == "gse2":  # It marks no magnitude as preferred, but ObsPy marks the first.
+        for event in catalog:
+            event.preferred_magnitude_id = None
+    table = from_obspy(catalog, reporter, str(path), wanted)
+    if name == "scml" and "event_type" in table:
+        table["event_type"] = _seiscomp_types(table["event_type"], content, path)
     ids = table["event_id"].str.replace(_MADE_UP_ID, "", regex=True)
     return table.assign(event_id=ids.mask(ids == ""))
 
@@ -103,7 +111,21 @@ def _plugin(name: str, function: str) -> Any:
     return distribution("obspy").entry_points.select(group=group)[function].load()
 
 
-def _is_format(name: str, copy: str) -> bool:
+def _seiscomp_types(types: pd.Series, content: bytes, path: Path) -> pd.Series:
+    """ObsPy gives "other event" for types as different as a duplicate and a volcanic earthquake."""
+    parser = pull_parser("end", ["event"])
+    with parsing_xml(str(path)):
+        for chunk in xml_chunks(io.BytesIO(content), str(path), "SeisComP XML", Reporter()):
+            parser.feed(chunk)
+    own = [event.findtext("{*}type") for _, event in parser.read_events()]
+    if len(own) != len(types):
+        return types
+    return types.mask(types == "other event", pd.Series(own, types.index, "str"))
+
+
+def _is_format(name: str, head: bytes, copy: str) -> bool:
+    if name == "ndk":  # ObsPy looks at one line, refuses a negative depth, and accepts any PDE.
+        return re.search(rb"(?m)^CENTROID: .*\n *\d+ ", head) is not None
     with warnings.catch_warnings(action="ignore"):
         try:
             return bool(_plugin(name, "isFormat")(copy))

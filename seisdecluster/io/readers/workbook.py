@@ -4,9 +4,9 @@ import datetime
 import io
 import re
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
-from itertools import groupby, islice
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from itertools import groupby, islice, takewhile
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -16,17 +16,23 @@ from python_calamine import CalamineWorkbook
 
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.archive import member_chunks
-from seisdecluster.io.files.text import read_bytes
+from seisdecluster.io.files.source import parsing
+from seisdecluster.io.files.text import head_text, read_bytes
+from seisdecluster.io.readers.markup_sheets import (
+    SPREADSHEET_NAMESPACE,
+    check_cell_count,
+    html_sheets,
+    is_web_page,
+    xml_sheets,
+)
 from seisdecluster.io.tables.field_matching import Chosen, count_known, missing_fields
 from seisdecluster.io.tables.header_line import SEARCH_ROWS
 from seisdecluster.io.tables.rows import RawTable, read_grid
-from seisdecluster.io.tables.splitting import Row, is_like_record
+from seisdecluster.io.tables.splitting import Row, is_like_record, is_record
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-# The parser holds the whole rectangle around a sheet's cells, however few they are.
-MAX_SHEET_CELLS = 50_000_000
 
 _CELL_COLUMN = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})\d""")
 _CELL_ROW = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d{4,20})""")
@@ -34,13 +40,34 @@ _CELL_ROW = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d{4,20})""")
 
 def read_workbook(path: Path, settings: Settings, reporter: Reporter) -> pd.DataFrame:
     """Read the sheet named in the settings, or else the only one that holds a catalog."""
+    head = read_bytes(path, 8)
+    if not head.startswith((OLD_EXCEL, b"PK")):
+        is_xml = SPREADSHEET_NAMESPACE in head_text(path) and not is_web_page(head_text(path))
+        marked = (
+            xml_sheets(path, reporter) if is_xml else html_sheets(path, settings.encoding, reporter)
+        )
+        sheets = {name: marked[name].__iter__ for name in _wanted(list(marked), path, settings)}
+        return _read_sheet(sheets, len(marked) > 1, path, settings, reporter)
     content = read_bytes(path)
-    if not content.startswith(OLD_EXCEL):
+    if not head.startswith(OLD_EXCEL):
         _check_sheets(content, path)
-    with _parsing(path):
+    with parsing(path, "a workbook", "Save it again with no password, as xlsx or CSV."):
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {name: book.get_sheet_by_name(name) for name in _wanted(book, path, settings)}
-        headers = {name: _header(sheet, settings.columns) for name, sheet in sheets.items()}
+        names = _wanted(book.sheet_names, path, settings)
+        parsed = {name: partial(_rows, book.get_sheet_by_name(name)) for name in names}
+        for rows in parsed.values():  # Damage shows only as a sheet is walked.
+            _header(rows(), settings.columns)
+    return _read_sheet(parsed, len(book.sheet_names) > 1, path, settings, reporter)
+
+
+def _read_sheet(
+    sheets: Mapping[str, Callable[[], Iterator[Row]]],
+    is_one_of_several: bool,
+    path: Path,
+    settings: Settings,
+    reporter: Reporter,
+) -> pd.DataFrame:
+    headers = {name: _header(rows(), settings.columns) for name, rows in sheets.items()}
     whole = [name for name, (rank, _) in headers.items() if rank[0]]
     if len(whole) > 1:
         raise InputError(
@@ -54,25 +81,12 @@ def read_workbook(path: Path, settings: Settings, reporter: Reporter) -> pd.Data
     has_header = not is_like_record(names)
     if not has_header:
         first, names = first - 1, [f"column_{k + 1}" for k in range(len(names))]
-    rows = _rows(sheets[name])
-    above = list(islice(rows, first))
-    source = f"{path} (sheet {name!r})" if len(book.sheet_names) > 1 else str(path)
+    above = list(takewhile(lambda row: row[0] <= first, sheets[name]()))
+    rows = islice(sheets[name](), len(above), None)
+    source = f"{path} (sheet {name!r})" if is_one_of_several else str(path)
     names = [cell.strip() for cell in names]
     grid = RawTable(source, "a workbook", names, rows, "", has_header, above)
     return read_grid(grid, settings, reporter)
-
-
-@contextmanager
-def _parsing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # A panic in the parser is not an `Exception`.
-        raise InputError(
-            f"{path} cannot be opened as a workbook ({str(error)[:100]}). Save it again with no "
-            "password, as xlsx or CSV."
-        ) from None
 
 
 def _check_sheets(content: bytes, path: Path) -> None:
@@ -81,19 +95,14 @@ def _check_sheets(content: bytes, path: Path) -> None:
         for _, chunk in chunks:
             columns = max([columns, *map(_column_number, set(_CELL_COLUMN.findall(chunk)))])
             rows = max([rows, *map(int, set(_CELL_ROW.findall(chunk)))])
-            if columns * rows > MAX_SHEET_CELLS:
-                raise InputError(
-                    f"A sheet of {path} spans more than {MAX_SHEET_CELLS:,} cells, which is the "
-                    "limit. Delete any stray cells far from the table, or save it as CSV."
-                )
+            check_cell_count(columns * rows, path)
 
 
 def _column_number(letters: bytes) -> int:
     return sum((code - 64) * 26**k for k, code in enumerate(reversed(letters.upper())))
 
 
-def _wanted(book: CalamineWorkbook, path: Path, settings: Settings) -> list[str]:
-    names = book.sheet_names
+def _wanted(names: list[str], path: Path, settings: Settings) -> list[str]:
     if settings.sheet is None:
         return names
     named = [name for name in names if _folded(name) == _folded(settings.sheet)]
@@ -109,12 +118,12 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
-def _header(sheet: Any, chosen: Chosen) -> tuple[tuple[bool, int, bool], Row]:
+def _header(rows: Iterator[Row], chosen: Chosen) -> tuple[tuple[bool, int, bool], Row]:
     """The row that names the most fields, with a rank to compare sheets by."""
     best: tuple[tuple[bool, int, bool], Row] = ((False, 0, False), (0, []))
-    for number, cells in islice(_rows(sheet), SEARCH_ROWS):
+    for number, cells in islice(rows, SEARCH_ROWS):
         words = [cell for cell in cells if not cell[:1].isdigit()]
-        known = count_known(words, chosen)
+        known = 0 if is_record(cells) else count_known(words, chosen)
         rank = (known > 1 and not missing_fields(cells, chosen), known, len(cells) > 3)
         if cells and (rank > best[0] or not best[1][1]):
             best = rank, (number, cells)

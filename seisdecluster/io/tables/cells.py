@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Bools, Floats
+from seisdecluster.catalog.words import folded
+from seisdecluster.io.tables.units import SIGNS
 
 _NO_VALUE = frozenset(
     ("", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "-.-", "?", "\\n")
@@ -24,15 +26,23 @@ _DRESSED = {
     "magnitude": re.compile(rf"(?:{_SCALE}[ =]*)?([+-]?(?:{_NUMBER}))(?:[ (]*{_SCALE}\)?)?"),
 }
 _ANGLE = re.compile(
-    rf"(?P<before>[nsew+-]?) ?(?P<degrees>{_NUMBER}) ?[°o]? ?"
-    rf"(?:(?<=[°o ])(?P<minutes>{_NUMBER}) ?'? ?(?:(?<=[' ])(?P<seconds>{_NUMBER}) ?(?:''|\")?)?)?"
-    r" ?(?P<after>[nsew]?)"
+    rf"(?P<before>[+-]|[^\W\d]*) ?(?P<degrees>{_NUMBER}) ?[°o:]? ?"
+    rf"(?:(?<=[°o: ])(?P<minutes>{_NUMBER}) ?[':]? ?"
+    rf"(?:(?<=[': ])(?P<seconds>{_NUMBER}) ?(?:''|\")?)?)?"
+    r" ?(?P<after>[^\W\d][^\d]*|)"
 )
-_SIGNS = {
-    "latitude": {"": 1, "+": 1, "n": 1, "-": -1, "s": -1},
-    "longitude": {"": 1, "+": 1, "e": 1, "-": -1, "w": -1},
-}
-_TYPOGRAPHY = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{PRIME}": "'", ",": "."})
+_SIGNS = {field: {"": 1, **signs} for field, signs in SIGNS.items()}
+_TYPOGRAPHY = str.maketrans(
+    {
+        "\N{MINUS SIGN}": "-",
+        "\N{EN DASH}": "-",
+        "\N{PRIME}": "'",
+        ",": ".",
+        "度": "°",
+        "分": "'",
+        "秒": '"',
+    }
+)
 _LONGEST_NUMBER = 40
 
 
@@ -64,7 +74,15 @@ def first_values(column: pd.Series, count: int = 1000) -> pd.Series:
     """The text of the first cells that hold a value, to tell a column's kind by."""
     head = column.head(count)
     filled = head[~is_blank(head)]
-    return as_text(filled if len(filled) else column[~is_blank(column)].head(count))
+    if filled.empty and len(column) > count:
+        filled = column[~is_blank(column)].head(count)
+    return as_text(filled)
+
+
+def mostly(column: pd.Series, pattern: str, share: float = 0.5) -> bool:
+    """Whether more than `share` of a column's first values fit a pattern."""
+    sample, fits = first_values(column).tolist(), re.compile(pattern).fullmatch
+    return sum(fits(cell) is not None for cell in sample) > share * len(sample)
 
 
 def as_numbers(column: pd.Series, decimal_comma: bool = True, field: str = "") -> Floats:
@@ -106,6 +124,14 @@ def number_reader(field: str = "") -> Callable[[str], float]:
     return read
 
 
+def number_or_nan(value: str | float | None) -> float:
+    """A plain number, or NaN."""
+    try:
+        return math.nan if value is None else float(value)
+    except ValueError:
+        return math.nan
+
+
 def _angle(text: str, signs: dict[str, int]) -> float:
     match = _ANGLE.fullmatch(text)
     if not match:
@@ -113,7 +139,7 @@ def _angle(text: str, signs: dict[str, int]) -> float:
     degrees, minutes, seconds = (float(match[k] or 0) for k in ("degrees", "minutes", "seconds"))
     if max(minutes, seconds) > 60 or (match["minutes"] and degrees % 1):
         return math.nan
-    sign = signs.get(match["before"] + match["after"], math.nan)
+    sign = signs.get(re.sub("[. ]", "", folded(match["before"] + match["after"])), math.nan)
     return sign * (degrees + minutes / 60 + seconds / 3600)
 
 

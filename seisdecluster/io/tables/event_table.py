@@ -2,19 +2,24 @@
 
 import re
 from collections.abc import Mapping
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from seisdecluster.arrays import Bools, Floats
+from seisdecluster.arrays import Bools
+from seisdecluster.catalog.magnitude_types import TYPE
 from seisdecluster.catalog.region import wrap_longitude
 from seisdecluster.catalog.table import REQUIRED, spare_name
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.source import check_event_count
-from seisdecluster.io.tables.cells import as_numbers, as_text, first_values, is_blank, joined
-from seisdecluster.io.tables.field_matching import find_fields
-from seisdecluster.io.tables.field_names import counts_backward, is_in_metres
-from seisdecluster.io.times.from_columns import Columns, read_times
+from seisdecluster.io.tables.cells import as_numbers, as_text, is_blank, joined
+from seisdecluster.io.tables.coordinates import PARTS, read_coordinate
+from seisdecluster.io.tables.depths import DEEPEST_KM, read_depths
+from seisdecluster.io.tables.field_matching import Found, find_fields, is_event_table
+from seisdecluster.io.tables.magnitude_columns import find_magnitudes
+from seisdecluster.io.tables.unused import account_for_columns
+from seisdecluster.io.times.from_columns import read_times
 from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import ColumnField, Settings
 
@@ -22,12 +27,11 @@ from seisdecluster.settings import ColumnField, Settings
 RANGES: dict[ColumnField, tuple[float, float]] = {
     "latitude": (-90, 90),
     "longitude": (-360, 360),
-    "depth": (-10, 900),
+    "depth": (-10, DEEPEST_KM),
     "magnitude": (-8.99, 9.85),
 }
 _EXAMPLES = {"time": "2019-07-06T03:19:53", "latitude": "35.77", "longitude": "-117.6"}
 _FIELDS: tuple[ColumnField, ...] = ("time", *RANGES, "event_id", "event_type")
-_THOUSANDS = r"(?<=\d)[.\s](?=\d{3}(?:[.,\s]|$))"
 
 
 def to_event_table(
@@ -46,17 +50,34 @@ def to_event_table(
     """
     check_event_count(len(raw), source)
     found = find_fields(raw, settings.columns, source)
+    _check_distinct(found, raw, source)
+    magnitudes = find_magnitudes(raw, found, source, settings, reporter)
     columns = {field: raw.iloc[:, position] for field, position in found.items()}
     remarks: dict[str, list[str]] = {field: [] for field in _FIELDS}
-    times, time_fields = read_times(columns, source, settings, reporter, remarks["time"].append)
+    times = read_times(columns, source, settings, reporter, remarks["time"].append)
     origins = {field: [found[field]] for field in _FIELDS if field in found}
-    origins["time"] = [found[field] for field in time_fields]
+    origins["time"] = [found[field] for field in times.fields]
+    origins["magnitude"] = magnitudes.positions
 
+    numbers = {"magnitude": as_numbers(magnitudes.cells, field="magnitude")}
+    for field in PARTS:
+        numbers[field], parts, is_backward = read_coordinate(columns, field, source, reporter)
+        origins[field] = [found[part] for part in parts]
+        remarks[field] += ["made negative"] * is_backward
+    if "depth" in columns:
+        numbers["depth"] = read_depths(
+            columns["depth"],
+            columns["latitude"],
+            source,
+            settings,
+            reporter,
+            remarks["depth"].append,
+        )
     ids = _ids(columns["event_id"]) if "event_id" in columns else pd.Series(None, raw.index, "str")
-    table = pd.DataFrame({"event_id": ids, "time": times}, raw.index)
+    table = pd.DataFrame({"event_id": ids, "time": times.utc}, raw.index)
     for field, (low, high) in RANGES.items():
-        numbers = _numbers(columns, field, source, settings, remarks[field])
-        table[field] = np.where((numbers >= low) & (numbers <= high), numbers, np.nan)
+        values = numbers.get(field, np.full(len(raw), np.nan))
+        table[field] = np.where((values >= low) & (values <= high), values, np.nan)
     beyond = table["longitude"].abs() > 180
     table.loc[beyond, "longitude"] = wrap_longitude(table["longitude"][beyond].to_numpy()).round(10)
     if "event_type" in columns:
@@ -66,18 +87,29 @@ def to_event_table(
         reporter.note(f"Read {source} as {read_as}: {_account(origins, labels, remarks)}.")
 
     consumed = {position for positions in origins.values() for position in positions}
+    if len(magnitudes.positions) > 1:  # Each holds more than was taken from it.
+        consumed -= set(magnitudes.positions)
     added: dict[str, object] = {}
-    taken = {*table, "event_type"}
+    has_own_types = "magnitude_type" in found and columns["magnitude_type"].name == TYPE
+    adds_types = magnitudes.types is not None and not (
+        has_own_types and magnitudes.types.equals(columns["magnitude_type"].astype("str").array)
+    )
+    taken = {*table, "event_type", *[TYPE] * adds_types}
     for position, header in enumerate(map(str, raw.columns)):
         if position not in consumed:
             taken.add(name := spare_name(header or f"column_{position + 1}", taken))
             added[name] = raw.iloc[:, position].array
+    if adds_types:
+        added[TYPE] = magnitudes.types
     for field in ("time", *RANGES):
         if field in origins:
             given = [raw.iloc[:, position] for position in origins[field]]
+            given = [magnitudes.cells] if field == "magnitude" else given
             unusable = _unusable_text(field, table[field], given, source, reporter)
             if len(unusable):
                 added[spare_name(field, taken)] = unusable.reindex(raw.index).array
+    if not is_event_table(raw) or settings.columns:
+        account_for_columns(raw, table, times.local, found, origins, source, settings, reporter)
     rest = pd.DataFrame(added, raw.index, copy=False)
     return pd.concat([table, rest], axis=1).reset_index(drop=True)
 
@@ -88,7 +120,7 @@ def _account(
     """Which columns each field was taken from."""
     items = []
     for field in (field for field in _FIELDS if field in origins):
-        taken = " + ".join(labels[position] for position in origins[field])
+        taken = (" or " if field == "magnitude" else " + ").join(labels[k] for k in origins[field])
         origin = "" if taken == repr(field) else f" from {'column ' * taken[0].isdigit()}{taken}"
         items.append(field + origin + (f" ({', '.join(remarks[field])})" if remarks[field] else ""))
     absent = [field for field in _FIELDS if field not in origins]
@@ -105,44 +137,13 @@ def _ids(column: pd.Series) -> "pd.arrays.StringArray":
     return ids.array
 
 
-def _numbers(
-    columns: Columns, field: ColumnField, source: str, settings: Settings, remarks: list[str]
-) -> Floats:
-    if field not in columns:
-        return np.full(len(columns["latitude"]), np.nan)
-    column = columns[field]
-    if field != "depth":
-        numbers = as_numbers(column, field=field)
-        if field != "magnitude" and counts_backward(str(column.name)) and not (numbers < 0).any():
-            remarks.append("made negative")
-            return -numbers
-        return numbers
-    # Only depths, in metres, reach the thousands. Latitudes show what a comma means.
-    decimal_comma = bool(first_values(columns["latitude"]).str.contains(",").any())
-    if decimal_comma and column.dtype.kind not in "iuf":
-        column = as_text(column).str.replace(_THOUSANDS, "", regex=True)
-    unit = settings.depth_unit
-    in_metres = unit == "m" or (unit == "auto" and is_in_metres(str(column.name)))
-    remarks.append("m" if in_metres else "km")
-    if in_metres:
-        return as_numbers(column, decimal_comma, "depth_m") / 1000
-    depths = as_numbers(column, decimal_comma, field)
-    _check_kilometres(depths[np.isfinite(depths)], source, settings)
-    return depths
-
-
-def _check_kilometres(depths: Floats, source: str, settings: Settings) -> None:
-    if settings.depth_unit == "auto" and np.sum(depths > RANGES["depth"][1]) > 0.1 * len(depths):
-        raise InputError(
-            f"Depths in {source} reach {depths.max():g}, too deep for kilometres. Pass "
-            "--depth-unit m if they are metres, or --depth-unit km to treat such values as unknown."
-        )
-    stated = depths[~np.isin(depths, (-99, -99.9, -999, -999.9, -9999))]
-    if len(stated) >= 10 and np.median(stated) < -3:
-        raise InputError(
-            f"Most depths in {source} are negative. Make them positive downward, or ignore them "
-            "with --column depth= (and nothing after the equals sign)."
-        )
+def _check_distinct(found: Found, raw: pd.DataFrame, source: str) -> None:
+    for first, second in combinations(found, 2):
+        if found[first] == found[second] and "event_id" not in (first, second):
+            raise InputError(
+                f"Column {str(raw.columns[found[first]])!r} of {source} cannot be both the {first} "
+                f"and the {second}. Give each its own with --column."
+            )
 
 
 def _unusable_text(

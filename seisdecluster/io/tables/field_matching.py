@@ -1,5 +1,6 @@
 """Tell which column of a table holds which field."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -7,107 +8,195 @@ import pandas as pd
 from seisdecluster.catalog.event_types import holds_event_types
 from seisdecluster.catalog.table import COLUMNS
 from seisdecluster.errors import InputError
-from seisdecluster.io.tables.cells import first_values
+from seisdecluster.io.tables.cells import first_values, mostly
+from seisdecluster.io.tables.coordinates import (
+    PARTS,
+    following_parts,
+    hemisphere_column,
+    named_parts,
+)
 from seisdecluster.io.tables.field_names import (
     DECIMAL_YEARS,
     FOLLOWERS,
-    SYNONYMS,
+    GROUPS,
     VAGUE_TYPES,
     field_named,
-    is_in_metres,
-    is_special_case,
-    name_and_unit,
-    says_utc,
+    name_of,
 )
+from seisdecluster.io.tables.units import is_special_case, name_and_unit, plain, says_utc
+from seisdecluster.io.times.clocks import CLOCK_TEXT, FINER_PARTS, holds_halves
 from seisdecluster.settings import ColumnField
 
-__all__ = [
-    "count_known", "find_fields", "is_in_metres", "match_columns", "missing_fields", "says_utc",
-]  # fmt: skip
-
 Chosen = Mapping[ColumnField, str]
+Found = dict[ColumnField, int]
+
+# Of several columns for one of these, the values choose, or else any will do.
+_NEVER_ASKED = ("magnitude", "magnitude_type", "time_zone", "day_of_year")
+_SCALE = r"(?i)m[a-z_\d()]{0,6}"
+_DATE_ALONE = r"\d{8}|\d+[-/.]\w+[-/.]\d{2,4}(?: 00:00:00)?"
+_BEFORE_FINER: tuple[ColumnField, ...] = ("time", "second")
+_SHORT_SECONDS = FOLLOWERS["second"][1].split()
 
 
 def count_known(headers: Sequence[str], chosen: Chosen) -> int:
     """How many of these cells are headers that name a field."""
-    own = {name_and_unit(header)[0] for header in chosen.values() if not header.isdigit()} - {""}
-    names = {name_and_unit(header)[0] for header in headers}
-    return sum(name in own or field_named(name) is not None for name in names)
+    own = {name_of(header) for header in chosen.values() if not header.isdigit()} - {""}
+    return sum(name in own or field_named(name) is not None for name in set(map(name_of, headers)))
 
 
 def missing_fields(headers: Sequence[str], chosen: Chosen) -> list[str]:
     """The required fields for which there is no column."""
-    candidates = _candidates(headers, chosen)
-    missing = [field for field in ("latitude", "longitude", "magnitude") if field not in candidates]
-    return missing if candidates.keys() & {"time", "date", "year"} else ["time", *missing]
+    found = candidates(headers, chosen)
+    missing = [field for field in ("latitude", "longitude", "magnitude") if field not in found]
+    return missing if found.keys() & {"time", "date", "year"} else ["time", *missing]
 
 
-def match_columns(headers: Sequence[str], chosen: Chosen, source: str) -> dict[ColumnField, int]:
+def match_columns(headers: Sequence[str], chosen: Chosen, source: str) -> Found:
     """The position of each field that is present. `chosen` are the user's own choices."""
     shown = ", ".join(repr(header[:40]) for header in headers[:40])
-    candidates = _candidates(headers, chosen)
+    found = candidates(headers, chosen)
     for field, header in chosen.items():
-        if header and field not in candidates:
+        if header and field not in found:
             raise InputError(
                 f"{source} has no column {header!r} for --column {field}. Choose from: {shown}."
             )
     if missing := missing_fields(headers, chosen):
         options = " ".join(f"--column {field}=HEADER" for field in missing)
+        apart = " If the date has its own column, add --column date=HEADER." * ("time" in missing)
         raise InputError(
             f"{source} has no column for {', '.join(missing)}. Its columns are: {shown}. "
-            f"Name the right one with {options}, or add a header line if there is none."
+            f"Name the right one with {options}, or add a header line if there is none.{apart}"
         )
-    for field, positions in candidates.items():
-        if len(positions) > 1:
+    for field, positions in found.items():
+        if len(positions) > 1 and field not in _NEVER_ASKED:
             rivals = " and ".join(repr(headers[k]) for k in positions[:8])
             numbers = " or ".join(str(k + 1) for k in positions[:8])
             raise InputError(
                 f"In {source}, {rivals} could each be the {field}. Choose one with "
                 f"--column {field}=HEADER, or by its number: {numbers}."
             )
-    return {field: positions[0] for field, positions in candidates.items()}
+    return {field: positions[0] for field, positions in found.items()}
 
 
-def find_fields(raw: pd.DataFrame, chosen: Chosen, source: str) -> dict[ColumnField, int]:
+def is_event_table(raw: pd.DataFrame) -> bool:
+    """Whether we wrote this table, and so have accounted for its other columns already."""
+    if tuple(raw.columns[: len(COLUMNS)]) != COLUMNS:
+        return False
+    time = raw.iloc[:, 1]
+    return time.dtype.kind == "M" or mostly(time.head(20), r".*\.\d{6}Z")
+
+
+def find_fields(raw: pd.DataFrame, chosen: Chosen, source: str) -> Found:
     """As `match_columns`, but with the values to settle what headers cannot."""
     headers = [str(header) for header in raw.columns]
     found = match_columns(headers, chosen, source)
-    free = [k for k in range(len(headers)) if k not in found.values()]
-    if "event_type" not in found.keys() | chosen.keys():
-        vague = (k for k in free if name_and_unit(headers[k])[0] in VAGUE_TYPES)
-        if (k := next((k for k in vague if holds_event_types(raw.iloc[:, k])), None)) is not None:
-            found["event_type"] = k
-    if "time" in found and "time" not in chosen:
+
+    def free() -> list[int]:
+        return [k for k in range(len(headers)) if k not in found.values()]
+
+    def offer(field: ColumnField, position: int | None) -> None:
+        if position is not None and field not in found.keys() | chosen.keys():
+            found[field] = position
+
+    vague = [k for k in free() if name_of(headers[k]) in VAGUE_TYPES]
+    offer("event_type", next((k for k in vague if holds_event_types(raw.iloc[:, k])), None))
+    scales = (
+        k for k in free() if _holds_scales(raw.iloc[:, k], k in vague, k - found["magnitude"])
+    )
+    offer("magnitude_type", next(scales, None))
+    if is_event_table(raw):
+        parts = (*FINER_PARTS, "am_pm", "time_zone", *(p for ps in PARTS.values() for p in ps))
+        return {field: k for field, k in found.items() if field in chosen or field not in parts}
+    for field, parts_of_it in PARTS.items():
+        offer(parts_of_it.hemisphere, hemisphere_column(raw, field, found, free()))
+    offer("am_pm", next((k for k in free() if holds_halves(raw.iloc[:, k])), None))
+    _settle_times(raw, found, free(), chosen)
+    return found
+
+
+def _settle_times(raw: pd.DataFrame, found: Found, free: list[int], chosen: Chosen) -> None:
+    """Change `found` where the values show that a word for time is used in another sense."""
+    headers = [str(header) for header in raw.columns]
+    times = [k for k in free if field_named(headers[k]) == "time"]
+
+    def holds(field: ColumnField, pattern: str, share: float = 0.5) -> bool:
+        return field in found and mostly(raw.iloc[:, found[field]], pattern, share)
+
+    def lacks(field: ColumnField) -> bool:
+        return field not in found and field not in chosen
+
+    if "date" not in chosen and not holds("date", r".*\d.*") and found.keys() & {"time", "year"}:
+        found.pop("date", None)  # "data" is a date in some languages only.
+    if "time" in chosen:
+        clocks = [k for k in times if not _holds_whole_times(raw.iloc[:, k])]
+        if len(clocks) == 1 and lacks("date") and holds("time", _DATE_ALONE):
+            found["date"], found["time"] = found["time"], clocks[0]
+    elif "time" not in found:
+        if "hour" not in chosen and holds("hour", CLOCK_TEXT):
+            found["time"] = found.pop("hour")
+    elif times:
         # "time" may be days from some origin, or a clock, beside a column of whole times.
-        times = [found["time"], *(k for k in free if field_named(headers[k]) == "time")]
-        if len(times) > 1:
-            found["time"] = next((k for k in times if _holds_whole_times(raw.iloc[:, k])), times[0])
-        is_decimal = name_and_unit(headers[found["time"]])[0] in DECIMAL_YEARS
+        whole = (k for k in (found["time"], *times) if _holds_whole_times(raw.iloc[:, k]))
+        found["time"] = next(whole, found["time"])
+    if "time" in found and "time" not in chosen:
+        is_decimal = name_of(headers[found["time"]]) in DECIMAL_YEARS
         if is_decimal and "year" not in found and found.keys() >= {"month", "day"}:
             found["year"] = found.pop("time")  # The other components are more exact.
-    return found
+        elif "minute" in found and lacks("hour") and holds("time", r"[012]?\d(?:\.0)?", 0.9):
+            found["hour"] = found.pop("time")  # "hora" is both the time and the hour.
+    after_time, after_second = (found.get(field, -2) + 1 for field in _BEFORE_FINER)
+    if lacks("second") and after_time in free and name_of(headers[after_time]) in _SHORT_SECONDS:
+        found["second"] = after_time
+    is_ms = after_second in free and name_of(headers[after_second]) == "ms"
+    if lacks("millisecond") and is_ms and mostly(raw.iloc[:, after_second], r"\d{2,3}"):
+        found["millisecond"] = after_second  # Else it is the magnitude Ms.
 
 
 def _holds_whole_times(column: pd.Series) -> bool:
     return bool(first_values(column, 20).str.contains(r"\d[-/. ]\w+[-/. ]\d+\D+\d\d?:\d").any())
 
 
-def _candidates(headers: Sequence[str], chosen: Chosen) -> dict[ColumnField, list[int]]:
+def _holds_scales(column: pd.Series, is_vague: bool, after_magnitude: int) -> bool:
+    if column.dtype.kind in "iufMb":
+        return False
+    if is_vague:
+        return mostly(column, _SCALE)
+    # SCEDC heads its one-letter types "M".
+    return after_magnitude == 1 and (
+        mostly(column, r"(?i)m[lwbsdcj][a-z]?") or (column.name == "M" and mostly(column, "[a-z]+"))
+    )
+
+
+def candidates(headers: Sequence[str], chosen: Chosen) -> dict[ColumnField, list[int]]:
     """The columns with the best claim to each field that has any."""
     found = {field: _named(headers, header) for field, header in chosen.items() if header}
     found = {field: positions for field, positions in found.items() if positions}
-    names = [name_and_unit(header)[0] for header in headers]
-    for field, groups in SYNONYMS.items():
+
+    def free() -> list[int]:
+        taken = {k for positions in found.values() for k in positions}
+        return [k for k in range(len(headers)) if k not in taken]
+
+    def add(parts: Found) -> None:
+        left = free()
+        found.update({f: [k] for f, k in parts.items() if k in left and f not in {*found, *chosen}})
+
+    names = list(map(name_of, headers))
+    if sum(field_named(name) is not None for name in names) + len(found) > 1:
+        add(named_parts(headers))
+    for field, groups in GROUPS.items():
+        if field == "event_id":  # The coordinates are known, and the minutes of time are not.
+            add(following_parts(headers, {f: positions[0] for f, positions in found.items()}))
         if field in chosen:
             continue
-        taken = {k for positions in found.values() for k in positions}
-        free = [k for k, name in enumerate(names) if k not in taken]
-        claims = [[k for k in free if names[k] in group.split()] for group in groups]
+        left = free()
+        claims = [[k for k in left if names[k] in group] for group in groups]
         general = [[k for k in claim if not is_special_case(headers[k])] for claim in claims]
         claims = general + claims
+        if field == "magnitude":  # "Magnitude ML" and "Mw" are equals.
+            claims = [*general[:-1], sorted({k for claim in claims for k in claim})]
         if field in FOLLOWERS and (before := found.get(FOLLOWERS[field][0])):
             short = FOLLOWERS[field][1].split()
-            claims.append([k for k in free if k == before[0] + 1 and names[k] in short])
+            claims.append([k for k in left if k == before[0] + 1 and names[k] in short])
         if best := next(filter(None, claims), None):
             found[field] = _preferred(best, headers)
     return found
@@ -124,9 +213,10 @@ def _named(headers: Sequence[str], wanted: str) -> list[int]:
 
 
 def _preferred(rivals: list[int], headers: Sequence[str]) -> list[int]:
-    """Of columns with one name: ours in a file that we wrote, UTC, or the one with no unit."""
+    """Of columns with one name: ours in a file that we wrote, UTC, no unit, or below sea level."""
     ours = [k for k in rivals if k < len(COLUMNS) and tuple(headers[: len(COLUMNS)]) == COLUMNS]
     in_utc = [k for k in rivals if says_utc(headers[k])]
-    one_name = len({name_and_unit(headers[k])[0] for k in rivals}) == 1
+    one_name = len({name_of(headers[k]) for k in rivals}) == 1
     bare = [k for k in rivals if one_name and not name_and_unit(headers[k])[1]]
-    return ours or in_utc or bare or rivals
+    below_sea = [k for k in rivals if re.search(r"\b[mb]sl\b|sea.level", plain(headers[k]))]
+    return ours or in_utc or bare or below_sea or rivals

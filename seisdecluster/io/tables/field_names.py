@@ -1,142 +1,168 @@
-"""The words by which headers name fields and units."""
+"""The words by which headers name fields."""
 
 import re
-import unicodedata
 from functools import lru_cache
 
+from seisdecluster.catalog.magnitude_types import usual_spelling
+from seisdecluster.catalog.words import folded
+from seisdecluster.io.tables.units import SCALES, letters, name_and_unit, plain
 from seisdecluster.settings import ColumnField
 
-# Whole names only, so that magType or timeError never match. Earlier groups win over later ones.
+_NAMED_SCALES = {
+    **{name: usual_spelling(name) for name in SCALES},
+    **dict.fromkeys(("momentmagnitude", "momentmag", "magnitudmomento", "矩震级"), "Mw"),
+    **dict.fromkeys(("localmagnitude", "localmag", "magnitudlocal", "芮氏規模"), "ML"),
+    "durationmagnitude": "Md", "bodywavemagnitude": "mb", "surfacewavemagnitude": "Ms",
+}  # fmt: skip
+# Whole names only, so that magError or timeError never match. Earlier groups win over later ones.
 # The last group of most fields is for other languages than English.
 SYNONYMS: dict[ColumnField, tuple[str, ...]] = {
-    "event_id": ("eventid", "publicid evid eqid unid", "id", "cuspid quakeid earthquakeid"),
-    "date": (
-        "date",
-        "origindate eventdate yyyymmdd yyymmdd",
-        "fecha tarih olustarihi datum tanggal tgl 日期 地震の発生日",
-    ),
-    "time": (
-        "time",
-        "origintime datetime eventtime timestring origindatetime dateandtime utcdatetime utctime",
-        "timestamp ot otime timeorig hhmmss hhmmssss isotime utc",
-        "epoch epochtime unixtime decimalyear decyear decyr datenum",
-        "hora fechahora saat oluszamani zeit uhrzeit heure tempoorigine waktu 时间 发震时刻 "
-        "地震の発生時刻",
-    ),
-    "year": ("year", "yr yyyy", "ano anno annee jahr yil 年"),
-    "month": ("month", "mo mon", "mes mese mois monat ay 月"),
-    "day": ("day", "dy dd", "dia giorno jour gun 日"),
-    "hour": ("hour", "hr hh", "hours"),
-    "minute": ("minute", "min mi", "minutes"),
-    "second": ("second", "seconds sec ss"),
     "latitude": (
         "latitude",
         "lat evla",
-        "latr latdef latorig eventlatitude originlatitude evlat",
-        "latitud latitudine enlem breite lintang 纬度 緯度 широта",
+        "latr latdef latorig eventlatitude originlatitude evlat epicentrelatitude "
+        "epicenterlatitude latd latdeg latdd glat",
+        "latitud latitudine enlem breite breitengrad breedte breedtegraad lintang szerokosc 纬度 "
+        "緯度 震中纬度 震央緯度 北纬 北緯 南纬 南緯 위도 широта πλατος γεωγρπλατος "
+        "γεωγραφικοπλατος "
+        "عرض عرضجغرافیایی خطالعرض",
     ),
     "longitude": (
         "longitude",
         "lon long lng evlo",
-        "lonr londef lonorig longorig eventlongitude originlongitude evlon",
-        "longitud longitudine boylam lange bujur 经度 経度 經度 долгота",
+        "lonr londef lonorig longorig eventlongitude originlongitude evlon epicentrelongitude "
+        "epicenterlongitude lond londeg longdeg londd glon",
+        "longitud longitudine boylam lange laenge langengrad lengtegraad bujur dlugosc 经度 経度 "
+        "經度 震中经度 震央經度 东经 東経 東經 西经 西経 西經 경도 долгота μηκος γεωγρμηκος "
+        "γεωγραφικομηκος "
+        "طول طولجغرافیایی خطالطول",
+    ),
+    "event_id": ("eventid", "publicid evid eqid unid", "id", "cuspid quakeid earthquakeid"),
+    "date": (
+        "date",
+        "origindate eventdate utcdate localdate yyyymmdd yyymmdd yymmdd ymd yearmoda ddmmyyyy",
+        "fecha data tarih olustarihi datum tanggal tgl 日期 发震日期 地震日期 地震の発生日 発生日 "
+        "年月日 日付 날짜 дата ημερομηνια "
+        "تاریخ التاريخ",
+    ),
+    "time": (
+        "time",
+        "origintime datetime eventtime timestring origindatetime dateandtime utcdatetime utctime "
+        "localtime timeofday",
+        "timestamp ot otime timeorig hhmmss hhmmssss hrmnsec hrmn hhmm hrmin isotime utc",
+        "epoch epochtime unixtime decimalyear decyear decyr datenum",
+        "hora fechahora fechayhora datahora dataora dataeora ora orario saat oluszamani zaman "
+        "tarihsaat zeit uhrzeit herdzeit datumzeit heure dateheure tempoorigine tijd waktu jam "
+        "czas 时间 发震时刻 发震时间 時間 地震時間 發震時間 発震時刻 地震の発生時刻 発生時刻 "
+        "発生日時 日時 時刻 발생시각 진원시 время датаивремя времявочаге ωρα χρονοςγενεσης "
+        "زمان زمانوقوع الوقت",
+    ),
+    "year": ("year", "yr yyyy", "ano anio anno annee jahr jaar yil tahun rok 年 년 год ετος سال"),
+    "month": ("month", "mo mon", "mes mese mois monat maand ay bulan 月 월 месяц μηνας ماه"),
+    "day": ("day", "dy dd", "dia giorno jour dag gun hari 日 일 день ημερα روز"),
+    "day_of_year": ("dayofyear doy jday julday julianday yday",),
+    "hour": ("hour", "hr hh", "hours", "horas ore heures stunde uur 时 時 시 час часы"),
+    "minute": (
+        "minute",
+        "min mi",
+        "minutes mins",
+        "minuto minutos minuti minuten minuut dakika menit 分 분 мин минута минуты λεπτα",
+    ),
+    "second": (
+        "second",
+        "seconds sec secs ss ssss",
+        "seg segundo segundos secondo secondi seconde secondes sek sekunde sekunden saniye detik "
+        "秒 초 сек секунда секунды δευτερολεπτα",
+    ),
+    "millisecond": ("millisecond milliseconds millisec millis msec 毫秒",),
+    "am_pm": ("ampm meridiem",),
+    "time_zone": (
+        "timezone tz utcoffset",
+        "zonahoraria fusohorario fuseauhoraire zeitzone 时区 時區",
     ),
     "depth": (
         "depth",
         "dep evdp",
-        "depr depdef focaldepth eventdepth origindepth",
-        "profundidad profundidade profondita profondeur prof derinlik der tiefe kedalaman 深度 "
-        "深さ глубина",
+        "depr depdef focaldepth eventdepth origindepth depthofhypocenter depthofhypocentre "
+        "hypocenterdepth hypocentredepth hypocentraldepth",
+        "profundidad profundidade profondita profondeur prof derinlik der tiefe herdtiefe diepte "
+        "kedalaman glebokosc 深度 震源深度 深さ 震源の深さ 깊이 глубина βαθος "
+        "عمق العمق",
     ),
     "magnitude": (
         "magnitude",
         "mag",
-        "preferredmagnitude eventmagnitude prefmag mwdef magnitud magnitudo buyukluk 震级 規模 "
-        "магнитуда",
+        "preferredmagnitude eventmagnitude prefmag mwdef xm magnitud magnitudo magnituda buyukluk "
+        "starke 震级 震级值 震級 規模 マグニチュード 규모 магнитуда μεγεθος "
+        "بزرگی بزرگا القوة",
         "m",
-        "mw ml md mb ms mj mjma",
+        " ".join(_NAMED_SCALES),
     ),
-    "event_type": ("eventtype", "evtype etype"),
+    "magnitude_type": (
+        "magnitudetype",
+        "magtype magt mtype magtyp typemag magscale magnitudescale",
+        "tipomagnitud tipodemagnitud tipomag tipomagnitudo typedemagnitude magnitudentyp 震级类型",
+    ),
+    "event_type": (
+        "eventtype",
+        "evtype etype",
+        "tipoevento tipodeevento tipodievento typedevenement ereignistyp 地震类型 事件类型 "
+        "типсобытия",
+    ),
 }
 # Names too short to trust, unless they follow the next larger unit of time.
 FOLLOWERS: dict[ColumnField, tuple[ColumnField, str]] = {
     "month": ("year", "mm mn m"),
     "day": ("month", "d da tag"),
-    "hour": ("day", "h ho"),
-    "minute": ("hour", "mm mn m"),
-    "second": ("minute", "s se sc"),
+    "hour": ("day", "h ho std"),
+    "minute": ("hour", "mm mn m dk"),
+    "second": ("minute", "s se sc sn"),
 }
 DECIMAL_YEARS = ("decimalyear", "decyear", "decyr")
 # These hold event types in some files, and magnitude types or errors in others.
-VAGUE_TYPES = ("type", "et")
+VAGUE_TYPES = tuple(folded("type et typ tip tipo tur jenis 类型 類型 種別 тип τυπος").split())
 
-_FIELDS = {name: field for field, groups in SYNONYMS.items() for name in " ".join(groups).split()}
-_METRES = ("m", "meters", "metres")
-_SPECIAL_UNITS = ("ml", "mw", "md", "mb", "ms", "mj", "s", "us", "ns")
-_UNITS = (
-    r"km|kms|kilometers|kilometres|m|meters|metres"
-    r"|deg|degrees?|decimal degrees|°|(?:°|deg|degrees)?[ _]?[nsew]|north|east|south|west"
-    rf"|{'|'.join(_SPECIAL_UNITS)}"
-    r"|(?:utc?|gmt)(?: ?[+-] ?\d\d?(?::\d\d|\.\d+)?)?|local|local time|[a-z]{1,2}[sd]t|cet|wib"
-)
-_UNIT = re.compile(rf"(?:[\s_/(\[.]+(?:in )?|(?=°))({_UNITS})[)\].]?$")
-_SPELLED_FORMAT = re.compile(r"\s*[(\[](?:yy|dd|mm|hh)[ymdhst:/. -]*[)\]]$")
-_LONGEST_HEADER = 80
+GROUPS = {
+    field: [{letters(folded(word)) for word in group.split()} for group in groups]
+    for field, groups in SYNONYMS.items()
+}
+_OF_ORIGIN = re.compile(r"^(?:origin|event|orig|ot|time|utc)+")  # As in "origin_hour".
+_FIELDS = {name: field for field, groups in GROUPS.items() for group in groups for name in group}
 
 
 @lru_cache(maxsize=4096)
-def name_and_unit(header: str) -> tuple[str, str]:
-    """A header's name without case, accents or punctuation, and the unit that follows it."""
-    text = unicodedata.normalize("NFKD", header.strip()[:_LONGEST_HEADER].replace("º", "°"))
-    text = _SPELLED_FORMAT.sub("", text.casefold().replace("\N{LATIN SMALL LETTER DOTLESS I}", "i"))
-    unit = ""
-    if (match := _UNIT.search(text)) and match.start():
-        text, unit = text[: match.start()], match[1]
-    return re.sub(r"[\W_]+", "", text), unit
+def name_of(header: str) -> str:
+    """A header's name. One in two languages, such as "Enlem / Latitude", goes by the first."""
+    name = name_and_unit(header)[0]
+    if name in _FIELDS:
+        return name
+    if _FIELDS.get(part := _OF_ORIGIN.sub("", name)) in (*FOLLOWERS, "year", "millisecond"):
+        return part
+    halves = re.split(r"[/\n|]|(?<=[^\0-\u024f])\s*(?=[A-Za-z]{3})", header, maxsplit=1)
+    names = [name_and_unit(half)[0] for half in halves]
+    is_twice = len(names) == 2 and _FIELDS.get(names[0], 0) == _FIELDS.get(names[1])
+    return names[0] if is_twice else name
 
 
 def field_named(header: str) -> ColumnField | None:
     """The field that a header is a name for, if any."""
-    return _FIELDS.get(name_and_unit(header)[0])
+    return _FIELDS.get(name_of(header))
 
 
-def is_unit(cell: str) -> bool:
-    """Whether a cell is a unit and no more, such as "(km)"."""
-    name, unit = name_and_unit(f"x {cell}")
-    return name == "x" and bool(unit)
-
-
-def is_in_metres(header: str) -> bool:
-    """Whether a header such as "Depth (m)" states metres."""
-    return name_and_unit(header)[1] in _METRES
-
-
-def counts_backward(header: str) -> bool:
-    """Whether a header such as "Longitude (W)" counts degrees to the west or south."""
-    return bool(re.fullmatch(r"(°|deg|degrees)?[ _]?(s|w)|south|west", name_and_unit(header)[1]))
-
-
-def stated_offset(header: str) -> float | None:
-    """The hours ahead of UTC that a header such as "Time (UTC+8)" states."""
-    name, unit = name_and_unit(header)
-    if name.startswith("utc"):
-        return 0.0
-    match = re.fullmatch(r"(?:utc?|gmt)(?:([+-])([\d.]+)(?::(\d\d))?)?", unit.replace(" ", ""))
-    if not match:
+def scale_named(header: str) -> str | None:
+    """The magnitude type that a header such as "ML" or "Magnitude (Mw)" states."""
+    name, unit = name_of(header), name_and_unit(header)[1]
+    if field_named(header) != "magnitude":
         return None
-    return (-1 if match[1] == "-" else 1) * (float(match[2] or 0) + int(match[3] or 0) / 60)
+    if "mB" in header and "mb" in (name, unit):
+        return "mB"
+    return _NAMED_SCALES.get(name) or _NAMED_SCALES.get({"local": "ml"}.get(unit, unit))
 
 
-def says_utc(header: str) -> bool:
-    """Whether a header such as "Time (UTC)" states that time zone."""
-    return stated_offset(header) == 0
-
-
-def is_special_case(header: str) -> bool:
-    """Whether a header, such as "magnitude_ML" or "time (local)", narrows what its name means."""
-    return says_local(header) or name_and_unit(header)[1] in _SPECIAL_UNITS
-
-
-def says_local(header: str) -> bool:
-    """Whether a header such as "Time (JST)" names a zone without giving its offset."""
-    return bool(re.fullmatch(r"local.*|.+[sd]t|cet|wib", name_and_unit(header)[1]))
+def is_like_magnitude(header: str) -> bool:
+    """Whether a header names a magnitude of some kind, as "EXT-MAG" does."""
+    name = name_of(header)
+    is_other = re.search(r"err|sig|unc|std|num|nst|type|min|max|delta", plain(header))
+    return field_named(header) == "magnitude" or (
+        not is_other and re.search(r"..mag(nitude)?\d?$", name) is not None
+    )

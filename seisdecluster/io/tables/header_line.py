@@ -5,19 +5,21 @@ from itertools import islice
 from typing import NamedTuple
 
 from seisdecluster.io.tables.field_matching import Chosen, count_known, missing_fields
-from seisdecluster.io.tables.field_names import field_named
+from seisdecluster.io.tables.spaced import SpacedColumns
 from seisdecluster.io.tables.splitting import (
     SEPARATORS,
     SPACES,
     Row,
     is_comment,
     is_like_record,
+    is_record,
     split_line,
 )
 
 SEARCH_ROWS = 500
 
 _SAMPLE_ROWS = 30
+_LONGEST_LINE = 2000
 _MARKER = re.compile(r"\s*(?:[#%!]+|//)\s*(?:\w+:\s+)?(?=\w)")
 
 
@@ -27,6 +29,7 @@ class Heading(NamedTuple):
     names: list[str]
     separator: str
     skipped: int
+    spaced: SpacedColumns | None = None
 
 
 def find_heading(lines: list[str], chosen: Chosen) -> Heading | None:
@@ -43,13 +46,17 @@ def find_heading(lines: list[str], chosen: Chosen) -> Heading | None:
             names = _names(line, separator)
             known = count_known([name for name in names if not name[:1].isdigit()], chosen)
             # Any sentence may hold a word or two that name a field.
-            if known < (3 if separator == SPACES else 2):
+            if known < (3 if separator == SPACES else 2) or is_record(names):
                 continue
             below = [cells for _, cells in _sample(lines[number + 1 :], separator)]
             # Spaces that pad the cells of a CSV can split its lines evenly by chance.
             is_padding = separator == SPACES and any(
                 mark in line and _sample(lines[number + 1 :], mark) for mark in ",;|"
             )
+            spaced = None
+            if separator == SPACES and not is_padding and not missing_fields(names, chosen):
+                spaced = _spaced(line, lines[number + 1 :], chosen)
+                names = spaced.names if spaced else names
             rank = (
                 not missing_fields(names, chosen),
                 bool(below),
@@ -59,9 +66,7 @@ def find_heading(lines: list[str], chosen: Chosen) -> Heading | None:
                 known,
             )
             if rank > best_rank:
-                if separator == SPACES and below:
-                    names = _with_date(names, below[0])
-                best, best_rank = Heading(names, separator, number + 1), rank
+                best, best_rank = Heading(names, separator, number + 1, spaced), rank
     return best
 
 
@@ -88,7 +93,8 @@ def find_rows(lines: list[str]) -> tuple[Heading, list[list[str]]] | None:
     )
     above = next((line for line in reversed(lines[:first]) if line.strip()), "")
     names = _names(above, separator)
-    heading = Heading(names if len(names) == width else [], separator, first)
+    is_header = len(names) == width and not is_record(names)
+    heading = Heading(names if is_header else [], separator, first)
     return heading, [cells for number, cells in sample if number >= first]
 
 
@@ -100,6 +106,19 @@ def _sample(lines: list[str], separator: str) -> list[Row]:
         if (separator in line or separator == SPACES) and not is_comment(line)
     )
     return list(islice((row for row in rows if is_like_record(row[1])), _SAMPLE_ROWS))
+
+
+def _spaced(header: str, below: list[str], chosen: Chosen) -> SpacedColumns | None:
+    if marker := _MARKER.match(header):
+        header = " " * marker.end() + header[marker.end() :]
+    records = [line for line in below[:SEARCH_ROWS] if _is_spaced_record(line)]
+    if '"' in header or len(header) > _LONGEST_LINE:
+        return None
+    return SpacedColumns(header.rstrip(), records, chosen)
+
+
+def _is_spaced_record(line: str) -> bool:
+    return len(line) <= _LONGEST_LINE and not is_comment(line) and is_like_record(line.split())
 
 
 def _names(line: str, separator: str) -> list[str]:
@@ -114,13 +133,3 @@ def _names(line: str, separator: str) -> list[str]:
         else:
             names.append(word.rstrip(","))
     return names
-
-
-def _with_date(names: list[str], row: list[str]) -> list[str]:
-    """Name both cells where the space between a date and its clock splits one column."""
-    times = [k for k, name in enumerate(names) if field_named(name) in ("date", "time")]
-    if len(times) != 1 or len(row) <= len(names) or not re.match(r"\d\d?:\d", row[times[0] + 1]):
-        return names
-    k = times[0]
-    pair = ("date", names[k]) if field_named(names[k]) == "time" else (names[k], "time")
-    return [*names[:k], *pair, *names[k + 1 :]]

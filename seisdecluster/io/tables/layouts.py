@@ -1,11 +1,12 @@
 """Formats with no header: each is a list of column names, recognised by its values."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from seisdecluster.io.tables.cells import is_no_value
+from seisdecluster.io.tables.cells import is_no_value, number_or_nan
 from seisdecluster.io.tables.splitting import Row
 
 
@@ -22,6 +23,8 @@ class Layout(NamedTuple):
 _CLOCK = "year month day hour minute second"
 _PLACE = "latitude longitude depth"
 _ERRORS = "horizontal_error_km depth_error_km"
+_ZMAP = "longitude latitude year month day magnitude depth hour minute"
+_MECHANISM = "strike dip rake"
 _HYPODD = f"event_id {_PLACE} x_m y_m z_m x_error_m y_error_m z_error_m {_CLOCK} magnitude"
 _RELOCATED = f"{_CLOCK} event_id {_PLACE} magnitude"
 _GROWCLUST = (
@@ -34,13 +37,9 @@ _HAUKSSON = "Hauksson's relocated catalog"
 
 # The first that fits is taken.
 LAYOUTS = (
-    Layout(
-        "zmap",
-        "ZMAP",
-        "longitude latitude year month day magnitude depth hour minute second "
-        f"{_ERRORS} magnitude_error",
-        9,
-    ),
+    Layout("zmap", "ZMAP with mechanisms", f"{_ZMAP} second {_MECHANISM}", 13, 16),
+    Layout("zmap", "ZMAP with mechanisms", f"{_ZMAP} {_MECHANISM}", 12, 16),
+    Layout("zmap", "ZMAP", f"{_ZMAP} second {_ERRORS} magnitude_error", 9),
     Layout(
         "hypodd",
         "hypoDD relocations",
@@ -77,10 +76,11 @@ LAYOUTS = (
 _LIMITS = {
     "year": (-9999, 2200), "month": (0, 12), "day": (0, 31), "hour": (-1, 24), "minute": (-1, 60),
     "second": (-60, 100), "latitude": (-90, 90), "longitude": (-360, 360), "magnitude": (-10, 10),
-    "depth": (-1e4, 1e6), "catalog_id": (-1, 1e9),
+    "depth": (-1e4, 1e6), "catalog_id": (-1, 1e9), "strike": (0, 360), "dip": (0, 90),
+    "rake": (-180, 360),
 }  # fmt: skip
 _WHOLE = ("month", "day", "hour", "minute", "catalog_id")
-_OPTIONAL = ("depth", "magnitude", "hour", "minute", "second", "catalog_id")
+_OPTIONAL = ("depth", "magnitude", "hour", "minute", "second", "catalog_id", *_MECHANISM.split())
 _PATTERNS = {
     "date": r"\d{4}/\d\d/\d\d",
     "time": r"\d\d:\d\d:\d\d.*",
@@ -101,7 +101,10 @@ def find_layout(sample: list[list[str]], format: str) -> tuple[Layout, list[str]
     for layout in LAYOUTS:
         names = layout.columns.split()
         fewest, most = layout.fewest or len(names), layout.most or len(names)
-        if format == layout.format == "zmap":
+        if "strike" in names:
+            if not _has_strikes(sample, names.index("strike")):
+                continue
+        elif format == layout.format == "zmap":
             fewest, most = 7, width
         if format in ("auto", layout.format) and fewest <= width <= most:
             names = [*names, *(f"column_{k + 1}" for k in range(len(names), width))][:width]
@@ -126,6 +129,14 @@ def tidied(rows: Iterable[Row], layout: Layout, names: list[str]) -> Iterator[Ro
             clock = cells[1].zfill(8)
             cells[1] = f"{clock[:2]}:{clock[2:4]}:{clock[4:6]}.{clock[6:]}"
         yield number, cells
+
+
+def _has_strikes(sample: list[list[str]], position: int) -> bool:
+    """Whether a column goes too high to be seconds or errors, and the one before does not."""
+    pairs = [list(map(number_or_nan, row[position - 1 : position + 1])) for row in sample]
+    given = [pair for pair in pairs if len(pair) == 2 and not math.isnan(pair[1])]
+    too_high = [sum(pair[k] > 65 for pair in given) > 0.2 * len(given) for k in (0, 1)]
+    return too_high == [False, True]
 
 
 def _fits(name: str, cell: str) -> bool:

@@ -93,7 +93,7 @@ class _Pattern:
     def __init__(self, regular: pd.DataFrame, raw: pd.DataFrame, chosen: Chosen, source: str):
         sample = regular.head(_SAMPLE_ROWS)
         found = find_fields(raw if regular.empty else sample, chosen, source)
-        self._last = max(found.values())
+        self._last = max(k for field, k in found.items() if field != "magnitude_type")
         self._readers = {k: number_reader(field) for field, k in found.items() if field in RANGES}
         # With no regular row to go by, only what follows the fields may be text.
         self._is_text = [

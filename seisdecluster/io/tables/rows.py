@@ -13,15 +13,14 @@ from seisdecluster.catalog.table import spare_name
 from seisdecluster.errors import InputError
 from seisdecluster.io.tables.cells import is_no_value
 from seisdecluster.io.tables.event_table import to_event_table
-from seisdecluster.io.tables.field_matching import match_columns, missing_fields
-from seisdecluster.io.tables.field_names import is_unit, name_and_unit
+from seisdecluster.io.tables.field_matching import Found, match_columns, missing_fields
+from seisdecluster.io.tables.magnitude_lists import lists_magnitudes, with_listed_magnitude
 from seisdecluster.io.tables.ragged import Ragged
-from seisdecluster.io.tables.splitting import Row, count_numeric, is_comment, is_like_record
+from seisdecluster.io.tables.splitting import SPACES, Row, count_numeric, is_comment, is_like_record
+from seisdecluster.io.tables.units import is_unit, name_and_unit
 from seisdecluster.io.writers.csv import GUARD
 from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import ColumnField, Settings
-
-Found = dict[ColumnField, int]
 
 _BLOCK_ROWS = 300  # Few enough to stay in the processor's cache.
 _SHARED_VALUES = 20_000
@@ -50,6 +49,9 @@ class RawTable:
 def read_grid(grid: RawTable, settings: Settings, reporter: Reporter) -> pd.DataFrame:
     """The event table. Blank rows, comments, units, totals and footers are not records."""
     names = [GUARD.sub("", name) for name in grid.names]
+    rows = grid.rows
+    if lists_magnitudes(names) and "magnitude" not in settings.columns and grid.separator != SPACES:
+        names, rows = with_listed_magnitude(names, rows, grid.source, settings, reporter)
     found = match_columns(names, settings.columns, grid.source)
     for number, cells in grid.above:
         if len(cells) == len(names) and count_numeric(cells[found[f]] for f in _NUMBERS) == 3:
@@ -57,7 +59,6 @@ def read_grid(grid: RawTable, settings: Settings, reporter: Reporter) -> pd.Data
                 f"{grid.source} has an event at {grid.row_name} {number}, above its header. Move "
                 "the header to the top."
             )
-    rows = grid.rows
     if first := next((row for row in rows if "".join(row[1]).strip()), None):
         if _holds_units(first[1], found):
             names, settings = _with_units(names, first[1], found, settings)
@@ -65,7 +66,9 @@ def read_grid(grid: RawTable, settings: Settings, reporter: Reporter) -> pd.Data
         else:
             rows = chain([first], rows)
     ragged = Ragged(grid.source, grid.separator, len(names))
-    raw = _frame(_records(grid, rows, found, ragged, reporter), len(names), grid.row_name)
+    raw = _frame(
+        _records(grid, len(names), rows, found, ragged, reporter), len(names), grid.row_name
+    )
     raw = raw.set_axis(names, axis=1)
     extras = ragged.settle(raw, settings.columns, reporter)
     if "" in names and not any(header.isdigit() for header in settings.columns.values()):
@@ -93,7 +96,7 @@ def _with_units(
     names, chosen = names.copy(), dict(settings.columns)
     for field, k in found.items():
         has_unit = k < len(units) and is_unit(units[k]) and not name_and_unit(names[k])[1]
-        if has_unit and field in ("date", "time", "latitude", "longitude", "depth"):
+        if has_unit and field in ("date", "time", "hour", "latitude", "longitude", "depth"):
             names[k] += f" ({units[k].strip(' ()[]')})"
             if field in chosen:
                 chosen[field] = names[k]
@@ -101,10 +104,15 @@ def _with_units(
 
 
 def _records(
-    grid: RawTable, rows: Iterator[Row], found: Found, ragged: Ragged, reporter: Reporter
+    grid: RawTable,
+    width: int,
+    rows: Iterator[Row],
+    found: Found,
+    ragged: Ragged,
+    reporter: Reporter,
 ) -> Iterator[Row]:
     """The rows that are records, each with as many cells as the header."""
-    width, header = len(grid.names), _letters(grid.names)
+    header = _letters(grid.names)
     when = found.get("date", found.get("time", found.get("year", 0)))
     essentials = (when, found["latitude"], found["longitude"])
     skipped: list[tuple[int, str]] = []

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from seisdecluster.errors import InputError
@@ -33,6 +33,11 @@ def is_like_record(cells: list[str]) -> bool:
     return count_numeric(cells) >= 3
 
 
+def is_record(cells: list[str]) -> bool:
+    """Whether a row is too full of numbers to be a header, though it may hold words such as Mw."""
+    return is_like_record(cells) and 2 * count_numeric(cells) >= sum(map(bool, cells))
+
+
 def split_line(line: str, separator: str) -> list[str]:
     """The trimmed cells of one line."""
     line = line[:_LONGEST_LINE]
@@ -42,11 +47,17 @@ def split_line(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def split_rows(lines: Iterable[str], separator: str, skipped: int, path: Path) -> Iterator[Row]:
-    """The rows in `lines`, which follow `skipped` others in the file."""
+def split_rows(
+    lines: Iterable[str],
+    separator: str,
+    skipped: int,
+    path: Path,
+    spaced: Callable[[str], list[str]] | None = None,
+) -> Iterator[Row]:
+    """The rows in `lines`, which follow `skipped` others. `spaced` may split those with spaces."""
     if separator == SPACES:
-        numbered = enumerate(lines, skipped + 1)
-        return ((number, _words(line)) for number, line in numbered if not is_comment(line))
+        numbered, split = enumerate(lines, skipped + 1), spaced or _words
+        return ((number, split(line)) for number, line in numbered if not is_comment(line))
     return _delimited_rows(lines, separator, skipped, path)
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from seisdecluster.arrays import Floats, Times
 from seisdecluster.catalog.times import TIME_DTYPE
-from seisdecluster.io.tables.field_names import DECIMAL_YEARS, field_named, name_and_unit
+from seisdecluster.io.tables.field_names import DECIMAL_YEARS, field_named
+from seisdecluster.io.tables.units import name_and_unit
 
 _NO_TIME = np.datetime64("NaT", "us")
 _MICROSECONDS = {"s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}

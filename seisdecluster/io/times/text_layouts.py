@@ -11,24 +11,36 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from seisdecluster.arrays import Floats
+from seisdecluster.catalog.words import folded
 
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# How each month's name starts, in English, the Romance and Germanic languages, Turkish and Malay.
+_MONTHS = (
+    "jan ene gen oca", "feb fev sub", "mar mrt maa mrz", "apr abr avr nis", "may mai mag mei",
+    "jun juin giu haz", "jul juil lug tem", "aug ago aou agu agt", "sep set eyl",
+    "oct okt ott out eki", "nov kas nop", "dec dic dez des ara",
+)  # fmt: skip
+HALVES = {
+    **dict.fromkeys(("am", "vorm", "öö", "πμ", "上午", "午前", "오전", "ص"), "am"),
+    **dict.fromkeys(("pm", "nachm", "ös", "μμ", "下午", "午後", "오후", "م"), "pm"),
+}
 
-_MONTH_NAME = rf"(?P<month_name>{'|'.join(MONTHS)})[a-z]*\.?"
+_MONTH_NAME = r"(?P<month_name>[a-z\u00c0-\u024f]{3,10})\.?"
+_HALF = "|".join([r"[ap]\.? ?m\.?", *HALVES])
 _SECOND = r"(?P<second>\d{1,2})(?:[.,](?P<fraction>\d*))?"
 _ZONE = (
     r" *\(?(?:(?P<utc>z|utc?|gmt)|(?P<named_zone>[a-z]{2,3}t|wi[bt]a?))?"
     r" *(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?\)?"
 )
 _CLOCK = (
-    rf"(?:(?:t|[ _,-]+)(?P<hour>\d{{1,2}})[:h ] *(?P<minute>\d{{1,2}})(?:[:m ] *{_SECOND}s?)?"
-    rf" *(?P<half>am|pm)?{_ZONE}| *(?P<utc_date>z|utc))?"
+    rf"(?:(?:t|[ _,-]+|(?<=[日일]))(?:(?P<half_before>{_HALF}) *)?(?P<hour>\d{{1,2}})[:h 时時시] *"
+    rf"(?P<minute>\d{{1,2}})(?:[:m 分분] *{_SECOND}[s秒초]?|[分분])?"
+    rf" *(?P<half>{_HALF})?{_ZONE}| *(?P<utc_date>z|utc))?"
 )
 _DATES = (
-    r"(?P<year>-?\d{3,4})[-/. 年] *(?P<month>\d{1,2})[-/. 月] *(?P<day>\d{1,2})日?",
-    r"(?P<first>\d{1,2})[-/.](?P<other>\d{1,2})[-/.](?P<year>\d{4})",
+    r"(?P<year>-?\d{3,4})[-/. 年년] *(?P<month>\d{1,2})[-/. 月월] *(?P<day>\d{1,2})[日일.]?",
+    r"(?P<first>\d{1,2})[-/. ] ?(?P<other>\d{1,2})[-/. ] ?(?P<year>\d{4})",
     r"(?P<first>\d{1,2})[-/.](?P<other>\d{1,2})[-/.](?P<short_year>\d\d)",
-    rf"(?P<day>\d{{1,2}})[-/. ]*{_MONTH_NAME}[-/, ]*(?P<year>\d{{4}})",
+    rf"(?P<day>\d{{1,2}})[-/. ]*(?:de )?{_MONTH_NAME}[-/, ]*(?:de )?(?P<year>\d{{4}})",
     rf"(?P<day>\d{{1,2}})[-/ ]{_MONTH_NAME}[-/ ](?P<short_year>\d\d)",
     rf"{_MONTH_NAME} +(?P<day>\d{{1,2}}),? +(?P<year>\d{{4}})",
     rf"(?P<year>\d{{4}})[-/. ]+{_MONTH_NAME}[-/ ]+(?P<day>\d{{1,2}})",
@@ -36,7 +48,7 @@ _DATES = (
 )
 _PACKED = (
     r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[t_ ]?(?P<hour>\d\d)(?P<minute>\d\d)"
-    rf"(?:(?=\d\d){_SECOND})?{_ZONE}"
+    rf"(?:(?=\d\d| +\d) *{_SECOND})?{_ZONE}"
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
 _LAYOUTS = tuple(
@@ -78,6 +90,14 @@ def split_times(text: pd.Series) -> dict[str, Floats]:
     return parts
 
 
+def month_named(word: str) -> int | None:
+    """The number of a month from its name."""
+    name = folded(word)
+    return next(
+        (k for k, starts in enumerate(_MONTHS, 1) if name.startswith(tuple(starts.split()))), None
+    )
+
+
 def _numbers(match: re.Match[str], codes: NDArray[np.uint32]) -> dict[str, Floats | float]:
     """The parts of times that share one shape, from their character codes."""
     words = {name: text.lower() for name, text in match.groupdict().items() if text}
@@ -94,9 +114,10 @@ def _numbers(match: re.Match[str], codes: NDArray[np.uint32]) -> dict[str, Float
     parts = {name: number(name) for name in _DATE_PARTS if name in words}
     hour, minute, second, fraction, zone_hour, zone_minute = map(number, _CLOCK_PARTS)
     if "month_name" in words:
-        parts["month"] = MONTHS.index(words["month_name"]) + 1.0
-    if "half" in words:
-        hour = np.where(hour > 12, hour, hour % 12 + 12 * (words["half"] == "pm"))
+        parts["month"] = month_named(words["month_name"]) or np.nan
+    if half := words.get("half", words.get("half_before")):
+        is_late = HALVES[re.sub("[. ]", "", half)] == "pm"
+        hour = np.where(hour > 12, hour, hour % 12 + 12 * is_late)
     if words.keys() & {"sign", "utc", "utc_date"}:
         parts["zone"] = (-1 if words.get("sign") == "-" else 1) * (zone_hour + zone_minute / 60)
     elif "named_zone" in words:

@@ -1,0 +1,64 @@
+"""The user's own conversions from one magnitude type to another."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from seisdecluster.arrays import Bools
+from seisdecluster.catalog.magnitude_types import (
+    ORIGINAL,
+    ORIGINAL_TYPE,
+    TYPE,
+    UNKNOWN,
+    counts_by_type,
+    is_of_type,
+    listed,
+    types_in,
+)
+from seisdecluster.progress import Reporter, counted
+from seisdecluster.settings.conversions import Conversion
+
+
+def converted(table: pd.DataFrame, formulas: Sequence[str], reporter: Reporter) -> pd.DataFrame:
+    """The table with each magnitude converted by the first formula that covers it.
+
+    The magnitudes as read are kept in `ORIGINAL` and `ORIGINAL_TYPE`. A table that has these is
+    converted from them, so that nothing is ever converted twice.
+    """
+    values = table["magnitude"].to_numpy(float, copy=True)
+    types = types_in(table, TYPE).to_numpy(object, copy=True)
+    before, types_before = values.copy(), types.copy()
+    if ORIGINAL in table and ORIGINAL_TYPE in table:
+        earlier = pd.to_numeric(table[ORIGINAL], errors="coerce").to_numpy(float)
+        before = np.where(np.isnan(earlier), before, earlier)
+        types_before = np.where(np.isnan(earlier), types, types_in(table, ORIGINAL_TYPE))
+    conversions = list(map(Conversion.parse, formulas))
+    left = ~np.isnan(values)
+    for formula, (target, source, slope, intercept, low, high) in zip(
+        formulas, conversions, strict=True
+    ):
+        rows = left & _are_of_type(types_before, source) & (before >= low) & (before <= high)
+        values[rows], types[rows] = (slope * before[rows] + intercept).round(6), target
+        left &= ~rows
+        reporter.note(f"Converted {counted(int(rows.sum()), 'magnitude')} by {formula}.")
+    for conversion in conversions:
+        left &= ~_are_of_type(types, conversion.target)
+    if left.any():
+        counts = counts_by_type(pd.DataFrame({TYPE: types[left], "magnitude": 0.0}))
+        reporter.warn(
+            f"No conversion covers the type or size of {counted(int(left.sum()), 'magnitude')}, "
+            f"used as given: {listed(counts)}. Extend magnitude_conversions to convert them."
+        )
+    columns = {TYPE: _as_text(types), ORIGINAL: before, ORIGINAL_TYPE: _as_text(types_before)}
+    return table.assign(magnitude=values, **columns)
+
+
+def _as_text(types: NDArray[np.object_]) -> "pd.arrays.StringArray":
+    return pd.Series(types, dtype="str").mask(types == UNKNOWN).array
+
+
+def _are_of_type(types: NDArray[np.object_], wanted: str) -> Bools:
+    codes, distinct = pd.factorize(types)
+    return np.array([is_of_type(name, wanted) for name in distinct], bool)[codes]
