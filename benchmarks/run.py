@@ -34,6 +34,7 @@ JOBS = {
         commands.startup,
         engine.kernel,
         reading.reading,
+        reading.bulletins,
         quakeml.quakeml,
         quakeml.writing,
         forecast.forecast,

@@ -14,7 +14,7 @@ _NOT_EARTHQUAKE_WORDS = (
     r"explos|blast|quarry|nuclear|collapse|crash|slide|avalanche|sonic|acoustic|thunder|atmospheric",
     r"meteor|eruption|debris|(?:ice|frost) ?quake|road cut|calving|rocket|artillery|bomb|aircraft",
     r"not existing|not locatable|duplicate|outside of network|^other(?: event)?$|artificial",
-    r"long.period|low.frequency|hybrid|rock ?fall|pyroclastic|lahar|detonat|^noise$|^shot$",
+    r"long.period|low.frequency|hybrid|rock ?fall|pyroclastic|lahar|detona|^noise$|^shot$",
     r"^(?:(?:non.?)?volcanic |tectonic |harmonic )?tremor(?: pulse| volcanico)?$",
     # The codes of SCEDC, ANSS and the ISC
     r"^(?:qb|ex|nt|sn|ls|rs|mi|bc|th|lp|tr|st|ot|av|ce|df|pc|ve|[ks][hmnx])$",

@@ -1,8 +1,11 @@
+import errno
+import gzip
 import json
 import re
 import shlex
 import socket
 import time
+import tracemalloc
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -10,12 +13,13 @@ import numpy as np
 import obspy
 import pandas as pd
 import pytest
-from fdsn_server import Event, Server
+from fdsn_server import Event, Server, quakeml
 from obspy.io.quakeml.core import _validate
 from typer.testing import CliRunner
 
 import seisdecluster as sd
 from seisdecluster.cli.app import app
+from seisdecluster.io.fdsn.query import Window
 from seisdecluster.io.fdsn.service import Service
 
 pytestmark = pytest.mark.loopback
@@ -163,6 +167,39 @@ def test_regions_may_cross_180_degrees(fetch, region):
     triangle = {"type": "Polygon", "coordinates": [[[178, -39], [-179, -39], [178, -36]]]}
     found = fetch(region=triangle if region == "triangle" else region)
     assert found == [event.id for event in EVENTS if inside(event)]
+
+
+@pytest.mark.parametrize("region", [(-180, 180, -39, -36), (0, 360, -39, -36)])
+def test_a_full_circle_sends_no_longitudes(server, fetch, region):
+    assert fetch(region=region) == [event.id for event in EVENTS if -39 <= event.latitude <= -36]
+    assert {name for query in server.requests for name in query if "itude" in name} == {
+        "minlatitude",
+        "maxlatitude",
+    }
+
+
+@pytest.mark.parametrize("headers", [{}, {"Content-Encoding": "gzip"}])
+def test_a_reply_goes_to_disk_as_it_arrives(server, tmp_path, monkeypatch, headers):
+    body = quakeml(EVENTS) + b" " * 30_000_000
+    sent = gzip.compress(body, 1) if headers else body
+    monkeypatch.setattr(server.RequestHandlerClass, "do_GET", lambda h: h.send(200, sent, headers))
+    service = Service(server.url)
+    tracemalloc.start()
+    service.ask(Window(0, 0, 1), {}, tmp_path / "reply.gz")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < len(body) / 10
+    assert gzip.decompress((tmp_path / "reply.gz").read_bytes()) == body
+
+
+def test_a_full_disk_is_not_taken_for_a_fault_of_the_service(fetch, monkeypatch, waits, tmp_path):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "")
+
+    monkeypatch.setattr(gzip.GzipFile, "write", full)
+    with pytest.raises(sd.InputError, match="No space left"):
+        fetch()
+    assert not waits and not list(tmp_path.iterdir())
 
 
 def test_the_period_holds_its_start_but_not_its_end(fetch):

@@ -14,9 +14,10 @@ from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
-from xml.parsers import expat
 
+import numpy as np
 import pandas as pd
+from lxml import etree
 
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.archive import check_archive
@@ -24,6 +25,7 @@ from seisdecluster.io.files.source import check_event_count
 from seisdecluster.io.files.text import open_text, read_bytes
 from seisdecluster.io.files.xml import parsing_xml, pull_parser, xml_chunks
 from seisdecluster.io.obspy_catalog import from_obspy
+from seisdecluster.io.quakeml.text import standard_types
 from seisdecluster.progress import Reporter, counted
 
 # By our name: ObsPy's name, and what occurs once in each event. Counting that shows whether ObsPy
@@ -65,9 +67,11 @@ def read_with_obspy(
 ) -> pd.DataFrame:
     """Read a file in one of `OBSPY_FORMATS`, reporting all that ObsPy leaves out."""
     title, marker = OBSPY_FORMATS[name]
-    if name in _NOT_TEXT:
-        content = read_bytes(path)
-        (_refuse_doctype if name == "scml" else check_archive)(content, path)
+    own_types: list[str | None] = []
+    if name == "scml":
+        content, own_types = _without_own_types(read_bytes(path), path)
+    elif name == "csz":
+        check_archive(content := read_bytes(path), path)
     else:
         # Nordic's columns are counted in bytes.
         content = _plain(path, encoding).encode(
@@ -99,8 +103,12 @@ def read_with_obspy(
         for event in catalog:
             event.preferred_magnitude_id = None
     table = from_obspy(catalog, reporter, str(path), wanted)
-    if name == "scml" and "event_type" in table:
-        table["event_type"] = _seiscomp_types(table["event_type"], content, path)
+    if any(own_types):
+        if len(own_types) != len(table):
+            raise InputError(f"ObsPy cannot read every event of {path}. Export it as QuakeML.")
+        table["event_type"] = pd.Series(own_types, dtype="str").fillna(
+            table.get("event_type", np.nan)
+        )
     ids = table["event_id"].str.replace(_MADE_UP_ID, "", regex=True)
     return table.assign(event_id=ids.mask(ids == ""))
 
@@ -111,21 +119,30 @@ def _plugin(name: str, function: str) -> Any:
     return distribution("obspy").entry_points.select(group=group)[function].load()
 
 
-def _seiscomp_types(types: pd.Series, content: bytes, path: Path) -> pd.Series:
-    """ObsPy gives "other event" for types as different as a duplicate and a volcanic earthquake."""
-    parser = pull_parser("end", ["event"])
+def _without_own_types(content: bytes, path: Path) -> tuple[bytes, list[str | None]]:
+    """SeisComP XML with only QuakeML's event types, and for each event the type taken out.
+
+    ObsPy drops some such events, and calls others "other event", duplicates and earthquakes alike.
+    """
+    parser, own = pull_parser("end", ["event"]), []
     with parsing_xml(str(path)):
         for chunk in xml_chunks(io.BytesIO(content), str(path), "SeisComP XML", Reporter()):
             parser.feed(chunk)
-    own = [event.findtext("{*}type") for _, event in parser.read_events()]
-    if len(own) != len(types):
-        return types
-    return types.mask(types == "other event", pd.Series(own, types.index, "str"))
+        root = parser.close()
+    for _, event in parser.read_events():
+        kind = event.find("{*}type")
+        is_own = kind is not None and kind.text not in standard_types()
+        own.append(kind.text if is_own else None)
+        if is_own:
+            event.remove(kind)
+    return etree.tostring(root, encoding="utf-8", xml_declaration=True), own
 
 
 def _is_format(name: str, head: bytes, copy: str) -> bool:
     if name == "ndk":  # ObsPy looks at one line, refuses a negative depth, and accepts any PDE.
         return re.search(rb"(?m)^CENTROID: .*\n *\d+ ", head) is not None
+    if name == "evt" and not re.search(rb"Event ID *:", head):  # Else any such header would do.
+        return False
     with warnings.catch_warnings(action="ignore"):
         try:
             return bool(_plugin(name, "isFormat")(copy))
@@ -145,27 +162,3 @@ def _plain(path: Path, encoding: str, limit: int = -1) -> str:
     """Text with the one kind of line end that every plugin reads."""
     with open_text(path, encoding) as file:
         return file.read(limit).replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _refuse_doctype(content: bytes, path: Path) -> None:
-    """ObsPy's parser would expand the entities that a DOCTYPE declares."""
-
-    class Done(Exception):
-        pass
-
-    def refuse(*_: object) -> None:
-        raise InputError(f"{path} has a DOCTYPE, which SeisComP XML never needs. Remove it.")
-
-    def stop(*_: object) -> None:
-        raise Done
-
-    parser = expat.ParserCreate()
-    parser.StartDoctypeDeclHandler, parser.StartElementHandler = refuse, stop
-    try:
-        parser.Parse(content, True)
-    except Done:
-        return
-    except InputError:
-        raise
-    except (expat.ExpatError, ValueError, LookupError) as error:
-        raise InputError(f"{path} is not well-formed XML ({error}). Export it again.") from None

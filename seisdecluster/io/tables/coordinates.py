@@ -140,7 +140,7 @@ def _sides(column: pd.Series, field: ColumnField, source: str, reporter: Reporte
     codes, distinct = pd.factorize(as_text(column))
     words, signs = [_word(cell) for cell in distinct], {"": 1, **SIGNS[field]}
     if field == "longitude" and "o" in words:
-        hints = {*words, *_compact(str(column.name))[-2:]}
+        hints = {*words, *"".join(re.findall("(?:[ew]o|o[ew])$", _compact(str(column.name))))}
         if ("e" in hints) == ("w" in hints):
             raise InputError(
                 f"Column {column.name!r} of {source} has the hemisphere 'O', which is west in some "

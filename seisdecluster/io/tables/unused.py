@@ -7,12 +7,13 @@ import pandas as pd
 
 from seisdecluster.arrays import Bools, Floats, Times
 from seisdecluster.errors import InputError
-from seisdecluster.io.tables.cells import as_numbers, first_values, mostly
+from seisdecluster.io.tables.cells import as_numbers, as_text, first_values, is_blank, mostly
 from seisdecluster.io.tables.coordinates import PARTS, holds_hemispheres
 from seisdecluster.io.tables.field_matching import Found
 from seisdecluster.io.tables.field_names import field_named
 from seisdecluster.io.times.clocks import CLOCK_TEXT, clock_text
 from seisdecluster.io.times.parse import parse_times
+from seisdecluster.io.times.text_layouts import month_named
 from seisdecluster.io.writers.rows import calendar_fields
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import ColumnField, Settings
@@ -98,7 +99,12 @@ def _differs(column: pd.Series, role: ColumnField, events: pd.DataFrame) -> bool
         return False
     numbers = as_numbers(column)
     is_count = role != "year" and _often(np.abs(numbers) > 1000) and _rises(numbers, times)
-    return not is_count and _often(np.abs(numbers - parts[role].to_numpy()) >= 1)
+    if role == "month":
+        numbers = np.where(
+            np.isnan(numbers), [month_named(c) or np.nan for c in as_text(column)], numbers
+        )
+    agrees = is_blank(column) | (np.abs(numbers - parts[role].to_numpy()) < 1)
+    return not is_count and _often(~agrees)
 
 
 def _often(is_true: Bools) -> bool:
