@@ -40,6 +40,8 @@ def times_of(write, *texts, **options):
         "timeError,Type,magNst,depthError,lat_err," + HEADER + "0.1,ML,9,1.5,0.2," + ROW,
         "sep=;\n```\n" + (HEADER + ROW).replace(",", ";") + "```\nSource: our network\n",
         HEADER + "(UTC),°N,°E,m,Mw\n" + ROW.replace("8.5", "8500") + "Total,35.5,-117.25,8.5,4.1",
+        HEADER + ",-,-,-,-\n" + ROW,
+        HEADER.replace("\n", ",error\n") + ",-,-,-,-,km\n" + ROW.replace("\n", ",1"),
         "date time lat lon depth mag\n---- ---- --- --- ----- ---\n" + SPACED + "STOP\n",
         "% time lat lon depth (km) mag\n" + SPACED,
         "# Columns: datetime, lat, lon, depth, mag\n" + SPACED,

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 import scipy.io
 from bulletin_samples import isf_event, isf_origin, jma_record, placed, spreadsheet_xml
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import seisdecluster as sd
@@ -250,23 +250,49 @@ def test_matlab_files_with_a_zmap_matrix(write, tmp_path):
         sd.read_catalog(write(matlab(catalog={"Longitude": [1.0]})))
 
 
+def test_a_damaged_binary_file_cannot_crash_the_program(write, capfd):
+    scipy.io.savemat(file := io.BytesIO(), {"a": ZMAP})
+    plain = file.getvalue()
+    tag = plain.index(ZMAP.tobytes("F")) - 8  # scipy trusts the type of data that this states.
+    damaged = [
+        plain[:tag] + b"\xfe" + plain[tag + 1 :],
+        plain[:-9],
+        PARQUET[:-9],
+        PARQUET[:60] + PARQUET[-300:],
+    ]
+    for content in damaged:
+        with pytest.raises(sd.InputError, match="cannot be opened as"):
+            sd.read_catalog(write(content))
+    assert capfd.readouterr().err == ""
+
+
 FILES = {
     "isf": ISF.encode(),
     "jma": (jma_record() * 3).encode(),
     "spreadsheet": spreadsheet_xml(A=[HEADER, ROW, ROW]).encode(),
     "html": HTML.encode(),
-    "parquet": PARQUET,
-    "matlab": matlab(a=ZMAP),
 }
 NOISE = st.binary(max_size=3) | st.sampled_from(
     [b" ", b"\n", b"\r", b"-", b"(", b"<", b"&", b"inf", b"9" * 9, b"\0", b"Event\n", "٣".encode()]
 )
 
 
+EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 9), NOISE), min_size=1, max_size=3)
+
+
 @pytest.mark.parametrize("name", FILES)
-@given(edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 9), NOISE), min_size=1, max_size=3))
-def test_mangled_files_are_read_or_refused(tmp_path_factory, name, edits):
-    content, path = FILES[name], tmp_path_factory.getbasetemp() / "mangled"
+@given(edits=EDITS)
+def test_mangled_text_is_read_or_refused(tmp_path_factory, name, edits):
+    assert_read_or_refused(FILES[name], edits, tmp_path_factory.getbasetemp() / "mangled")
+
+
+@settings(max_examples=10)  # Each starts a process.
+@given(st.sampled_from([PARQUET, matlab(a=ZMAP)]), EDITS)
+def test_mangled_binary_files_are_read_or_refused(tmp_path_factory, content, edits):
+    assert_read_or_refused(content, edits, tmp_path_factory.getbasetemp() / "mangled")
+
+
+def assert_read_or_refused(content, edits, path):
     for share, lost, noise in edits:
         position = int(share * len(content))
         content = content[:position] + noise + content[position + lost :]

@@ -138,7 +138,7 @@ def _records(path: Path, layout: FixedLayout, encoding: str, reporter: Reporter)
     start, records, misfits = re.compile(layout.start), {}, {}
     with open_text(path, encoding) as file:
         for number, line in enumerate(clean_lines(file), 1):
-            line = line.rstrip()
+            line = line.rstrip().replace("\N{NO-BREAK SPACE}", " ")
             if start.match(line.ljust(80)):
                 records[number] = line
             elif line and not is_comment(line):

@@ -65,7 +65,7 @@ def _events(lines: Iterable[str], path: Path, reporter: Reporter) -> Iterator[_E
     block: list[str] | None = None  # Where lines go. Those of phases and references go nowhere.
     unread, is_closed = [], False
     for number, line in enumerate(lines, 1):
-        line = (_LINK.sub("", line) if "<" in line else line).rstrip()
+        line = (_LINK.sub("", line) if "<" in line else line).rstrip().replace("\xa0", " ")
         if not line:
             block = block if event and block is event.origins else None
         elif line.lstrip()[0] == "(":

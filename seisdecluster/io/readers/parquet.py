@@ -1,58 +1,35 @@
-"""Parquet tables, through Arrow's Rust reader. With pyarrow, pandas would store all text anew."""
+"""Parquet tables."""
 
-import io
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from seisdecluster.catalog.times import TIME_DTYPE
-from seisdecluster.io.files.source import check_event_count, check_size, parsing
-from seisdecluster.io.files.text import read_bytes
+from seisdecluster.io.files.binary_tables import Column, parquet_columns
+from seisdecluster.io.files.child_process import parse_apart
 from seisdecluster.io.tables.event_table import to_event_table
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
 PARQUET = b"PAR1"
+_UNNAMED_INDEX = "__index_level_0__"  # As pandas stores one.
 
 
 def read_parquet(path: Path, settings: Settings, reporter: Reporter) -> pd.DataFrame:
     """Read a file's columns as those of any other table."""
-    from arro3.io import read_parquet as open_batches
-
-    content, blocks, count, size = read_bytes(path), [], 0, 0
-    with parsing(path, "Parquet", "Write it again, or as CSV."):
-        batches = open_batches(io.BytesIO(content), batch_size=2**14)
-        names = batches.schema.names
-        for batch in batches:
-            check_event_count(count := count + batch.num_rows, path)
-            check_size(size := size + batch.nbytes, path, len(content))
-            blocks.append(pd.DataFrame(dict(enumerate(map(_column, batch.columns)))))
-    raw = pd.concat(blocks or [pd.DataFrame(columns=range(len(names)), dtype="str")])
-    raw = raw.set_axis(names, axis=1).set_axis(pd.RangeIndex(1, count + 1, name="row"))
-    # pandas stores an index that has no name under this one.
-    if "__index_level_0__" in names and raw["__index_level_0__"].dtype.kind == "M":
-        raw = raw.rename(columns={"__index_level_0__": "timestamp"})
+    columns = parse_apart(parquet_columns, path, "Parquet", "Write it again, or as CSV.")
+    raw = pd.DataFrame(dict(enumerate(map(_series, columns))))
+    raw.index = pd.RangeIndex(1, len(raw) + 1, name="row")
+    raw.columns = [
+        "timestamp" if name == _UNNAMED_INDEX and dtype.startswith("datetime") else name
+        for name, dtype, _, _ in columns
+    ]
     return to_event_table(raw, str(path), settings, reporter, "Parquet")
 
 
-def _column(array: Any) -> pd.Series:
-    from arro3.core import DataType
-
-    kind = array.type
-    if DataType.is_timestamp(kind):
-        # As whole numbers, because Python's dates reach neither before 1 nor below microseconds.
-        counts = array.cast(DataType.int64()).to_pylist()
-        times = np.array(counts, f"datetime64[{kind.time_unit}]").astype(TIME_DTYPE)
-        return pd.Series(times).dt.tz_localize("UTC" if kind.tz else None)
-    if DataType.is_floating(kind):
-        return pd.Series(array.to_pylist(), dtype=f"float{kind.bit_width}")
-    if DataType.is_boolean(kind):
-        return pd.Series(array.to_pylist(), dtype="boolean")
-    if DataType.is_integer(kind):
-        return pd.Series(
-            array.to_pylist(), dtype="UInt64" if kind == DataType.uint64() else "Int64"
-        )
-    values = (v.hex() if isinstance(v, bytes) else v for v in array.to_pylist())
-    return pd.Series([None if value is None else str(value) for value in values], dtype="str")
+def _series(column: Column) -> pd.Series:
+    if not column.dtype.startswith("datetime"):
+        return pd.Series(column.values, dtype=column.dtype)
+    times = pd.Series(np.array(column.values, column.dtype).astype(TIME_DTYPE))
+    return times.dt.tz_localize("UTC") if column.is_zoned else times

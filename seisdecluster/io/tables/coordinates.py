@@ -31,6 +31,7 @@ PARTS: dict[ColumnField, Parts] = {
 }
 _MINUTES = {*set.union(*GROUPS["minute"]), "m", "mn", "mm", "'", "arcmin"}
 _SECONDS = {*set.union(*GROUPS["second"]), "s", "''", '"', "arcsec"}
+_ARC_UNIT = "(?:['\"\N{PRIME}\N{DOUBLE PRIME}]+| ?min| ?sec)$"
 _HEMISPHERE = re.compile(
     r"hem|dir|sign|card|半球|^(?:lat\w*|lon\w*)?(?:n(?:or)?s|sn|e(?:or)?[wo]|[wo]e|ow)$"
 )
@@ -84,14 +85,17 @@ def hemisphere_column(
     return None
 
 
-def holds_hemispheres(column: pd.Series, field: ColumnField, or_signs: bool = False) -> bool:
-    """Whether nearly all of a column's values are words such as N and S."""
-    if column.dtype.kind in "Mb" or (column.dtype.kind in "iuf" and not or_signs):
+def holds_hemispheres(column: pd.Series, field: ColumnField, is_named: bool = False) -> bool:
+    """Whether nearly all of a column's values are words such as N and S.
+
+    If its header says so too, fewer will do, and signs count.
+    """
+    if column.dtype.kind in "Mb" or (column.dtype.kind in "iuf" and not is_named):
         return False
-    known = {word for word in SIGNS[field] if or_signs or word.isalpha()}
+    known = {word for word in SIGNS[field] if is_named or word.isalpha()}
     words = [_word(cell) for cell in first_values(column, 200)]
     count = sum(word in known or (word, field) == ("o", "longitude") for word in words)
-    return count > 0.9 * len(words)
+    return count > (0.4 if is_named else 0.9) * len(words)
 
 
 def read_coordinate(
@@ -131,7 +135,7 @@ def _fraction(values: Floats) -> Floats:
 
 def _numbers(column: pd.Series) -> Floats:
     if column.dtype.kind not in "iuf":
-        column = as_text(column).str.rstrip("'\"\N{PRIME}\N{DOUBLE PRIME}")
+        column = as_text(column).str.replace(_ARC_UNIT, "", regex=True)
     return as_numbers(column)
 
 

@@ -83,6 +83,8 @@ def _holds_units(cells: list[str], found: Found) -> bool:
     given = {field: cells[k] for field, k in found.items() if k < len(cells)}
     if count_numeric(given.values()):
         return False
+    if "-" in given.values() and not re.search(r"\d", "".join(cells)):  # Written for "no unit".
+        return True
     places = (given.get("latitude", ""), given.get("longitude", ""))
     return any(map(is_unit, given.values())) or not any(
         is_no_value(cell) or re.search(r"\d", cell) for cell in places

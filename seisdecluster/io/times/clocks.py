@@ -70,12 +70,12 @@ def _unpacked(text: pd.Series, digits: int) -> pd.Series:
     return text.str.replace(r"^\d+", with_colons, regex=True)
 
 
-def holds_halves(column: pd.Series) -> bool:
-    """Whether nearly all of a column's values are AM or PM, in some language."""
+def holds_halves(column: pd.Series, share: float = 0.5) -> bool:
+    """Whether more than `share` of a column's values are AM or PM, in some language."""
     if column.dtype.kind in "iufMb":
         return False
     sample = first_values(column, 50)
-    return sum(_half(cell) is not None for cell in sample) > 0.9 * len(sample)
+    return sum(_half(cell) is not None for cell in sample) > share * len(sample)
 
 
 def _half(cell: str) -> str | None:
@@ -101,7 +101,7 @@ def completed(
         step = np.round(np.where(is_sound, values, 0) * seconds * 1e6).astype("timedelta64[us]")
         local = np.where(is_sound, local + step, np.datetime64("NaT", "us"))
         used.append(field)
-    if "am_pm" in columns and holds_halves(columns["am_pm"]):
+    if "am_pm" in columns and holds_halves(columns["am_pm"], 0):
         local, used = _in_24_hours(local, columns["am_pm"]), [*used, "am_pm"]
     return local, used
 
