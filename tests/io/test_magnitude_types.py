@@ -135,6 +135,12 @@ def test_a_zero_beside_a_large_magnitude_is_no_magnitude(write):
     assert sd.read_catalog(small, columns={"magnitude": "ML"}).magnitude.tolist() == [0, 0.3]
 
 
+@pytest.mark.parametrize("header", ["mag,Mw", "ML,mc", "ML,mag_nst", "ML,mainshock_magnitude"])
+def test_a_true_zero_stays_beside_other_quantities(write, header):
+    path = write(f"time,lat,lon,{header}\n2001-01-01,1,2,0.0,3\n2001-01-02,1,2,0.3,4")
+    assert sd.read_catalog(path).magnitude.tolist() == [0, 0.3]
+
+
 def test_an_empty_column_is_no_rival(write):
     path = write("time,lat,lon,Moment Magnitude,Local Magnitude\n2001-01-01,1,2,,3.5")
     assert sd.read_catalog(path).iloc[0][["magnitude", "magnitude_type"]].tolist() == [3.5, "ML"]

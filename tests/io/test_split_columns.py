@@ -56,6 +56,7 @@ def read(write):
         # These only repeat what is read.
         ("time,tz", "2019-11-23T18:04:37.5Z,-300"),
         ("time,date,year,month,day,hour,min,sec", f"{AT[1]},23/11/2019,2019,11,23,18,4,37"),
+        ("time,min_dist,hours", f"{AT[1]},0.3,744"),
         ("time,time_local", f"{AT[1]},2019-11-23 13:04:37.5"),
     ],
 )
@@ -207,8 +208,9 @@ ALIGNED = """\
 """
 
 
-def test_aligned_columns_are_cut_by_position(read):
-    events, warnings = read(ALIGNED)
+@pytest.mark.parametrize("start", ["", "<center>Results</center>\n<b>3 events</b><PRE>"])
+def test_aligned_columns_are_cut_by_position(read, start):
+    events, warnings = read(start + ALIGNED)
     np.testing.assert_equal(events.magnitude.tolist(), [np.nan, 3.1, 4.25])
     np.testing.assert_equal(events.depth.tolist(), [8.4, np.nan, 18.4])
     assert events.event_id.tolist() == ["100001", "20000002", "33"]

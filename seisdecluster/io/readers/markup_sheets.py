@@ -21,7 +21,8 @@ MAX_SHEET_CELLS = 50_000_000
 _MOST_COLUMNS = 16_384  # Excel's own limit.
 _PREFIX = f"{{{SPREADSHEET_NAMESPACE}}}"
 _WEB_PAGE = re.compile(
-    r"(?:<\?xml[^>]*>\s*|<!--[^>]*-->\s*)*<(?:!doctype html|html|head|body|pre|table|meta)\b",
+    r"(?:<\?xml[^>]*>\s*|<!--[^>]*-->\s*)*"
+    r"<(?:!doctype html|html|head|body|pre|table|meta|title|style|center|div|h[1-6]|p|br)[\s>]",
     re.IGNORECASE,
 )
 

@@ -161,8 +161,7 @@ def scale_named(header: str) -> str | None:
 
 def is_like_magnitude(header: str) -> bool:
     """Whether a header names a magnitude of some kind, as "EXT-MAG" does."""
-    name = name_of(header)
-    is_other = re.search(r"err|sig|unc|std|num|nst|type|min|max|delta", plain(header))
-    return field_named(header) == "magnitude" or (
-        not is_other and re.search(r"..mag(nitude)?\d?$", name) is not None
-    )
+    if field_named(header) == "magnitude":
+        return name_and_unit(header)[1] != "?"
+    is_other = re.search(r"err|sig|unc|std|num|nst|type|min|max|delta|main|parent", plain(header))
+    return not is_other and re.search(r"..mag(nitude)?\d?$", name_of(header)) is not None

@@ -20,6 +20,7 @@ SEARCH_ROWS = 500
 
 _SAMPLE_ROWS = 30
 _LONGEST_LINE = 2000
+_UP_TO_PRE = re.compile(r"^.*<pre>", re.IGNORECASE)  # A web page may start its table there.
 _MARKER = re.compile(r"\s*(?:[#%!]+|//)\s*(?:\w+:\s+)?(?=\w)")
 
 
@@ -38,6 +39,7 @@ def find_heading(lines: list[str], chosen: Chosen) -> Heading | None:
     best_rank: tuple[int, ...] = ()
     records_seen = 0
     for number, line in enumerate(lines[:SEARCH_ROWS]):
+        line = _UP_TO_PRE.sub("", line[:_LONGEST_LINE]) + line[_LONGEST_LINE:]
         is_data = is_like_record(re.split(r'[\s,;|"]+', line[:1000])) and not is_comment(line)
         records_seen += is_data
         if (is_data and best_rank[:3] == (True, True, True)) or records_seen > _SAMPLE_ROWS:

@@ -45,6 +45,8 @@ def find_magnitudes(
         )
     values = {k: as_numbers(raw.iloc[:, k], field="magnitude") for k in sorted({*rivals, *others})}
     given = _given(values)
+    if not scale_named(headers[rivals[0]]):  # Only a column for one type needs a placeholder.
+        given[rivals[0]] |= values[rivals[0]] == 0
     asked = [
         k
         for wanted in settings.magnitude_type * ("magnitude" not in settings.columns)

@@ -20,7 +20,7 @@ SIGNS = {
     field: {folded(word): sign for sign, words in sides.items() for word in words.split()}
     for field, sides in HEMISPHERES.items()
 }
-SCALES = ("ml", "mw", "md", "mb", "ms", "mj", "mjma", "mc", "mlv", "mww", "mblg")
+SCALES = ("ml", "mw", "md", "mb", "ms", "mj", "mjma", "mlv", "mww", "mblg")
 
 _KILOMETRES = {
     **dict.fromkeys(
@@ -33,7 +33,7 @@ _KILOMETRES = {
 _SPECIAL_UNITS = (*SCALES, "s", "us", "ns")
 _DEGREES = r"°|deg|degrees?|decimal degrees|grados?|graus?|gradi|grad|degres?|derece|度"
 _SIDES = "|".join(word for signs in SIGNS.values() for word in signs if word.isalpha())
-_LOCAL = r"(?:hora |heure )?lo[ck]ale?(?: time)?|[a-z]{1,2}[sd]t|cet|wi[bt]a?|tsi"
+_LOCAL = r"(?:hora |heure )?lo[ck]ale?(?: time)?|(?!dist|nst|last)[a-z]{1,2}[sd]t|cet|wi[bt]a?|tsi"
 _UNITS = (
     rf"{'|'.join(_KILOMETRES)}|{_DEGREES}|n/s|e/w|(?:{_DEGREES})?[ _]?(?:{_SIDES})|wgs ?84"
     rf"|{'|'.join(_SPECIAL_UNITS)}|(?:utc?|gmt)(?: ?[+-] ?\d\d?(?::\d\d|\.\d+)?)?|{_LOCAL}"

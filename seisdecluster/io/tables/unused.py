@@ -98,7 +98,8 @@ def _differs(column: pd.Series, role: ColumnField, events: pd.DataFrame) -> bool
     if role not in parts:
         return False
     numbers = as_numbers(column)
-    is_count = role != "year" and _often(np.abs(numbers) > 1000) and _rises(numbers, times)
+    is_count = role in ("day", "hour", "minute", "second") and _often(np.abs(numbers) > 100)
+    is_count = is_count and _rises(numbers, times)  # Such as the hours since a mainshock.
     if role == "month":
         numbers = np.where(
             np.isnan(numbers), [month_named(c) or np.nan for c in as_text(column)], numbers
