@@ -32,6 +32,7 @@ _CLOCK = (
     r"|\d{3,4} [0-6]?\d[.,]\d+)(?: (?i:[ap]\.?m\.?|utc|gmt))?"
 )
 _NUMERIC_FIELDS = ("latitude", "longitude", "depth", "magnitude")
+_ALWAYS_FILLED = ("date", "year", "latitude", "longitude")
 _MOST_ROWS = 0.8
 
 
@@ -115,7 +116,8 @@ class SpacedColumns:
         placed = [(shape, spans) for shape in shapes if (spans := self._place(shape))]
         for column, field in enumerate(self._fields):
             edges = [_edges(shape, spans[column]) for shape, spans in placed if spans[column][1]]
-            if field in ("latitude", "longitude") and len(edges) < _MOST_ROWS * len(sample):
+            # If the first name stood over nothing, every value could be one name too far right.
+            if (field in _ALWAYS_FILLED or column == 0) and len(edges) < _MOST_ROWS * len(sample):
                 return False
             if edges and field in _NUMERIC_FIELDS:
                 usual = (Counter(side).most_common(1)[0][0] for side in zip(*edges, strict=True))
