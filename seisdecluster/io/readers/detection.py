@@ -64,8 +64,7 @@ def read_file(path: Path, settings: Settings, reporter: Reporter) -> pd.DataFram
     else:
         table = read_with_obspy(path, name, reporter, encoding, wanted)
         title = f"{OBSPY_FORMATS[name][0]}, through ObsPy"
-    taken = f"{' or '.join(wanted)} where there is one" if wanted else "magnitude, if one is marked"
-    reporter.note(f"Read {path} as {title}: each event's preferred origin, and its {taken}.")
+    reporter.note(f"Read {path} as {title}: one origin and one magnitude of each event.")
     return with_table_options(table, str(path), settings, reporter)
 
 
