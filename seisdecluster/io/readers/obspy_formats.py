@@ -4,24 +4,28 @@ Its plugins are called directly on a private copy. `obspy.read_events` would tak
 or a wildcard, and would unpack an archive of any size.
 """
 
+import io
 import re
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
-from xml.parsers import expat
 
+import numpy as np
 import pandas as pd
+from lxml import etree
 
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.archive import check_archive
 from seisdecluster.io.files.source import check_event_count
 from seisdecluster.io.files.text import open_text, read_bytes
+from seisdecluster.io.files.xml import parsing_xml, pull_parser, xml_chunks
 from seisdecluster.io.obspy_catalog import from_obspy
+from seisdecluster.io.quakeml.text import standard_types
 from seisdecluster.progress import Reporter, counted
 
 # By our name: ObsPy's name, and what occurs once in each event. Counting that shows whether ObsPy
@@ -31,7 +35,6 @@ OBSPY_FORMATS = {
     "cmtsolution": ("CMTSOLUTION", rb"^ *event name:"),
     "nlloc_hyp": ("NLLOC_HYP", rb"^NLLOC "),
     "gse2": ("GSE2", rb"^EVENT "),
-    "ims10bulletin": ("IMS10BULLETIN", rb"(?i)^EVENT "),
     "mchedr": ("MCHEDR", rb"^HY"),
     "fnetmt": ("FNETMT", rb"^\d{4}/\d\d/\d\d,[\d:.]+\s+[-\d.]+\s"),
     "evt": ("EVT", None),
@@ -56,15 +59,19 @@ def detect_obspy_format(path: Path, encoding: str) -> str | None:
         head = head[: head.rfind(b"\n") + 1]
     with _private_copy(head) as copy:
         texts = (name for name in OBSPY_FORMATS if name not in _NOT_TEXT)
-        return next((name for name in texts if _is_format(name, copy)), None)
+        return next((name for name in texts if _is_format(name, head, copy)), None)
 
 
-def read_with_obspy(path: Path, name: str, reporter: Reporter, encoding: str) -> pd.DataFrame:
+def read_with_obspy(
+    path: Path, name: str, reporter: Reporter, encoding: str, wanted: Sequence[str]
+) -> pd.DataFrame:
     """Read a file in one of `OBSPY_FORMATS`, reporting all that ObsPy leaves out."""
     title, marker = OBSPY_FORMATS[name]
-    if name in _NOT_TEXT:
-        content = read_bytes(path)
-        (_refuse_doctype if name == "scml" else check_archive)(content, path)
+    own_types: list[str | None] = []
+    if name == "scml":
+        content, own_types = _without_own_types(read_bytes(path), path)
+    elif name == "csz":
+        check_archive(content := read_bytes(path), path)
     else:
         # Nordic's columns are counted in bytes.
         content = _plain(path, encoding).encode(
@@ -92,7 +99,16 @@ def read_with_obspy(path: Path, name: str, reporter: Reporter, encoding: str) ->
             f"{path} holds {counted(expected, 'event')}, but ObsPy could read only "
             f"{len(catalog):,}. The others are missing from all results; repair them in the file."
         )
-    table = from_obspy(catalog, reporter, str(path))
+    if name == "gse2":  # It marks no magnitude as preferred, but ObsPy marks the first.
+        for event in catalog:
+            event.preferred_magnitude_id = None
+    table = from_obspy(catalog, reporter, str(path), wanted)
+    if any(own_types):
+        if len(own_types) != len(table):
+            raise InputError(f"ObsPy cannot read every event of {path}. Export it as QuakeML.")
+        table["event_type"] = pd.Series(own_types, dtype="str").fillna(
+            table.get("event_type", np.nan)
+        )
     ids = table["event_id"].str.replace(_MADE_UP_ID, "", regex=True)
     return table.assign(event_id=ids.mask(ids == ""))
 
@@ -103,7 +119,30 @@ def _plugin(name: str, function: str) -> Any:
     return distribution("obspy").entry_points.select(group=group)[function].load()
 
 
-def _is_format(name: str, copy: str) -> bool:
+def _without_own_types(content: bytes, path: Path) -> tuple[bytes, list[str | None]]:
+    """SeisComP XML with only QuakeML's event types, and for each event the type taken out.
+
+    ObsPy drops some such events, and calls others "other event", duplicates and earthquakes alike.
+    """
+    parser, own = pull_parser("end", ["event"]), []
+    with parsing_xml(str(path)):
+        for chunk in xml_chunks(io.BytesIO(content), str(path), "SeisComP XML", Reporter()):
+            parser.feed(chunk)
+        root = parser.close()
+    for _, event in parser.read_events():
+        kind = event.find("{*}type")
+        is_own = kind is not None and kind.text not in standard_types()
+        own.append(kind.text if is_own else None)
+        if is_own:
+            event.remove(kind)
+    return etree.tostring(root, encoding="utf-8", xml_declaration=True), own
+
+
+def _is_format(name: str, head: bytes, copy: str) -> bool:
+    if name == "ndk":  # ObsPy looks at one line, refuses a negative depth, and accepts any PDE.
+        return re.search(rb"(?m)^CENTROID: .*\n *\d+ ", head) is not None
+    if name == "evt" and not re.search(rb"Event ID *:", head):  # Else any such header would do.
+        return False
     with warnings.catch_warnings(action="ignore"):
         try:
             return bool(_plugin(name, "isFormat")(copy))
@@ -123,27 +162,3 @@ def _plain(path: Path, encoding: str, limit: int = -1) -> str:
     """Text with the one kind of line end that every plugin reads."""
     with open_text(path, encoding) as file:
         return file.read(limit).replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _refuse_doctype(content: bytes, path: Path) -> None:
-    """ObsPy's parser would expand the entities that a DOCTYPE declares."""
-
-    class Done(Exception):
-        pass
-
-    def refuse(*_: object) -> None:
-        raise InputError(f"{path} has a DOCTYPE, which SeisComP XML never needs. Remove it.")
-
-    def stop(*_: object) -> None:
-        raise Done
-
-    parser = expat.ParserCreate()
-    parser.StartDoctypeDeclHandler, parser.StartElementHandler = refuse, stop
-    try:
-        parser.Parse(content, True)
-    except Done:
-        return
-    except InputError:
-        raise
-    except (expat.ExpatError, ValueError, LookupError) as error:
-        raise InputError(f"{path} is not well-formed XML ({error}). Export it again.") from None
