@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from seisdecluster.catalog.magnitude_types import listed
 from seisdecluster.cli.changes_summary import era_lines, rise_lines, splitting_lines
 from seisdecluster.cli.hazard_summary import hazard_lines
 from seisdecluster.cli.terminal import printable
@@ -45,6 +46,8 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         f"{counted(counts['by_status']['used'], 'event')} of M >= {selection['mc']:g}"
         f"{_MC_SOURCES[selection['mc_source']]}, in {counted(counts['clusters'], 'cluster')}",
     )
+    if len(summary["magnitude_types"]) > 1:
+        yield _line("magnitudes", printable(listed(summary["magnitude_types"])))
     if counts.get("labelled_below_mc"):
         yield _line(
             "below mc",

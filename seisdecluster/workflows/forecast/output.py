@@ -38,7 +38,7 @@ def write_forecast(forecast: Forecast, folder: Path, overwrite: bool, reporter: 
         if settings.plots:
             with reporter.stage("draw"):
                 _draw(forecast, staged)
-        summary["warnings"] = list(reporter.warnings)
+        summary |= {"warnings": list(reporter.warnings), "notes": list(reporter.notes)}
         summary["timings_s"] = {name: round(s, 3) for name, s in reporter.timings_s.items()}
 
 

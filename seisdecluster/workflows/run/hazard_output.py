@@ -25,7 +25,7 @@ def write_hazard(hazard: Hazard, declustered: pd.DataFrame, run: Path, reporter:
     """Write `HAZARD_FILES` below the folder of a run."""
     openquake, csep, netcdf, grid = (run / name for name in HAZARD_FILES)
     openquake.parent.mkdir()
-    write_hmtk(declustered.filter([*COLUMNS, *_OPTIONAL_IN_HMTK]), openquake)
+    write_hmtk(declustered.filter([*COLUMNS, *_OPTIONAL_IN_HMTK]), openquake, reporter)
     write_csep(declustered[list(COLUMNS)], csep, reporter)
     write_rates_netcdf(hazard.background_rate, netcdf)
     write_rates_csep(hazard.background_rate, grid)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from scipy.sparse import csr_array
 
+from seisdecluster.catalog.magnitude_types import counts_by_type
 from seisdecluster.catalog.selection import STATUSES, Selection
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.clusters.labels import independent
@@ -125,6 +126,7 @@ class Result:
                 "end": iso_time(selection.end),
                 "region_bounds": list(selection.region.bounds),
             },
+            "magnitude_types": counts_by_type(self.events[selection.status == "used"]),
             "model": self.model and describe_model(self.model),
             "method": self.settings.method,
             "keep": self.settings.keep,
