@@ -136,7 +136,7 @@ def test_a_table_that_is_too_optimistic_is_named(historical):
 @pytest.mark.parametrize(
     "text",
     [
-        "1900 5.5\n1980 4\n",
+        "1900 5.5 guessed\n1980 4.0E+00\n",
         "Mw;Year\n5,5;1900\n4,0;1980\n",
         "# mine\n5.5,1900.0\n4,1980\n",
         "start\tmc\n1900-01-01\t5.5\n1980-01-01\t4\n",

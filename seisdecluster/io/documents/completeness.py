@@ -14,7 +14,7 @@ from seisdecluster.io.times.parse import parse_time
 from seisdecluster.settings import Settings
 
 _REMEDY = "Give one row for each era, with its first year and its magnitude, as in 1900,5.5."
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _MAGNITUDE_HEADER = re.compile(r"m(c|w|l|in|_?c|ag\w*)?$|compl\w*_?mag", re.IGNORECASE)
 _YEARS, _MAGNITUDES = (-9999, 9999), (-10, 10)
 
@@ -67,6 +67,8 @@ def _read_rows(path: Path) -> tuple[Row, ...]:
         ):
             is_swapped, has_header = bool(_MAGNITUDE_HEADER.match(cells[0])), True
             continue
+        # Words may follow the two values. A third number could be the one that was meant.
+        cells = cells[:2] + [cell for cell in cells[2:] if _NUMBER.fullmatch(cell)]
         if len(cells) == 2 and not (rows or has_header) and all(map(_NUMBER.fullmatch, cells)):
             is_swapped = abs(float(cells[0])) <= _MAGNITUDES[1] < abs(float(cells[1]))
         start, *rest = cells[::-1] if is_swapped else cells
