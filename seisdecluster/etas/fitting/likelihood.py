@@ -109,13 +109,18 @@ def best_background_rate(
 
     `density` is mu at the events, and `days` its integral over each era, for one event a day.
     """
-    unit = days[eras.reference]
+    # As arguments, because brentq leaves a cycle that would keep a closure's arrays in memory.
+    given, count = (triggered, density, days, eras), LEAST_BACKGROUND_EVENTS
+    if _surplus(count, *given) > 0:
+        count = brentq(_surplus, count, len(density) + 1, given)
+    return float(count / days[eras.reference])
 
-    def surplus(count: float) -> float:
-        background, expected = count / unit * density, count / unit * days
-        recorded = best_fractions(expected + triggered.expected, eras) @ expected
-        return float(np.sum(background / (background + triggered.rates)) - recorded)
 
-    if surplus(LEAST_BACKGROUND_EVENTS) <= 0:
-        return float(LEAST_BACKGROUND_EVENTS / unit)
-    return float(brentq(surplus, LEAST_BACKGROUND_EVENTS, len(density) + 1) / unit)
+def _surplus(
+    count: float, triggered: Triggered, density: Floats, days: Floats, eras: Partition
+) -> float:
+    """Background events less those expected, if the reference era expects `count`."""
+    per_day = count / days[eras.reference]
+    background, expected = per_day * density, per_day * days
+    recorded = best_fractions(expected + triggered.expected, eras) @ expected
+    return float(np.sum(background / (background + triggered.rates)) - recorded)
