@@ -50,6 +50,7 @@ def stand_ins(tmp_path_factory):
         faults.field("name")
         faults.line([line])
         faults.record("a fault")
+    (folder / "completeness.csv").write_text("year,magnitude\n2018,3.0\n2020,2.5\n")
     (folder / "catalogs").mkdir()
     sd.run(events, folder / "out", plots=False)
     return folder

@@ -116,3 +116,10 @@ def test_a_model_of_version_1_loses_nothing_when_saved_again(tmp_path):
     assert new["branching_ratio"] == pytest.approx(old.pop("branching_ratio"))
     del old["seisdecluster_version"]
     assert old.items() <= new.items()
+
+
+def test_a_run_of_version_1_is_fitted_to_the_same_labels_by_its_config():
+    run = sd.load_run(VERSION_1.with_name("run_version_1"))
+    again = sd.decluster(run.events.iloc[:, :6], run.settings).events
+    for name in ("status", "cluster_id", "parent_id", "role", "is_mainshock"):
+        pd.testing.assert_series_equal(again[name], run.events[name], check_dtype=False)
