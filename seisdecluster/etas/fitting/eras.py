@@ -31,6 +31,7 @@ _TELLING_RISE = 1 / 3
 _LEAST_COMPLETE_FRACTION = 0.2
 # Networks seldom get worse. A slight fall with higher magnitudes is more often a new scale.
 _TELLING_FALL = 0.5
+_SLIGHT_EXCESS = 0.1
 _OMORI_GROWTH = 4
 _GAP_FRACTION, _MOST_STRAYS = 0.1, 3
 
@@ -161,6 +162,20 @@ def _statuses(fractions: Floats, rises: Floats, counts: Ints, best: int) -> list
     misses_small = is_lower & (fractions > np.exp(-rises / _TELLING_RISE))
     is_incomplete = misses_small | (fractions < _LEAST_COMPLETE_FRACTION)
     return np.select([is_gap, is_incomplete], ["gap", "incomplete"], "complete").tolist()
+
+
+def levelled(detection: Detection, counts: Floats) -> Floats:
+    """s, with all the eras that show no loss of small events lowered to the lowest of them.
+
+    Their differences may be real, and so may be taken over by a local rise.
+    """
+    is_real = np.array(
+        [
+            era.status == "complete" or (era.mc_excess < _SLIGHT_EXCESS and count >= FEWEST_EVENTS)
+            for era, count in zip(detection.eras, counts, strict=True)
+        ]
+    )
+    return np.where(is_real, detection.fractions[is_real].min(), detection.fractions)
 
 
 def given_eras(history: History) -> Detection:

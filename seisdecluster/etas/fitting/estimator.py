@@ -200,13 +200,13 @@ class Fit:
 
     def _add_rises(self) -> bool:
         """Scan for local rises, and say whether any was added."""
-        history, background = self._history, self._rates(self.position)
-        # Where complete eras differ, the change is real, so a local rise may take it from s.
-        fractions = self._fractions()
-        is_complete = np.array([era.status == "complete" for era in self.detection.eras])
-        levelled = fractions.copy()
+        history, fractions = self._history, self._fractions()
+        levelled = fractions
         if not history.completeness:
-            levelled[is_complete] = fractions[is_complete].min()
+            levelled = eras.levelled(self.detection, self._eras.sums())
+        # In units where s is 1 in the best recorded era, so that exposures there are days.
+        unit = levelled[self._eras.reference]
+        background, levelled = unit * self._rates(self.position), levelled / unit
         triggered = self._triggered.rates * fractions[self._eras.era] / levelled[self._eras.era]
         exposure = Exposure.of(self._eras.edges, levelled)
         events = Evidence(
