@@ -1,9 +1,9 @@
 """The events that the model sees, as plain arrays in time order."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from seisdecluster.catalog.times import days_since
 from seisdecluster.numerics.sphere import unit_vectors
 from seisdecluster.spatial.edge_correction import EdgeCorrection
 
+Derived = TypeVar("Derived")
+
 
 class Events(NamedTuple):
     """Events, in days since some start. What `tag` numbers is up to the caller."""
@@ -26,6 +28,7 @@ class Events(NamedTuple):
     longitude: Floats
     magnitude: Floats
     tag: Ints
+    depth: Floats
 
     @staticmethod
     def joined(parts: Iterable["Events"]) -> "Events":
@@ -41,8 +44,7 @@ class Events(NamedTuple):
 class History:
     """Events that can trigger. Those in the region and the period are `scored`.
 
-    `depth` is in km, and NaN where unknown; the model does not use it. `completeness` is the
-    user's table, if there is one.
+    `depth` is in km, and NaN where unknown. `completeness` is the user's table, if there is one.
     """
 
     time: Times
@@ -86,7 +88,22 @@ class History:
     def events(self) -> Events:
         """The events as parents for a simulation, tagged by position."""
         places = self.latitude, self.longitude
-        return Events(self.days, *places, self.magnitude, np.arange(len(self)))
+        return Events(self.days, *places, self.magnitude, np.arange(len(self)), self.depth_km)
+
+    @property
+    def depth_km(self) -> Floats:
+        """`depth`, or all NaN if there is none."""
+        return np.full(len(self), np.nan) if self.depth is None else self.depth
+
+    def derived(self, key: Hashable, make: Callable[[], Derived]) -> Derived:
+        """What a part of the model works out from these events, made once for each key."""
+        if key not in self._derived:
+            self._derived[key] = make()
+        return cast(Derived, self._derived[key])
+
+    @cached_property
+    def _derived(self) -> dict[Hashable, Any]:
+        return {}
 
     @property
     def coverage(self) -> EdgeCorrection:

@@ -15,6 +15,9 @@ LN10 = math.log(10)
 TRIGGERING = parameters_of("triggering")
 FITTED = tuple(SEARCHED)
 LOG_SCALED = frozenset(name for name, search in SEARCHED.items() if search.log)
+# These are held at 0, which gives Ogata's model, unless the catalog asks for them.
+OPTIONAL = ("footprint_share", "bend")
+KNEE_ABOVE_M0 = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +32,9 @@ class Parameters(ParameterValues):
     The factors are Utsu's productivity law, the Omori-Utsu law per day, and a spatial kernel per
     km^2. `tau_days` is None where there is no taper. `b` is the Gutenberg-Richter slope, and
     `background_per_day` the rate of independent events in the whole region.
+
+    From `KNEE_ABOVE_M0` on, productivity grows with the slope alpha + `bend`. For `footprint_share`
+    see `Footprints`.
     """
 
     @property
@@ -42,8 +48,13 @@ class Parameters(ParameterValues):
         return math.inf if self.tau_days is None else 40 * self.tau_days
 
     def productivity(self, magnitude: Floats) -> Floats:
-        """K 10^(alpha (m - m0))."""
-        return self.K * 10 ** (self.alpha * (magnitude - self.m0))
+        """K 10^(alpha (m - m0)), and what the bend adds."""
+        bent = self.bend * self.above_knee(magnitude)
+        return self.K * 10 ** (self.alpha * (magnitude - self.m0) + bent)
+
+    def above_knee(self, magnitude: Floats) -> Floats:
+        """How far magnitudes lie above the one at which productivity bends; 0 below it."""
+        return np.maximum(magnitude - self.m0 - KNEE_ABOVE_M0, 0)
 
     def scale_km(self, magnitude: Floats) -> Floats:
         """D, the width of an event's aftershock zone."""

@@ -12,7 +12,7 @@ from seisdecluster.etas.model import Model
 from seisdecluster.methods.parent_sampling import ParentPools
 from seisdecluster.methods.probabilities import links_under_model, splitter
 from seisdecluster.methods.rescaled_distance import RescaledDistance, find_log_eta0
-from seisdecluster.pairs.kernel_proximity import KernelProximity
+from seisdecluster.pairs.combined_proximity import PairProximity
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.sweep.scan import scan
@@ -67,7 +67,7 @@ def _link_by_metric(history: History, settings: Settings, reporter: Reporter) ->
 
 
 def _without_long_links(
-    proximity: KernelProximity, sweep: Sweep, longest_days: float | None
+    proximity: PairProximity, sweep: Sweep, longest_days: float | None
 ) -> tuple[Ints, Floats]:
     """Each event's strongest link above the threshold among those short enough, and its strength.
 

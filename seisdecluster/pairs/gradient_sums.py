@@ -18,6 +18,7 @@ from seisdecluster.pairs.kernel import (
     RATE,
     TILE_LENGTH,
     Decay,
+    Marks,
     Sources,
     Targets,
     fill_tile,
@@ -36,6 +37,8 @@ GRADIENT_SUMS = {
     "spatial_term": "1 / (1 + r^2/D^2)",
     "spatial_excess": "(m - m0) / (1 + r^2/D^2)",
     "log_space": "log2(1 + r^2/D^2)",
+    "above_knee": "max(m - m0 - knee, 0)",
+    "large": "1 where m - m0 >= large",
 }
 
 _LISTED_COST_IN_PAIRS = 3
@@ -54,7 +57,8 @@ def gradient_sums(sources: Sources, targets: Targets) -> Floats:
 
     def fill(start: int, stop: int) -> None:
         found = search.candidates(start, stop, WalkLimits(TOLERANCE))
-        _sum_listed(records, sources.decay, targets.points[start:stop], found, out[start:stop])
+        points = targets.points[start:stop]
+        _sum_listed(records, sources.decay, sources.marks, points, found, out[start:stop])
 
     run_blocks(fill, search.cost_per_row)
     return out
@@ -66,15 +70,18 @@ def listed_gradient_sums(sources: Sources, targets: Targets, listed: Candidates)
 
     def fill(start: int, stop: int) -> None:
         part = listed._replace(offsets=listed.offsets[start : stop + 1])
-        _sum_listed(records, sources.decay, targets.points[start:stop], part, out[start:stop])
+        points = targets.points[start:stop]
+        _sum_listed(records, sources.decay, sources.marks, points, part, out[start:stop])
 
     run_blocks(fill, _LISTED_COST_IN_PAIRS * np.diff(listed.offsets))
     return out
 
 
 @scalar
-def _add_tile(decay: Decay, count: int, tile: Singles, excesses: Singles, out: Floats) -> None:
-    total = by_excess = by_omori_term = by_log_time = np.float32(0)
+def _add_tile(
+    decay: Decay, marks: Marks, count: int, tile: Singles, excesses: Singles, out: Floats
+) -> None:
+    total = by_excess = by_omori_term = by_log_time = by_knee = of_large = zero = np.float32(0)
     by_delay = by_spatial_term = by_spatial_excess = by_log_space = np.float32(0)
     for j in range(count):
         rate, delay = tile[RATE + j], tile[DELAY + j]
@@ -87,6 +94,8 @@ def _add_tile(decay: Decay, count: int, tile: Singles, excesses: Singles, out: F
         by_spatial_term += spatial_term
         by_spatial_excess += spatial_term * excesses[j]
         by_log_space += rate * tile[LOG_SPACE + j]
+        by_knee += rate * max(excesses[j] - marks.knee, zero)
+        of_large += rate if excesses[j] >= marks.large else zero
     sums = (
         total,
         by_excess,
@@ -96,6 +105,8 @@ def _add_tile(decay: Decay, count: int, tile: Singles, excesses: Singles, out: F
         by_spatial_term,
         by_spatial_excess,
         by_log_space,
+        by_knee,
+        of_large,
     )
     for column in range(len(sums)):
         out[column] += sums[column]
@@ -108,12 +119,13 @@ def _sum_every_pair(sources: Sources, targets: Targets, out: Floats) -> None:
         for start in range(0, earlier, TILE):
             count = min(TILE, earlier - start)
             fill_tile(sources, targets.points[row], start, count, tile)
-            _add_tile(sources.decay, count, tile, sources.magnitude_excess[start:], out[row])
+            excesses = sources.magnitude_excess[start:]
+            _add_tile(sources.decay, sources.marks, count, tile, excesses, out[row])
 
 
 @compiled_sum
 def _sum_listed(
-    records: np.ndarray, decay: Decay, points: Floats, listed: Candidates, out: Floats
+    records: np.ndarray, decay: Decay, marks: Marks, points: Floats, listed: Candidates, out: Floats
 ) -> None:
     tile = np.zeros(TILE_LENGTH, np.float32)
     excesses = tile[EXCESS:]
@@ -124,4 +136,4 @@ def _sum_listed(
             weights = listed.weights[start:stop]
             for j in range(len(weights)):
                 tile[RATE + j] *= weights[j]
-            _add_tile(decay, len(weights), tile, excesses, out[row])
+            _add_tile(decay, marks, len(weights), tile, excesses, out[row])

@@ -37,6 +37,13 @@ class Decay(NamedTuple):
         return cls(*map(np.float32, (1 / c_days, p, taper_per_day / math.log(2), q)))
 
 
+class Marks(NamedTuple):
+    """Two values of m - m0, above which derivatives are summed apart."""
+
+    knee: np.float32 = np.float32(99)
+    large: np.float32 = np.float32(99)
+
+
 class Sources(NamedTuple):
     """Events as triggers, in time order. `magnitude_excess`, m - m0, only weighs derivatives."""
 
@@ -46,6 +53,7 @@ class Sources(NamedTuple):
     inverse_d2: Singles
     magnitude_excess: Singles
     decay: Decay
+    marks: Marks = Marks()
 
     @classmethod
     def of(

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from seisdecluster.arrays import Floats, Ints
+from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.numerics.accuracy import takes_fast_path
 from seisdecluster.pairs.kernel import Sources, Targets, fill_every_pair
 from seisdecluster.pairs.search import TOLERANCE, Search
@@ -17,14 +17,21 @@ _WEAKEST = 1e-12
 
 
 class KernelProximity:
-    """Each event's rates from the earlier ones, over its `background`, so that mu is 1."""
+    """Each event's rates from the earlier ones, over its `background`, so that mu is 1.
 
-    def __init__(self, sources: Sources, background: Floats) -> None:
+    With `only`, the rows of the other events are empty.
+    """
+
+    def __init__(self, sources: Sources, background: Floats, only: Bools | None = None) -> None:
         self._sources, self._background = sources, background
         self._targets = Targets.of(sources.days, sources.vectors, sources)
         self._scales = 1 / background
         self._is_fast = takes_fast_path(int(self._targets.earlier.sum()))
+        if only is not None:
+            self._targets.earlier[~only] = 0
         self.pairs_per_row = self.search.cost_per_row if self._is_fast else self._targets.earlier
+        if only is not None:
+            self.pairs_per_row = self.pairs_per_row * only
         strongest = 2.0 ** float(sources.log2_peak.max()) * float(self._scales.max())
         self.limits = (_WEAKEST, max(1.01 * strongest, 1.0))
 

@@ -49,6 +49,10 @@ class ParameterValues:
         "triggering", "", "growth of productivity with magnitude, base 10",
         (0, 3), Search(0.0, 2.0, 0.2),
     )  # fmt: skip
+    bend: float = _declare(
+        "triggering", "", "what that growth gains from two magnitudes above m0 on",
+        (0, 2), Search(0.0, 1.0, 0.2), default=0.0,
+    )  # fmt: skip
     c_days: float = _declare(
         "triggering", "days", "delay before the Omori decay sets in",
         (1e-9, 1e3), Search(1e-7, 10.0, 1.0, log=True),
@@ -72,6 +76,10 @@ class ParameterValues:
     q: float = _declare(
         "triggering", "", "exponent of the decay with distance",
         (1.001, 10), Search(1.05, 4.0, 0.25),
+    )  # fmt: skip
+    footprint_share: float = _declare(
+        "triggering", "", "share of a large event's aftershocks that fall on its footprint",
+        (0, 0.99), Search(0.0, 0.99, 0.4), default=0.0,
     )  # fmt: skip
     b: float = _declare("magnitudes", "", "Gutenberg-Richter slope", (0.01, 1e5))
     m0: float = _declare("magnitudes", "", "reference magnitude", (-10, 10))
