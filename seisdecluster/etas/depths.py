@@ -70,7 +70,9 @@ class Depths:
     def sample_children(self, rng: np.random.Generator, parents: Events) -> Floats:
         """A depth for one child of each parent, folded into the range of the known ones."""
         depth, blank = parents.depth.copy(), ~is_informative(parents.depth, self.pinned_km)
-        depth[blank] = self.sample_background(rng, parents.latitude[blank], parents.longitude[blank])
+        depth[blank] = self.sample_background(
+            rng, parents.latitude[blank], parents.longitude[blank]
+        )
         depth += spread_km(self.scatter_km, depth, parents.magnitude) * rng.standard_t(
             FREEDOM, len(depth)
         )

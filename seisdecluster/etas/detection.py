@@ -4,13 +4,16 @@ It multiplies the background and the triggered rate alike. So it cancels in g / 
 the fit but no event's choice between parents.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from seisdecluster.arrays import Bools, Floats, Ints, Times
-from seisdecluster.catalog.times import TIME_DTYPE, days_since
+from seisdecluster.catalog.times import TIME_DTYPE, add_days, days_since
+from seisdecluster.etas.history import History
+from seisdecluster.etas.incompleteness import Incompleteness
+from seisdecluster.numerics.steps import Steps
 
 # "complete" above its own mc; "incomplete", or too sparse to tell; or a "gap" in the record.
 EraStatus = Literal["complete", "incomplete", "gap"]
@@ -31,11 +34,27 @@ class Era(NamedTuple):
 
 @dataclass(frozen=True)
 class Detection:
-    """s(t), constant within each era. By default everything above m0 is always recorded."""
+    """s(t): a constant in each era, less what is missed `after_large_events`.
+
+    By default everything above m0 is always recorded.
+    """
 
     kind: ClassVar[str] = "eras"
 
     eras: tuple[Era, ...] = (Era(),)
+    after_large_events: Incompleteness | None = None
+
+    def missed(self, history: History) -> Steps:
+        """At each time, the share of the era's events that a history's large ones hide."""
+        if not (law := self.after_large_events):
+            return Steps.constant(0.0)
+        mc = law.steps(history.days, history.magnitude).split(
+            days_since(history.start, self.changes)
+        )
+        middles = np.append(mc.days[:1], (mc.days[:-1] + mc.days[1:]) / 2)
+        floor_excess = np.append(self.mc_excess_at(add_days(history.start, middles)), 0)
+        missed = 1 - law.fraction(mc.values, floor_excess)
+        return Steps(mc.days, np.where(np.isfinite(mc.values), missed, 0))
 
     @property
     def changes(self) -> Times:
@@ -44,7 +63,7 @@ class Detection:
 
     @property
     def fractions(self) -> Floats:
-        """s in each era."""
+        """s in each era, away from large events."""
         return np.array([era.fraction for era in self.eras])
 
     def era_at(self, times: Times) -> Ints:
@@ -52,7 +71,7 @@ class Detection:
         return np.searchsorted(self.changes, times, side="right").astype(np.int64)
 
     def fraction_at(self, times: Times) -> Floats:
-        """s at some times."""
+        """s at some times, away from large events."""
         return self.fractions[self.era_at(times)]
 
     def mc_excess_at(self, times: Times) -> Floats:
@@ -90,10 +109,11 @@ class Detection:
 
     def scaled(self, factor: float) -> "Detection":
         """With every s multiplied."""
-        return Detection(tuple(era._replace(fraction=factor * era.fraction) for era in self.eras))
+        eras = tuple(era._replace(fraction=factor * era.fraction) for era in self.eras)
+        return replace(self, eras=eras)
 
     def continued(self, time: np.datetime64) -> "Detection":
         """The recording from an instant on: that era's if it misses nothing, else full."""
         era = self.eras[self.era_at(np.array([time]))[0]]
         is_full = era.status == "complete" and not era.mc_excess
-        return Detection((era._replace(start=None),)) if is_full else Detection()
+        return replace(self, eras=(era._replace(start=None) if is_full else Era(),))

@@ -20,6 +20,7 @@ from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.catalog.magnitudes import TOLERANCE, rupture_length_km
 from seisdecluster.catalog.region import Region
 from seisdecluster.etas.history import Events, History
+from seisdecluster.etas.parameters import Parameters
 from seisdecluster.numerics.jit import compiled_sum
 from seisdecluster.numerics.sphere import EARTH_RADIUS_KM, distance_km, unit_vectors
 from seisdecluster.numerics.threads import run_blocks
@@ -74,6 +75,13 @@ class FootprintRule(NamedTuple):
         return sample_around(rng, parents.latitude, parents.longitude, scale_km, EXPONENT)
 
 
+def shares_on_footprints(
+    rule: FootprintRule | None, parameters: Parameters, magnitude: Floats
+) -> Floats:
+    """The share of each event's aftershocks that fall on its footprint."""
+    return parameters.footprint_share * rule.holds(magnitude) if rule else np.zeros(len(magnitude))
+
+
 class Kernels(NamedTuple):
     """The kernels of several footprints, end to end. `row` is the event that each stands on."""
 
@@ -93,6 +101,7 @@ class Footprints:
     """
 
     rule: FootprintRule
+    region: Region
     parents: Ints
     inside: Floats
     offsets: Ints
@@ -105,7 +114,25 @@ class Footprints:
 
     def at_events(self, history: History) -> csr_array:
         """F per km^2 at each event (rows), of each large event (columns) before and near it."""
-        return history.derived((csr_array, self.rule), lambda: self._densities(history))
+        reach = _REACH_IN_LENGTHS * self.rule.length_km(history.magnitude[self.parents])
+        tree = KDTree(history.vectors.T, balanced_tree=False)
+        rows, values = ([np.empty(0, kind)] * len(reach) for kind in (np.int32, np.float32))
+
+        def fill(start: int, stop: int) -> None:
+            for number, parent in enumerate(self.parents[start:stop], start):
+                centre, chord = history.vectors[:, parent], reach[number] / EARTH_RADIUS_KM
+                near = np.array(tree.query_ball_point(centre, chord, return_sorted=False), int)
+                near = near[history.earlier[near] > parent]
+                density = self._density(number, history.vectors[:, near], history.earlier[near])
+                rows[number], values[number] = near.astype(np.int32), density.astype(np.float32)
+
+        run_blocks(fill, np.diff(self.offsets) * (len(history) // 10))
+        sizes = np.zeros(len(history), np.int64)
+        sizes[self.parents] = [len(each) for each in rows]
+        entries = np.concatenate([np.empty(0, np.float32), *values])
+        indices = np.concatenate([np.empty(0, np.int32), *rows])
+        offsets = row_offsets(sizes).astype(np.int32)
+        return csc_array((entries, indices, offsets), (len(history),) * 2).tocsr()
 
     def expected_by_cell(self, grid: Grid, children: Floats) -> Floats:
         """Where the `children` of each parent fall."""
@@ -119,47 +146,27 @@ class Footprints:
         number = int(np.searchsorted(self.parents, parent))
         return self._density(number, vectors, np.full(vectors.shape[1], np.iinfo(np.int64).max))
 
-    def moved_to_aftershocks(
-        self, rng: np.random.Generator, rows: Ints, points: Floats, region: Region
-    ) -> Floats:
+    def moved_to_aftershocks(self, rng: np.random.Generator, rows: Ints, points: Floats) -> Floats:
         """Turn points from `sample_first`, for the parents in some rows, into points from F."""
         number = np.searchsorted(self.parents, rows)
         members = np.diff(self.offsets)[number] - 1
         pick = np.floor(rng.random(len(rows)) * (members + _PRIOR_EVENTS)).astype(np.int64)
-        waiting = np.flatnonzero((pick < members) & region.contains(*points))
+        waiting = np.flatnonzero((pick < members) & self.region.contains(*points))
         chosen, kernels, points = self.offsets[number] + 1 + pick, self.kernels, points.copy()
         for _ in range(_MOST_TRIES):
             if not len(waiting):
                 break
             centres = kernels.latitude[chosen[waiting]], kernels.longitude[chosen[waiting]]
             *moved, kept = sample_around(rng, *centres, kernels.scale_km[chosen[waiting]], EXPONENT)
-            kept &= region.contains(*moved)
+            kept &= self.region.contains(*moved)
             points[:, waiting[kept]] = np.array(moved)[:, kept]
             waiting = waiting[~kept]
         return points
 
-    def _densities(self, history: History) -> csr_array:
-        reach = _REACH_IN_LENGTHS * self.rule.length_km(history.magnitude[self.parents])
-        tree = KDTree(history.vectors.T, balanced_tree=False)
-        rows, values = ([np.empty(0, kind)] * len(reach) for kind in (np.int32, np.float32))
-
-        def fill(start: int, stop: int) -> None:
-            for number, parent in enumerate(self.parents[start:stop], start):
-                centre, chord = history.vectors[:, parent], reach[number] / EARTH_RADIUS_KM
-                near = np.array(tree.query_ball_point(centre, chord, return_sorted=False))
-                near = near[history.earlier[near] > parent]
-                density = self._density(number, history.vectors[:, near], history.earlier[near])
-                rows[number], values[number] = near.astype(np.int32), density.astype(np.float32)
-
-        run_blocks(fill, np.diff(self.offsets) * (len(history) // 10))
-        sizes = np.zeros(len(history), np.int64)
-        sizes[self.parents] = [len(each) for each in rows]
-        entries = np.concatenate([np.empty(0, np.float32), *values])
-        indices = np.concatenate([np.empty(0, np.int32), *rows])
-        return csc_array((entries, indices, row_offsets(sizes)), (len(history),) * 2).tocsr()
-
     def _density(self, number: int, vectors: Floats, earlier: Ints) -> Floats:
-        own = Kernels._make(x[self.offsets[number] : self.offsets[number + 1]] for x in self.kernels)
+        own = Kernels._make(
+            x[self.offsets[number] : self.offsets[number + 1]] for x in self.kernels
+        )
         counts = np.searchsorted(own.row, earlier).astype(np.int64)
         centres = unit_vectors(own.latitude, own.longitude)
         # From the epicentre and in km, float32 keeps centimetres.
@@ -211,7 +218,7 @@ def _find(rule: FootprintRule, history: History) -> Footprints:
     weight = np.repeat(inside[offsets[:-1]], sizes) / inside
     weight[offsets[:-1]] = _PRIOR_EVENTS
     kernels = Kernels(rows, history.latitude[rows], history.longitude[rows], scale_km, weight)
-    return Footprints(rule, parents, inside[offsets[:-1]], offsets, kernels)
+    return Footprints(rule, history.region, parents, inside[offsets[:-1]], offsets, kernels)
 
 
 def _members(history: History, in_region: Bools, parent: int, length_km: float) -> Ints:

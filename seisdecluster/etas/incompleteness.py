@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from seisdecluster.arrays import Floats
+from seisdecluster.arrays import Bools, Floats
 from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.etas.parameters import LN10
+from seisdecluster.numerics.steps import Steps
 
-LEAST_ABOVE_M0 = 1.5
+_LEAST_ABOVE_M0 = 1.5
 LONGEST_DAYS = 30.0
 _PER_DECADE = 0.75
 _STEP = 0.2
@@ -25,17 +26,6 @@ _NEGLIGIBLE_WIDTHS = 2.0  # With mc this far below the catalog's, under 1 % is l
 _CEILING_BELOW = 1.0  # Events nearly as large as the first stand out from its coda.
 # Some events are seen all the same, such as those at the far end of the region.
 _LEAST_CHANCE = 0.005
-
-
-class Steps(NamedTuple):
-    """A function of time: `values[k]` from just after `days[k - 1]` up to `days[k]`."""
-
-    days: Floats
-    values: Floats
-
-    def at(self, days: Floats) -> Floats:
-        """Its values at some days."""
-        return self.values[np.searchsorted(self.days, days, side="left")]
 
 
 class Incompleteness(NamedTuple):
@@ -52,15 +42,19 @@ class Incompleteness(NamedTuple):
         mc = self.slope * magnitude - self.offset - _PER_DECADE * np.log10(delay_days)
         return np.minimum(mc, magnitude - _CEILING_BELOW)
 
+    def hides(self, magnitude: Floats) -> Bools:
+        """Which events are large enough to hide others."""
+        return magnitude >= self.lowest_magnitude + _LEAST_ABOVE_M0 - TOLERANCE
+
     def steps(self, days: Floats, magnitude: Floats) -> Steps:
         """mc(t) after some events in any order; minus infinity while nothing is missed."""
-        large = np.flatnonzero(magnitude >= self.lowest_magnitude + LEAST_ABOVE_M0 - TOLERANCE)
+        large = np.flatnonzero(self.hides(magnitude))
         large = large[np.argsort(days[large], kind="stable")]
         days, magnitude = days[large], magnitude[large]
         least = self.lowest_magnitude - _NEGLIGIBLE_WIDTHS * self.width
         levels = np.arange(least, magnitude.max(initial=least) - _CEILING_BELOW, _STEP)
         if not len(levels):
-            return Steps(np.empty(0), np.array([-np.inf]))
+            return Steps.constant(-np.inf)
         starts, ends = [], []
         for level in levels:
             high = magnitude - _CEILING_BELOW > level
@@ -78,6 +72,12 @@ class Incompleteness(NamedTuple):
     def chance(self, magnitude: Floats, mc: Floats) -> Floats:
         """That events of some magnitudes are recorded."""
         return 1 - (1 - _LEAST_CHANCE) * ndtr((mc - magnitude) / self.width)
+
+    def sample(self, rng: np.random.Generator, magnitude: Floats, mc: Floats) -> Bools:
+        """Which of some events are recorded."""
+        recorded, at_risk = np.ones(len(mc), bool), np.flatnonzero(np.isfinite(mc))
+        recorded[at_risk] = rng.random(len(at_risk)) < self.chance(magnitude[at_risk], mc[at_risk])
+        return recorded
 
     def fraction(self, mc: Floats, floor_excess: Floats | float = 0.0) -> Floats:
         """The share recorded of the events from `floor_excess` above the lowest magnitude on."""

@@ -11,9 +11,9 @@ import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.catalog.times import add_days
-from seisdecluster.etas.history import Events, History
+from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.pairs.kernel_proximity import KernelProximity
+from seisdecluster.pairs.combined_proximity import PairProximity
 from seisdecluster.spatial.grid import Grid
 
 
@@ -49,7 +49,7 @@ class TemporalIntensity(NamedTuple):
 def conditional_intensity(model: Model, history: History, rows: Ints) -> Intensity:
     """lambda at some events, per day and km^2."""
     return Intensity(
-        model.detection.fraction_at(history.time[rows]),
+        _recorded_share(model, history, rows),
         model.background.rates_at_events(history, rows),
         model.triggering.rates_at_events(history, rows)[0],
     )
@@ -59,14 +59,16 @@ def temporal_intensity(model: Model, history: History) -> TemporalIntensity:
     """lambda integrated over the history's region, and that integrated over time."""
     edges = model.detection.edges(history.start, history.duration_days)
     events = history.days[history.scored]
-    days, position = np.unique(np.append(events, edges), return_inverse=True)
+    missed = model.detection.missed(history).between(0, history.duration_days)
+    days, position = np.unique(np.concatenate([events, edges, missed.days]), return_inverse=True)
     background = model.background.in_time(history.start, days)
     triggered = model.triggering.in_time(history, days)
     # Every edge is among the days, so s is constant from each to the next.
     fraction = model.detection.fractions[np.searchsorted(edges[1:-1], days[:-1], side="right")]
+    fraction = fraction * (1 - missed.at(days[1:]))
     steps = Intensity(fraction, np.diff(background[1]), np.diff(triggered[1])).recorded
     so_far, at_events = np.append(0, np.cumsum(steps)), position[: len(events)]
-    fraction = model.detection.fraction_at(history.time[history.scored])
+    fraction = _recorded_share(model, history, np.flatnonzero(history.scored))
     per_day = Intensity(fraction, background[0][at_events], triggered[0][at_events]).recorded
     return TemporalIntensity(per_day, so_far[at_events], float(so_far[-1]))
 
@@ -80,15 +82,19 @@ def expected_background(model: Model, start: np.datetime64, days: Floats) -> Flo
 
 
 def expected_by_cell(
-    model: Model, grid: Grid, parents: Events, start: np.datetime64, days: float
+    model: Model, grid: Grid, history: History, days: float, factors: Floats | float = 1.0
 ) -> Floats:
-    """lambda integrated over each cell and a period, given only the events in `parents`."""
+    """lambda integrated over each cell and some days after a history's start, given it alone.
+
+    What large events hide is counted too. `factors` multiply each event's productivity.
+    """
+    start = history.start
     edges = np.unique(model.detection.edges(start, days))
     fractions = model.detection.fraction_at(add_days(start, (edges[:-1] + edges[1:]) / 2))
     counts = np.zeros(grid.shape)
     for fraction, first, last in zip(fractions, edges[:-1], edges[1:], strict=True):
         background = model.background.expected_by_cell(grid, start, first, last)
-        triggered = model.triggering.expected_by_cell(grid, parents, first, last)
+        triggered = model.triggering.expected_by_cell(grid, history, first, last, factors)
         counts += Intensity(fraction, background, triggered).recorded
     return counts
 
@@ -105,14 +111,20 @@ def background_rates(model: Model, history: History) -> Floats:
 
 def proximity(
     model: Model, history: History, background: Floats, kind: Literal["ratio", "paper"] = "ratio"
-) -> KernelProximity:
+) -> PairProximity:
     """Proximities in units of the background, so that the sweep's mu is 1.
 
     "ratio" is g_j / mu(x_i), given mu at the events. "paper" is over the region's mean mu.
     """
     if kind == "paper":
-        background = np.full(len(history), _mean_background(model))
-    return model.triggering.proximity(history, background, kind)
+        mean = np.full(len(history), _mean_background(model))
+        return model.triggering.pairs(history).paper_proximity(mean)
+    return model.triggering.pairs(history).proximity(background)
+
+
+def _recorded_share(model: Model, history: History, rows: Ints) -> Floats:
+    missed = model.detection.missed(history).at(history.days[rows])
+    return model.detection.fraction_at(history.time[rows]) * (1 - missed)
 
 
 def _mean_background(model: Model) -> float:

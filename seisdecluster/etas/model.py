@@ -11,10 +11,13 @@ from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import days_since
 from seisdecluster.etas.background import Background
+from seisdecluster.etas.depths import Depths
 from seisdecluster.etas.detection import Detection
+from seisdecluster.etas.footprints import FootprintRule
 from seisdecluster.etas.history import History
 from seisdecluster.etas.omori_utsu import omori_integral
-from seisdecluster.etas.parameters import LN10, Parameters
+from seisdecluster.etas.parameters import KNEE_ABOVE_M0, LN10, Parameters
+from seisdecluster.etas.sequence_prior import SequencePrior
 from seisdecluster.etas.triggering import Triggering
 
 Status = Literal["converged", "not_converged", "generic", "preset"]
@@ -27,7 +30,8 @@ class Model:
     `parameters` holds the numbers of every part and of the Gutenberg-Richter law.
     `standard_errors` lacks the parameters that are `fixed` or `on_bound`. `m_max` is the largest
     magnitude of the law, and `n_events` the number of events scored by the fit. `fallback` says
-    why a free fit was given up, if it was.
+    why a free fit was given up, if it was. `footprints` and `depths` belong to the triggering.
+    Forecasts draw on the `sequence_prior`, and on the `correlations` of the standard errors.
     """
 
     parameters: Parameters
@@ -45,15 +49,22 @@ class Model:
     on_bound: tuple[str, ...] = ()
     detection: Detection = field(default_factory=Detection)
     fallback: str | None = None
+    footprints: FootprintRule | None = None
+    depths: Depths | None = None
+    sequence_prior: SequencePrior | None = None
+    correlations: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if self.parameters.footprint_share and self.footprints is None:
+            rule = FootprintRule.suited(self.parameters.m0, self.parameters.d0_km)
+            object.__setattr__(self, "footprints", rule)
         if self.background.per_day != (per_day := self.parameters.background_per_day):
             object.__setattr__(self, "background", replace(self.background, per_day=per_day))
 
     @property
     def triggering(self) -> Triggering:
         """The rate at which events cause others."""
-        return Triggering(self.parameters)
+        return Triggering(self.parameters, self.footprints, self.depths)
 
     @property
     def duration_days(self) -> float:
@@ -80,14 +91,22 @@ class Model:
         the period, less any gaps.
         """
         parameters = self.parameters
-        lowest, highest = self.magnitude_range
-        span = LN10 * (highest - lowest)
-        gain = exprel((parameters.alpha - parameters.b) * span) / exprel(-parameters.b * span)
         lengths = np.diff(self.detection.edges(self.start, self.duration_days))
         recorded = lengths @ [era.status != "gap" for era in self.detection.eras]
         horizon = recorded if parameters.tau_days is None else parameters.lifetime_days
         in_time = omori_integral(np.array([horizon]), parameters)[0, 0]
-        return float(parameters.productivity(np.array(lowest)) * gain * in_time)
+        return self.mean_productivity * float(in_time)
+
+    @property
+    def mean_productivity(self) -> float:
+        """Over the Gutenberg-Richter law, which is integrated on each side of the knee."""
+        parameters, (lowest, highest) = self.parameters, self.magnitude_range
+        firsts = np.clip([lowest, parameters.m0 + KNEE_ABOVE_M0], lowest, highest)
+        spans, beta = LN10 * np.diff(firsts, append=highest), LN10 * parameters.b
+        slopes = parameters.alpha - parameters.b + np.array([0, parameters.bend])
+        at_firsts = parameters.productivity(firsts) * np.exp(-beta * (firsts - lowest))
+        whole = spans.sum() * exprel(-parameters.b * spans.sum())
+        return float(at_firsts @ (spans * exprel(slopes * spans)) / whole)
 
     def with_parameters(self, branching_ratio: float | None = None, **values: float) -> Self:
         """A copy with other values, and with K scaled to give any `branching_ratio`."""

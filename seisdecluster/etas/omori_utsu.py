@@ -8,11 +8,13 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import exprel
+from scipy.special import digamma, exprel
 
 from seisdecluster.arrays import Bools, Floats
 from seisdecluster.etas.parameters import Parameters
-from seisdecluster.numerics.jit import compiled
+from seisdecluster.numerics.fastmath import expm1
+from seisdecluster.numerics.jit import compiled, compiled_sum
+from seisdecluster.numerics.steps import Steps
 
 _PANEL = 0.125
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -71,20 +73,73 @@ def sample_delays(
 
 
 def summed_decay(days: Floats, strength: Floats, parameters: Parameters) -> Floats:
-    """Two rows: at each event, the earlier ones' `strength` times the law, and its integral.
+    """Two rows: at each event, the earlier ones' `strength` times the law, and its integral."""
+    decays, weights = _as_exponentials(days[-1] - days[0], parameters)
+    out = np.empty((2, len(days)))
+    _carry_forward(days, strength, weights[0], decays, *out)
+    return out
+
+
+def weighted_integral(days: Floats, weight: Steps, parameters: Parameters) -> Floats:
+    """As `omori_integral`, for events on rising `days`, of the law times a weight that ends."""
+    out = np.zeros((4, len(days)))
+    if len(days) and weight.days[-1] > days[0]:
+        decays, weights = _as_exponentials(weight.days[-1] - days[0], parameters)
+        _carry_back(days, *weight, weights, decays, parameters.taper_per_day, out)
+    return out
+
+
+def _as_exponentials(longest_days: float, parameters: Parameters) -> tuple[Floats, Floats]:
+    """Decays per day, and three rows: their weights, and those of the derivatives in ln c and p.
 
     The law is a gamma mixture of exponentials, and the sum of one exponential can be carried from
     each event to the next. So the cost is linear in the events.
     """
     c, p = parameters.c_days, parameters.p
-    slowest = _SLOWEST / (1 + (days[-1] - days[0]) / c)
-    speeds = np.exp(np.arange(math.log(slowest), math.log(_FASTEST) + _LOG_STEP, _LOG_STEP))
-    steps = np.full(len(speeds), p * _LOG_STEP)
+    limits = np.log([_SLOWEST / (c + longest_days), _FASTEST / c]) / _LOG_STEP
+    speeds = c * np.exp(_LOG_STEP * np.arange(np.floor(limits[0]), limits[1] + 1))
+    steps, by_p = np.full(len(speeds), p * _LOG_STEP), np.log(speeds) - digamma(max(p, 1e-9))
     steps[0] = 1 / exprel(-p * _LOG_STEP)  # It stands for all the slower ones too.
-    weights = steps * speeds**p * np.exp(-speeds) / math.gamma(p + 1)
-    out = np.empty((2, len(days)))
-    _carry_forward(days, strength, weights / c, speeds / c + parameters.taper_per_day, *out)
-    return out
+    by_p[0] -= 1 / (max(p, 1e-9) * exprel(p * _LOG_STEP))
+    weights = steps * speeds**p * np.exp(-speeds) / math.gamma(p + 1) / c
+    factors = np.array([np.ones(len(speeds)), p - 1 - speeds, by_p])
+    return speeds / c + parameters.taper_per_day, weights * factors
+
+
+@compiled_sum
+def _carry_back(
+    days: Floats,
+    edges: Floats,
+    values: Floats,
+    weights: Floats,
+    decays: Floats,
+    taper: float,
+    out: Floats,
+) -> None:
+    """`ahead` is each exponential's weighted integral from now on, `delayed` that times the delay."""
+    ahead, delayed, lives = np.zeros(len(decays)), np.zeros(len(decays)), 1 / decays
+    step, i = len(edges) - 1, np.searchsorted(days, edges[-1]) - 1
+    now = edges[step]
+    while i >= 0:
+        is_edge = step > 0 and edges[step - 1] > days[i]
+        span, value = now - (edges[step - 1] if is_edge else days[i]), values[step]
+        for k in range(len(decays)):
+            x = min(decays[k] * span, 60.0)
+            lost, life = -np.float64(expm1(np.float32(-x))), lives[k]
+            late = x * x * (0.5 - x * (1 / 3 - x / 8)) if x < 0.1 else lost - x * (1 - lost)
+            delayed[k] = (1 - lost) * (delayed[k] + span * ahead[k]) + value * late * life * life
+            ahead[k] += lost * (value * life - ahead[k])
+        if is_edge:
+            now, step = edges[step - 1], step - 1
+            continue
+        whole = by_c = by_p = by_tau = 0.0
+        for k in range(len(decays)):
+            whole += weights[0, k] * ahead[k]
+            by_c += weights[1, k] * ahead[k]
+            by_p += weights[2, k] * ahead[k]
+            by_tau += weights[0, k] * delayed[k]
+        out[0, i], out[1, i], out[2, i], out[3, i] = whole, by_c, by_p, taper * by_tau
+        now, i = days[i], i - 1
 
 
 @compiled

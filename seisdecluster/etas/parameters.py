@@ -62,12 +62,17 @@ class Parameters(ParameterValues):
 
     def peak_rate(self, magnitude: Floats) -> Floats:
         """g at no delay and no distance, per day and km^2."""
-        area = np.pi * self.scale_km(magnitude) ** 2 / (self.q - 1)
-        return self.productivity(magnitude) / (self.c_days * area)
+        return self.productivity(magnitude) / (self.c_days * self._area_km2(magnitude))
+
+    def rate_in_time(self, magnitude: Floats, delay_days: Floats) -> Floats:
+        """g integrated over the plane, per day."""
+        decay = (1 + delay_days / self.c_days) ** -self.p * np.exp(-delay_days * self.taper_per_day)
+        return self.productivity(magnitude) / self.c_days * decay
 
     def triggered_rate(self, magnitude: Floats, delay_days: Floats, distance_km: Floats) -> Floats:
         """g, per day and km^2."""
-        in_time = (1 + delay_days / self.c_days) ** -self.p
         in_space = (1 + (distance_km / self.scale_km(magnitude)) ** 2) ** -self.q
-        taper = np.exp(-delay_days * self.taper_per_day)
-        return self.peak_rate(magnitude) * in_time * taper * in_space
+        return self.rate_in_time(magnitude, delay_days) * in_space / self._area_km2(magnitude)
+
+    def _area_km2(self, magnitude: Floats) -> Floats:
+        return np.pi * self.scale_km(magnitude) ** 2 / (self.q - 1)

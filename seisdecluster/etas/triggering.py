@@ -2,20 +2,23 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 import numpy as np
 
 from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.etas import omori_utsu
+from seisdecluster.etas.depths import Depths
+from seisdecluster.etas.footprints import (
+    FootprintRule,
+    Footprints,
+    moved_to_siblings,
+    shares_on_footprints,
+)
 from seisdecluster.etas.history import Events, History
+from seisdecluster.etas.pair_rates import PairRates, Shortlists
 from seisdecluster.etas.parameters import LN10, TRIGGERING, Parameters
-from seisdecluster.numerics.sphere import distance_km
-from seisdecluster.pairs.gradient_sums import gradient_sums, listed_gradient_sums
-from seisdecluster.pairs.importance_sampling import Candidates
-from seisdecluster.pairs.kernel import Decay, Sources, Targets
-from seisdecluster.pairs.kernel_proximity import KernelProximity
-from seisdecluster.pairs.search import Search
+from seisdecluster.numerics.steps import Steps
 from seisdecluster.spatial.cell_integrals import kernel_masses
 from seisdecluster.spatial.edge_correction import EdgeCorrection
 from seisdecluster.spatial.grid import Grid
@@ -28,7 +31,7 @@ _SHORTEST_DELAY_DAYS = 2 / 86_400e6
 
 @dataclass(frozen=True)
 class Triggering:
-    """Round aftershock zones with Omori-Utsu decay (Ogata, 1998).
+    """Aftershocks with Omori-Utsu decay, in round zones (Ogata, 1998) and on any `footprints`.
 
     Rates are per day and km^2. Gradients have one row for each name in `TRIGGERING`.
     """
@@ -36,101 +39,92 @@ class Triggering:
     kind: ClassVar[str] = "power_law"
 
     parameters: Parameters
+    footprints: FootprintRule | None = None
+    depths: Depths | None = None
     _inside: dict[EdgeCorrection, Floats] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
 
+    def pairs(self, history: History) -> PairRates:
+        """g for the pairs of some events."""
+        return PairRates(history, self.parameters, self.footprints, self.depths)
+
     def rates_at_events(
-        self, history: History, rows: Ints, shortlists: Candidates | None = None
+        self, history: History, rows: Ints, shortlists: Shortlists | None = None
     ) -> tuple[Floats, Floats]:
         """The rate that all earlier events trigger at each of `rows`, and its gradient.
 
         `shortlists` save the search, and hold for parameters near those that they were made with.
         """
-        sources, targets = self.sources(history), _targets(history, rows)
-        if shortlists is None:
-            sums = gradient_sums(sources, targets)
-        else:
-            sums = listed_gradient_sums(sources, targets, shortlists)
-        total, excess, omori_term, log_time, delay, spatial_term, spatial_excess, log_space = sums.T
-        p, q = self.parameters.p, self.parameters.q
+        parameters, pairs = self.parameters, self.pairs(history)
+        p, q, share = parameters.p, parameters.q, parameters.footprint_share
+        sums = pairs.round_sums(rows, shortlists).T
+        total, excess, *_, spatial_term, spatial_excess, log_space, _, large = sums
         gradient = {
-            "K": total,
-            "alpha": LN10 * excess,
-            "c_days": (p - 1) * total - p * omori_term,
-            "p": -_LN2 * log_time,
-            "tau_days": self.parameters.taper_per_day * delay,
             "d0_km": 2 * ((q - 1) * total - q * spatial_term),
             "gamma": 2 * LN10 * ((q - 1) * excess - q * spatial_excess),
             "q": total / (q - 1) - _LN2 * log_space,
+            "footprint_share": -large / (1 - share),
+        }
+        if self.footprints:
+            on_footprints = pairs.footprint_sums(rows).T
+            gradient["footprint_share"] += on_footprints[0]
+            sums = sums + share * on_footprints
+        total, excess, omori_term, log_time, delay, *_, above_knee, _ = sums
+        gradient |= {
+            "K": total,
+            "alpha": LN10 * excess,
+            "bend": LN10 * above_knee,
+            "c_days": (p - 1) * total - p * omori_term,
+            "p": -_LN2 * log_time,
+            "tau_days": parameters.taper_per_day * delay,
         }
         return total.copy(), np.array([gradient[name] for name in TRIGGERING])
 
     def link_rates(self, history: History, child: Ints, parent: Ints) -> Floats:
         """The rate that each parent alone triggers at its child."""
-        return self.parameters.triggered_rate(
-            history.magnitude[parent],
-            history.days[child] - history.days[parent],
-            distance_km(history.vectors[:, child], history.vectors[:, parent]),
-        )
+        return self.pairs(history).of_links(child, parent)
 
-    def shortlists(self, history: History, rows: Ints, background: Floats) -> Candidates:
-        """For each of `rows`, a few weighted earlier events that stand for all of them.
+    def expected_counts(
+        self, history: History, edges: Floats, missed: Steps | None = None
+    ) -> tuple[Floats, Floats]:
+        """The count triggered in the region between each two days of `edges`, and its gradient.
 
-        `background` is mu at the rows: where it outweighs the triggered rate, few are needed.
-        """
-        return Search(self.sources(history), _targets(history, rows), background).shortlists()
-
-    def proximity(
-        self, history: History, background: Floats, kind: Literal["ratio", "paper"] = "ratio"
-    ) -> KernelProximity:
-        """Each pair's rate over the `background` at the later event, for the sweep.
-
-        "paper" is the kernel that Lippiello and Bountzis print, which has a factor
-        10^(-b (m - m0)) and is not normalised in space. It equals g for a parent at m0.
+        The share that is `missed` at each time is left out.
         """
         parameters = self.parameters
-        peak = parameters.peak_rate(history.magnitude)
-        if kind == "paper":
-            excess = history.magnitude - parameters.m0
-            peak = peak * 10 ** ((2 * parameters.gamma - parameters.b) * excess)
-        return KernelProximity(self.sources(history, peak), background)
-
-    def sources(self, history: History, peak: Floats | None = None) -> Sources:
-        """The events for the pair loops; `peak` replaces their rates at no delay or distance."""
-        parameters = self.parameters
-        return Sources.of(
-            history.days,
-            history.vectors,
-            parameters.peak_rate(history.magnitude) if peak is None else peak,
-            parameters.scale_km(history.magnitude),
-            Decay.of(parameters.c_days, parameters.p, parameters.q, parameters.taper_per_day),
-            history.magnitude - parameters.m0,
-        )
-
-    def expected_counts(self, history: History, edges: Floats) -> tuple[Floats, Floats]:
-        """The count triggered in the region between each two days of `edges`, and its gradient."""
-        parameters = self.parameters
-        in_space, by_scale, by_q = self.fraction_inside(history)
+        in_space, by_scale, by_q, by_share = self.fraction_inside(history)
         productivity = parameters.productivity(history.magnitude)
         excess = LN10 * (history.magnitude - parameters.m0)
-        so_far = np.zeros((len(TRIGGERING), len(edges)))
-        for column, edge in enumerate(edges):
-            past = slice(np.searchsorted(history.days, edge))
-            integrals = omori_utsu.omori_integral(edge - history.days[past], parameters)
+        above_knee = LN10 * parameters.above_knee(history.magnitude)
+
+        def summed(integrals: Floats) -> list[float]:
+            past = slice(integrals.shape[1])
             in_time, by_c, by_p, by_tau = productivity[past] * integrals
             factors = {
                 "K": in_time * in_space[past],
                 "alpha": in_time * in_space[past] * excess[past],
+                "bend": in_time * in_space[past] * above_knee[past],
                 "c_days": by_c * in_space[past],
                 "p": by_p * in_space[past],
                 "tau_days": by_tau * in_space[past],
                 "d0_km": in_time * by_scale[past],
                 "gamma": in_time * by_scale[past] * excess[past],
                 "q": in_time * by_q[past],
+                "footprint_share": in_time * by_share[past],
             }
-            so_far[:, column] = [factors[name].sum() for name in TRIGGERING]
-        gradient = np.diff(so_far)
+            return [factors[name].sum() for name in TRIGGERING]
+
+        before = [history.days[: np.searchsorted(history.days, edge)] for edge in edges]
+        so_far = [
+            summed(omori_utsu.omori_integral(edge - days, parameters))
+            for edge, days in zip(edges, before, strict=True)
+        ]
+        gradient = np.diff(np.transpose(so_far))
+        for column in range(len(edges) - 1):
+            if missed and (within := missed.between(*edges[column : column + 2])).values.any():
+                lost = omori_utsu.weighted_integral(before[column + 1], within, parameters)
+                gradient[:, column] -= summed(lost)
         return gradient[TRIGGERING.index("K")], gradient
 
     def in_time(self, history: History, days: Floats) -> tuple[Floats, Floats]:
@@ -144,18 +138,31 @@ class Triggering:
         rate, so_far = omori_utsu.summed_decay(*merged, self.parameters)[:, asked]
         return rate, so_far
 
-    def expected_by_cell(self, grid: Grid, parents: Events, first: float, last: float) -> Floats:
-        """The direct aftershocks that some events have in each cell between two days."""
-        parameters = self.parameters
+    def expected_by_cell(
+        self, grid: Grid, history: History, first: float, last: float, factors: Floats | float = 1.0
+    ) -> Floats:
+        """The direct aftershocks that some earlier events have in each cell between two days.
+
+        `factors` multiply each event's productivity.
+        """
+        parameters, magnitude = self.parameters, history.magnitude
         before, until = (
-            omori_utsu.omori_integral(np.maximum(day - parents.days, 0), parameters)[0]
+            omori_utsu.omori_integral(np.maximum(day - history.days, 0), parameters)[0]
             for day in (first, last)
         )
-        children = parameters.productivity(parents.magnitude) * np.maximum(until - before, 0)
-        scale_km = parameters.scale_km(parents.magnitude)
-        return kernel_masses(
-            grid, parents.latitude, parents.longitude, children, scale_km, parameters.q
-        )
+        children = factors * parameters.productivity(magnitude) * np.maximum(until - before, 0)
+        on_footprint = children * shares_on_footprints(self.footprints, parameters, magnitude)
+        kernels = history.latitude, history.longitude, children - on_footprint
+        counts = kernel_masses(grid, *kernels, parameters.scale_km(magnitude), parameters.q)
+        if footprints := self.footprints_of(history):
+            counts += footprints.expected_by_cell(grid, on_footprint[footprints.parents])
+        return counts
+
+    def footprints_of(self, history: History) -> Footprints | None:
+        """Those of a history's large events, if the model gives them any aftershocks."""
+        if self.footprints is None or not self.parameters.footprint_share:
+            return None
+        return Footprints.of(self.footprints, history)
 
     def aftershocks_until(self, days: Floats, magnitude: Floats, edges: Floats) -> Floats:
         """Two rows: the direct aftershocks up to each edge of all events, and of the largest."""
@@ -173,10 +180,17 @@ class Triggering:
         return parameters.productivity(parents.magnitude) * np.maximum(most - least, 0) * faded
 
     def sample(
-        self, rng: np.random.Generator, parents: Events, days: float
+        self,
+        rng: np.random.Generator,
+        parents: Events,
+        days: float,
+        observed: tuple[Footprints, Ints] | None = None,
     ) -> tuple[Floats, Floats, Floats, Bools]:
-        """The day, latitude and longitude of one candidate for each parent, and which survive."""
-        parameters = self.parameters
+        """The day, latitude and longitude of one candidate for each parent, and which survive.
+
+        Parents that were `observed` come with their history's footprints, and their rows in it.
+        """
+        parameters, rule = self.parameters, self.footprints
         shortest, longest = self._delay_limits(parents.days, days)
         delays, in_taper = omori_utsu.sample_delays(rng, shortest, longest, parameters)
         times = parents.days + np.maximum(delays, shortest + _SHORTEST_DELAY_DAYS)
@@ -184,21 +198,38 @@ class Triggering:
         latitude, longitude, on_sphere = sample_around(
             rng, parents.latitude, parents.longitude, scale_km, parameters.q
         )
+        if rule and parameters.footprint_share:
+            large = np.flatnonzero(rule.holds(parents.magnitude))
+            large = large[rng.random(len(large)) < parameters.footprint_share]
+            *first, on_sphere[large] = rule.sample_first(rng, parents.take(large))
+            points = np.array(first)
+            latitude[large], longitude[large] = (
+                observed[0].moved_to_aftershocks(rng, observed[1][large], points)
+                if observed
+                else moved_to_siblings(rng, rule, parents.take(large), times[large], points)
+            )
         latitude, longitude = as_catalogued(latitude, longitude)
         return times, latitude, longitude, in_taper & on_sphere & (times < days)
 
     def fraction_inside(self, history: History) -> Floats:
-        """Each event's share of aftershocks in the region, and its derivatives in ln D and q."""
+        """Four rows: each event's share of aftershocks in the region, and its derivatives.
+
+        They are in ln D, q and `footprint_share`.
+        """
         if (edges := history.edge_correction) not in self._inside:
-            scale_km = self.parameters.scale_km(history.magnitude)
-            self._inside[edges] = edges.fraction_inside(scale_km, self.parameters.q)
+            parameters = self.parameters
+            round_zone = edges.fraction_inside(parameters.scale_km(history.magnitude), parameters.q)
+            inside = np.vstack([round_zone, np.zeros(len(history))])
+            if self.footprints:
+                footprints = Footprints.of(self.footprints, history)
+                large = footprints.parents
+                inside[3, large] = footprints.inside - inside[0, large]
+                inside[0] += parameters.footprint_share * inside[3]
+                inside[1:3, large] *= 1 - parameters.footprint_share
+            self._inside[edges] = inside
         return self._inside[edges]
 
     def _delay_limits(self, born: Floats, days: float) -> tuple[Floats, Floats]:
         """The delays that fall within a simulation. An observed parent was born before it."""
         shortest = np.maximum(-born, 0)
         return shortest, np.minimum(days - born, shortest + self.parameters.lifetime_days)
-
-
-def _targets(history: History, rows: Ints) -> Targets:
-    return Targets(history.points[rows], history.earlier[rows])

@@ -9,7 +9,7 @@ import numpy as np
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.resolution import estimate_resolution_km
 from seisdecluster.etas.history import History
-from seisdecluster.etas.parameters import FITTED, LOG_SCALED, Parameters
+from seisdecluster.etas.parameters import FITTED, LOG_SCALED, OPTIONAL, Parameters
 from seisdecluster.settings.parameters import SEARCHED
 
 _LONGEST_TAPER_IN_DURATIONS = 100
@@ -43,10 +43,17 @@ class ParameterBounds:
     """Maps parameters to coordinates in the order of `FITTED`. Held ones have equal bounds."""
 
     def __init__(
-        self, initial: Parameters, fixed: frozenset[str], least_d0_km: float, duration_days: float
+        self,
+        initial: Parameters,
+        fixed: frozenset[str],
+        least_d0_km: float,
+        duration_days: float,
+        freed: frozenset[str] = frozenset(),
     ) -> None:
-        self._initial = initial
+        self._initial, self._freed = initial, freed
+        self._given = initial, fixed, least_d0_km, duration_days
         self._held = fixed | ({"tau_days"} if initial.tau_days is None else set())
+        self._held |= set(OPTIONAL) - freed
         bounds = {name: (search.lowest, search.highest) for name, search in SEARCHED.items()}
         bounds["d0_km"] = (least_d0_km, bounds["d0_km"][1])
         shortest_taper = bounds["tau_days"][0]
@@ -72,22 +79,27 @@ class ParameterBounds:
         }
         return replace(self._initial, **free)
 
+    def freeing(self, name: str) -> "ParameterBounds":
+        """With one of the `OPTIONAL` parameters searched too, unless it is fixed."""
+        return ParameterBounds(*self._given, self._freed | {name})
+
     def holding(self, name: str, position: Floats) -> tuple[Floats, Floats]:
         """The lower and upper bounds, with one more parameter held where it is."""
         held = np.array(FITTED) == name
         return np.where(held, position, self.lower), np.where(held, position, self.upper)
 
     def on_bound(self, position: Floats) -> tuple[str, ...]:
-        """The free parameters that sit on a bound."""
-        gap = np.minimum(position - self.lower, self.upper - position) / self.longest_step
-        return tuple(
-            n for n, g in zip(FITTED, gap, strict=True) if g < 1e-4 and n not in self._held
-        )
+        """The free parameters that sit on a bound. For an optional one, both have a meaning."""
+        return tuple(name for name in self._stopped(position) if name not in OPTIONAL)
 
     def interior(self, position: Floats) -> list[int]:
         """The coordinates that are neither held nor on a bound."""
-        stuck = self._held | set(self.on_bound(position))
+        stuck = self._held | set(self._stopped(position))
         return [index for index, name in enumerate(FITTED) if name not in stuck]
+
+    def _stopped(self, position: Floats) -> list[str]:
+        gap = np.minimum(position - self.lower, self.upper - position) / self.longest_step
+        return [n for n, g in zip(FITTED, gap, strict=True) if g < 1e-4 and n not in self._held]
 
 
 def _coordinate(name: str, value: float | None) -> float:

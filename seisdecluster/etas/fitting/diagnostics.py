@@ -7,7 +7,7 @@ import numpy as np
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import expected_background
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.parameters import FITTED
+from seisdecluster.etas.parameters import FITTED, OPTIONAL
 
 _MOST_SIMULTANEOUS = 0.05
 _SLOWEST_DECAY = 0.8  # Published sequences lie between about 0.8 and 1.5.
@@ -74,8 +74,8 @@ def fit_warnings(model: Model, history: History, resolution_km: float) -> Iterat
             "the whole catalog. A rate that drifts, or missing early aftershocks, can cause this. "
             "Hold a usual value with --fix p=1.1."
         )
-    unexplained = set(FITTED) - {*model.fixed, *model.on_bound, *model.standard_errors, "tau_days"}
-    if unexplained:
+    explained = {*model.fixed, *model.on_bound, *model.standard_errors, *OPTIONAL, "tau_days"}
+    if set(FITTED) - explained:
         yield (
             "The likelihood is flat in some direction, so there are no standard errors. "
             "Hold a poorly known parameter with --fix NAME=VALUE."

@@ -1,6 +1,7 @@
 """The search for the maximum: a step in the parameters, then the eras and the background."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,20 +9,25 @@ import numpy as np
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.etas.background import Background
+from seisdecluster.etas.depths import Depths
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.fitting import eras, likelihood
 from seisdecluster.etas.fitting.aftershock_zones import generous_aftershock_rates
 from seisdecluster.etas.fitting.background_fit import BackgroundFit, Exposure
 from seisdecluster.etas.fitting.bounds import ParameterBounds
+from seisdecluster.etas.fitting.depths import fit_depths, has_depths
 from seisdecluster.etas.fitting.episodes import Evidence, find_rises
+from seisdecluster.etas.fitting.incompleteness import fit_incompleteness
 from seisdecluster.etas.fitting.likelihood import Evaluation, Partition, Triggered
 from seisdecluster.etas.fitting.optimizer import TrustRegionOptimizer
+from seisdecluster.etas.footprints import FootprintRule
 from seisdecluster.etas.history import History
+from seisdecluster.etas.incompleteness import Incompleteness
 from seisdecluster.etas.intensity import Intensity
+from seisdecluster.etas.pair_rates import Shortlists
 from seisdecluster.etas.parameters import FITTED, LOG_SCALED, Parameters
 from seisdecluster.etas.triggering import Triggering
 from seisdecluster.numerics.accuracy import takes_fast_path
-from seisdecluster.pairs.importance_sampling import Candidates
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
@@ -40,7 +46,10 @@ _STEPS_FOR_ERAS, _GREAT_CHANGE = 3, 1.6
 # steps: on the way, and near the end. Each new list moves the maximum a little, so they are few.
 _DRIFT_ON_THE_WAY = 4.0
 _DRIFT_NEAR_THE_END = 0.3
-_MOST_SHORTLISTS = 8
+_MOST_SHORTLISTS = 10
+# The gain in log-likelihood that a further part must bring; chance gives it once in 400.
+_TELLING_GAIN = 4.0
+_SHARES_TRIED = np.linspace(0, 0.8, 9)
 _NOISE_PER_EVENT = 1e-6
 _FLAT_CURVATURE = 1e-4  # A standard error of 100, in exponents and logarithms, says nothing.
 _QUIET_M3_PER_DAY_KM2 = 5e-8  # A tenth of Southern California's background.
@@ -69,7 +78,11 @@ class Fit:
         self._seeks_eras = settings.etas != "classic" or bool(history.completeness)
         self._scans_left = _MOST_SCANS * (settings.etas != "classic" and self._background.smooths)
         self._resolution_km = resolution_km
-        self._shortlists: Candidates | None = None
+        self.footprints = self._footprint_rule() if initial.footprint_share else None
+        self.depths: Depths | None = None
+        self._after_large_events: Incompleteness | None = None
+        self._extensions = [] if settings.etas == "classic" else [self._add_parts, self._add_bend]
+        self._shortlists: Shortlists | None = None
         self._listed_at: list[Floats] = []
         if takes_fast_path(int(history.earlier.sum())):
             self._make_shortlists()
@@ -88,7 +101,13 @@ class Fit:
         if self._history.completeness and len(self._eras.edges) == 2:  # Too small to fit.
             return eras.given_eras(self._history)
         fractions, weights = self._fractions(), self._p_background()
-        return eras.judged_eras(self._history, self._eras.edges, fractions, weights)
+        judged = eras.judged_eras(self._history, self._eras.edges, fractions, weights)
+        return replace(judged, after_large_events=self._after_large_events)
+
+    @property
+    def log_likelihood(self) -> float:
+        missed = self._eras.missed.at(self._history.days[self._rows]) if self._eras.missed else 0
+        return self.evaluation().log_likelihood + float(np.sum(np.log1p(-missed)))
 
     def evaluation(self) -> Evaluation:
         return self._evaluate(self.position, self._triggered)
@@ -127,7 +146,13 @@ class Fit:
             if settled and holds_p:
                 optimizer, holds_p = self._optimizer(holds_p=False), False
                 continue
-            if gain < _CONVERGED_GAIN and shift < _CONVERGED_SHIFT:
+            is_done = gain < _CONVERGED_GAIN and shift < _CONVERGED_SHIFT
+            if self._extensions and (is_done or (settled and gain < _NEAR_GAIN)):
+                if self._extensions.pop(0)():
+                    self._seeks_eras, self._scans_left = False, 0
+                    optimizer, settled, settle_by = self._optimizer(False), False, number + 3
+                continue
+            if is_done:
                 return True
             remaining = math.log1p(max(gain, 0) / _CONVERGED_GAIN)
             done = max(done, 1 - remaining / math.log1p(len(self._rows) / _CONVERGED_GAIN))
@@ -142,8 +167,11 @@ class Fit:
                 self.position, self._triggered = trial, triggered
         return False
 
-    def standard_errors(self, reporter: Reporter) -> dict[str, float]:
-        """From the Hessian, by differences of the analytic gradient, for this background shape."""
+    def errors(self, reporter: Reporter) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
+        """Standard errors and their correlations, for this background shape.
+
+        They come from the Hessian, by differences of the analytic gradient.
+        """
         interior, here = self.space.interior(self.position), self.evaluation()
         hessian = np.empty((len(interior), len(interior)))
         for row, index in enumerate(interior):
@@ -156,12 +184,85 @@ class Fit:
             hessian[row] = (there.gradient - here.gradient)[interior] / nudge
         curvature = -(hessian + hessian.T) / 2
         if not interior or np.linalg.eigvalsh(curvature).min() < _FLAT_CURVATURE:
-            return {}
-        errors = np.sqrt(np.diag(np.linalg.inv(curvature)))
+            return {}, {}
+        covariance, names = np.linalg.inv(curvature), [FITTED[index] for index in interior]
+        errors = np.sqrt(np.diag(covariance))
+        correlations = (covariance / np.outer(errors, errors)).round(6).tolist()
         return {
             name: float(error) * (getattr(self.parameters, name) if name in LOG_SCALED else 1)
-            for name, error in zip((FITTED[index] for index in interior), errors, strict=True)
+            for name, error in zip(names, errors, strict=True)
+        }, {
+            name: dict(zip(names[:k], correlations[k], strict=False))
+            for k, name in enumerate(names)
+            if k
         }
+
+    def _add_parts(self) -> bool:
+        """Add those of depth, missed events and footprints that the catalog shows; say if any."""
+        separates = self._add_depths()
+        self._after_large_events = fit_incompleteness(self._history, self.detection)
+        if self._after_large_events:
+            self._eras = self._eras._replace(missed=self.detection.missed(self._history))
+        if self.footprints is None and "footprint_share" not in self._settings.fixed:
+            self.footprints = self._footprint_rule()
+            self._triggered = self._trigger(self.position)
+            if not self._free("footprint_share", self._best_share()):
+                self.footprints = None
+        if self._after_large_events:
+            self._triggered = self._trigger(self.position)
+        return separates or bool(self._after_large_events or self.footprints)
+
+    def _add_bend(self) -> bool:
+        return "bend" not in self._settings.fixed and self._free("bend", 0.0)
+
+    def _add_depths(self) -> bool:
+        """Say whether depth separates the events."""
+        history = self._history
+        if not has_depths(history):
+            return False
+        pairs = self._triggered.triggering.pairs(history)
+        parent = pairs.proximity(np.ones(len(history))).strongest()[0][self._rows]
+        self.depths = fit_depths(history, self._p_background(), parent)
+        if not (self.depths and self.depths.separates):
+            return False
+        before, without = self.evaluation(), (self._shortlists, self._triggered)
+        if self._shortlists:
+            self._make_shortlists()
+        self._triggered = self._trigger(self.position)
+        if self.evaluation().log_likelihood < before.log_likelihood + _TELLING_GAIN:
+            self.depths = replace(self.depths, separates=False)
+            self._shortlists, self._triggered = without
+        return self.depths.separates
+
+    def _footprint_rule(self) -> FootprintRule:
+        return FootprintRule.suited(
+            self._history.mc, self.parameters.d0_km, self._history.magnitude
+        )
+
+    def _best_share(self) -> float:
+        """The rates are linear in `footprint_share`, so the gradient gives them at any."""
+        index, triggered = FITTED.index("footprint_share"), self._triggered
+        slopes = triggered.rate_gradients[index] / (self._rates(self.position) + triggered.rates)
+        cost = triggered.expected_gradients[index] @ self._fractions()
+        return float(max(_SHARES_TRIED, key=lambda x: np.log1p(x * slopes).sum() - x * cost))
+
+    def _free(self, name: str, value: float) -> bool:
+        """Search one more parameter from a value on, if that promises a telling gain."""
+
+        def reachable(space: ParameterBounds, position: Floats, triggered: Triggered) -> float:
+            here = self._evaluate(position, triggered)
+            optimizer = TrustRegionOptimizer(space.lower, space.upper, space.longest_step)
+            return here.log_likelihood + optimizer.propose(position, here)[1]
+
+        before = self.space, self.position, self._triggered
+        self.space = self.space.freeing(name)
+        if value:
+            self.position = np.where(np.array(FITTED) == name, value, self.position)
+            self._triggered = self._trigger(self.position)
+        gain = reachable(self.space, self.position, self._triggered) - reachable(*before)
+        if gain <= _TELLING_GAIN:
+            self.space, self.position, self._triggered = before
+        return gain > _TELLING_GAIN
 
     def _optimizer(self, holds_p: bool) -> TrustRegionOptimizer:
         space = self.space
@@ -231,7 +332,11 @@ class Fit:
         return generous_aftershock_rates(self._history, self.parameters.d0_km)
 
     def _days_in(self, edges: Floats) -> Floats:
-        return self.background.expected_counts(self._history.start, edges)
+        start, missed = self._history.start, self._eras.missed
+        days = self.background.expected_counts(start, edges)
+        if missed:
+            days = days - missed.integrals(lambda x: self.background.in_time(start, x)[1], edges)
+        return days
 
     def _fractions(self) -> Floats:
         background = self.parameters.background_per_day * self._days_in(self._eras.edges)
@@ -249,15 +354,16 @@ class Fit:
             self.position = np.append(self.position[:-1], math.log(rate))
 
     def _trigger(self, position: Floats) -> Triggered:
-        triggering = Triggering(self.space.parameters(position))
-        return Triggered.of(triggering, self._history, self._eras, self._shortlists)
+        return Triggered.of(self._triggering(position), self._history, self._eras, self._shortlists)
+
+    def _triggering(self, position: Floats) -> Triggering:
+        return Triggering(self.space.parameters(position), self.footprints, self.depths)
 
     def _make_shortlists(self) -> None:
         background = self._rates(self.position)
         self._shortlists = None  # Frees the old ones first.
-        self._shortlists = Triggering(self.parameters).shortlists(
-            self._history, self._rows, background
-        )
+        pairs = self._triggering(self.position).pairs(self._history)
+        self._shortlists = pairs.shortlists(self._rows, background)
         self._listed_at.append(self.position)
 
     def _shortlists_are_stale(self, near_end: bool) -> bool:

@@ -15,6 +15,7 @@ from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.fitting.bounds import generic_parameters
 from seisdecluster.etas.fitting.diagnostics import fit_warnings
 from seisdecluster.etas.fitting.estimator import Fit
+from seisdecluster.etas.fitting.sequence_prior import fit_sequence_prior
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model, Status
 from seisdecluster.progress import Reporter, counted
@@ -23,6 +24,7 @@ from seisdecluster.settings import Settings
 # Over centuries, an Omori law with p near 1 links events that are generations apart, and the
 # likelihood hardly tells that from a rate that drifts. Free tapers come out at 9 to 25 years.
 _LONG_RECORD_DAYS, _LONG_RECORD_TAPER_DAYS = 50 * DAYS_PER_YEAR, 10 * DAYS_PER_YEAR
+_LITTLE_MISSED = 0.05
 
 
 def fit_model(
@@ -45,10 +47,11 @@ def fit_model(
     fit = Fit(history, replace(initial, **settings.fixed), settings, resolution, shape)
 
     errors: dict[str, float] = {}
+    correlations: dict[str, dict[str, float]] = {}
     status: Status = "generic"
     if fittable:
         status = "converged" if fit.maximize(reporter) else "not_converged"
-        errors = fit.standard_errors(reporter)
+        errors, correlations = fit.errors(reporter)
     else:
         fit.guess_rate()
         reporter.warn(
@@ -76,11 +79,16 @@ def fit_model(
         m_max=float(history.magnitude.max()),
         status=status,
         n_events=count,
-        log_likelihood=fit.evaluation().log_likelihood,
+        log_likelihood=fit.log_likelihood,
         standard_errors=errors,
         fixed=tuple(sorted(settings.fixed)),
         on_bound=fit.space.on_bound(fit.position) if fittable else (),
+        footprints=fit.footprints,
+        depths=fit.depths,
+        correlations=correlations,
     )
+    if settings.etas != "classic":
+        model = replace(model, sequence_prior=fit_sequence_prior(history, detection, parameters))
     model = _at_full_recording(model)
     for message in fit_warnings(model, history, resolution):
         reporter.warn(message)
@@ -107,8 +115,9 @@ def _suited_to_catalog(history: History, settings: Settings, reporter: Reporter)
 
 
 def _estimate_b(history: History, detection: Detection) -> tuple[float, float] | None:
-    """From the complete eras, each above its own completeness."""
-    magnitudes = detection.as_if_complete(history.time, history.magnitude)[history.scored]
+    """From the complete eras, each above its own completeness, and not just after large events."""
+    is_clear = history.scored & (detection.missed(history).at(history.days) < _LITTLE_MISSED)
+    magnitudes = detection.as_if_complete(history.time, history.magnitude)[is_clear]
     return estimate_b(magnitudes[~np.isnan(magnitudes)], history.mc, history.delta_m)
 
 

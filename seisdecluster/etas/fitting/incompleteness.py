@@ -4,10 +4,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from seisdecluster.arrays import Floats, Ints
-from seisdecluster.catalog.magnitudes import TOLERANCE, estimate_b, lowest_bin
+from seisdecluster.catalog.magnitudes import estimate_b, lowest_bin
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
-from seisdecluster.etas.incompleteness import LEAST_ABOVE_M0, LONGEST_DAYS, Incompleteness
+from seisdecluster.etas.incompleteness import LONGEST_DAYS, Incompleteness
 from seisdecluster.etas.parameters import LN10
 from seisdecluster.sweep.proximity import row_offsets
 
@@ -57,7 +57,7 @@ def fit_incompleteness(history: History, detection: Detection) -> Incompleteness
 def _pairs(history: History, counted: np.ndarray, worst: Incompleteness) -> tuple[Ints, Ints]:
     """Each counted event in order, with each large one that could be the one to hide it most."""
     days, magnitude = history.days, history.magnitude
-    large = np.flatnonzero(magnitude >= worst.lowest_magnitude + LEAST_ABOVE_M0 - TOLERANCE)
+    large = np.flatnonzero(worst.hides(magnitude))
     delays = np.geomspace(1e-5, LONGEST_DAYS, 40)
     is_high = worst.completeness(magnitude[large, None], delays) > worst.lowest_magnitude
     until = days[large] + delays[np.maximum(is_high.sum(axis=1) - 1, 0)]

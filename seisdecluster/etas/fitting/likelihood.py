@@ -15,18 +15,23 @@ from scipy.optimize import brentq
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import Intensity
+from seisdecluster.etas.pair_rates import Shortlists
 from seisdecluster.etas.triggering import Triggering
-from seisdecluster.pairs.importance_sampling import Candidates
+from seisdecluster.numerics.steps import Steps
 
 LEAST_BACKGROUND_EVENTS = 1e-3
 
 
 class Partition(NamedTuple):
-    """The eras' `edges` in days, the era of each scored event, and the one in which s is 1."""
+    """The eras' `edges` in days, the era of each scored event, and the one in which s is 1.
+
+    After large events, s is less by the share that is `missed`.
+    """
 
     edges: Floats
     era: Ints
     reference: int
+    missed: Steps | None = None
 
     @classmethod
     def of(cls, history: History, edges: Floats | None = None, reference: int = 0) -> Self:
@@ -58,11 +63,13 @@ class Triggered(NamedTuple):
         triggering: Triggering,
         history: History,
         eras: Partition,
-        shortlists: Candidates | None = None,
+        shortlists: Shortlists | None = None,
     ) -> Self:
         """Make one pass over all pairs, or over the scored events' `shortlists`."""
         rates = triggering.rates_at_events(history, np.flatnonzero(history.scored), shortlists)
-        return cls(triggering, *rates, *triggering.expected_counts(history, eras.edges))
+        return cls(
+            triggering, *rates, *triggering.expected_counts(history, eras.edges, eras.missed)
+        )
 
 
 @dataclass(frozen=True)
@@ -84,7 +91,10 @@ def best_fractions(expected: Floats, eras: Partition) -> Floats:
 def evaluate(
     triggered: Triggered, background: Floats, expected_background: Floats, eras: Partition
 ) -> Evaluation:
-    """Add the background: its rate at the scored events, and its count in each era."""
+    """Add the background: its rate at the scored events, and its recorded count in each era.
+
+    The logarithms of the shares not missed at the events are left out: no parameter moves them.
+    """
     fractions = best_fractions(expected_background + triggered.expected, eras)
     in_eras = Intensity(fractions, expected_background, triggered.expected)
     at_events = Intensity(fractions[eras.era], background, triggered.rates)

@@ -30,18 +30,32 @@ def simulate_catalog(model: Model, days: float, seed: int, max_events: int) -> p
     if count > max_events:
         raise _runaway(model, max_events)
     # An event's tag is its parent's position in the order of creation.
-    generations = [sample_background(rng, model, model.start, days, np.full(count, -1))]
-    while size := len(generations[-1].days):
+    generations: list[Events] = []
+    drawn, count = sample_background(rng, model, model.start, days, np.full(count, -1)), 0
+    while True:
+        generations.append(_recorded(rng, model, drawn, generations))
+        count += (size := len(generations[-1].days))
+        if count > max_events:
+            raise _runaway(model, max_events)
+        if not size:
+            return _as_table(Events.joined(generations), model)
         parents = generations[-1]._replace(tag=np.arange(count - size, count))
         means = mean_candidates(model, parents, days)
         if means.sum() > 10 * max_events:  # Stop before the candidates alone exhaust memory.
             raise _runaway(model, max_events)
         proposing = parents.take(np.repeat(np.arange(size), rng.poisson(means)))
-        generations.append(sample_children(rng, model, proposing, model.start, days))
-        count += len(generations[-1].days)
-        if count > max_events:
-            raise _runaway(model, max_events)
-    return _as_table(Events.joined(generations), model)
+        drawn = sample_children(rng, model, proposing, model.start, days)
+
+
+def _recorded(
+    rng: np.random.Generator, model: Model, drawn: Events, earlier: list[Events]
+) -> Events:
+    """Those of a generation that neither its own large events nor the `earlier` ones hide."""
+    if not (law := model.detection.after_large_events):
+        return drawn
+    so_far = Events.joined([*earlier, drawn])
+    mc = law.steps(so_far.days, so_far.magnitude).at(drawn.days)
+    return drawn.take(law.sample(rng, drawn.magnitude, mc))
 
 
 def _runaway(model: Model, max_events: int) -> InputError:
@@ -62,7 +76,7 @@ def _as_table(events: Events, model: Model) -> pd.DataFrame:
             "time": add_days(model.start, events.days),
             "latitude": events.latitude,
             "longitude": events.longitude,
-            "depth": np.nan,
+            "depth": events.depth,
             "magnitude": events.magnitude,
             "true_background": parent < 0,
             "true_parent_id": pd.Series(ids[parent], dtype="str").mask(parent < 0),

@@ -1,13 +1,16 @@
 """Simulate many continuations of one observed history together, a generation at a time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.etas.footprints import Footprints
 from seisdecluster.etas.history import Events
+from seisdecluster.etas.incompleteness import LONGEST_DAYS
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.simulation.branching import (
     mean_background,
@@ -15,6 +18,8 @@ from seisdecluster.etas.simulation.branching import (
     sample_background,
     sample_children,
 )
+from seisdecluster.etas.simulation.outlook import Outlook
+from seisdecluster.numerics.steps import Steps
 from seisdecluster.spatial.grid import Grid
 
 TIME_STEPS = 50
@@ -36,6 +41,7 @@ class Outcome(NamedTuple):
         events: those large enough to write, in time order, tagged by simulation.
         above: the counts at or above each threshold.
         by_time: the counts up to the end of each of `TIME_STEPS`.
+        recorded, recorded_by_time: the same two, without the events that large ones hide.
         capped: which were cut short.
         secondary: by cell, the aftershocks of simulated events in all simulations together.
     """
@@ -43,16 +49,25 @@ class Outcome(NamedTuple):
     events: Events
     above: Ints
     by_time: Ints
+    recorded: Ints
+    recorded_by_time: Ints
     capped: Bools
     secondary: Floats
 
 
 @dataclass(frozen=True, kw_only=True)
 class Simulator:
-    """All that a batch needs. `candidates` are the `mean_candidates` of the `observed` events."""
+    """All that a batch needs.
+
+    The `observed` events trigger by `model`, on their `footprints`, and `candidates` are their
+    `mean_candidates` times the mean factors of the `outlook`. Simulated ones go by `cascade_model`.
+    """
 
     model: Model
+    cascade_model: Model
     observed: Events
+    footprints: Footprints | None
+    outlook: Outlook
     candidates: Floats
     start: np.datetime64
     days: float
@@ -61,27 +76,40 @@ class Simulator:
     max_events: int
     min_magnitude: float
 
+    @cached_property
+    def completeness(self) -> Steps:
+        """The magnitude below which the observed large events hide others."""
+        law, observed = self.model.detection.after_large_events, self.observed
+        return law.steps(observed.days, observed.magnitude) if law else Steps.constant(-np.inf)
+
     def __call__(self, batch: Batch) -> Outcome:
         cascade = _Cascade(self, batch)
         generations = [cascade.first_generation()]
+        recorded = [cascade.record(generations[0])]
         while len(generations[-1].days):
-            generations.append(cascade.next_generation(generations[-1]))
+            generations.append(cascade.next_generation(recorded[-1]))
+            recorded.append(cascade.record(generations[-1]))
         events, first = Events.joined(generations), len(generations[0].days)
-
-        def tally(column: Ints, columns: int) -> Ints:
-            flat = np.bincount(events.tag * columns + column, minlength=batch.size * columns)
-            return flat.reshape(batch.size, columns)
-
-        rank = np.searchsorted(self.thresholds[1:] - TOLERANCE, events.magnitude)
-        step = np.minimum(events.days / self.days * TIME_STEPS, TIME_STEPS - 1).astype(np.int64)
         written = events.take(events.magnitude >= self.min_magnitude - TOLERANCE)
+        counts = self._count(events, batch.size)
+        hides = self.model.detection.after_large_events
         return Outcome(
-            events=written.take(np.lexsort([written.days, written.tag])),
-            above=tally(rank, len(self.thresholds))[:, ::-1].cumsum(axis=1)[:, ::-1],
-            by_time=tally(step, TIME_STEPS).cumsum(axis=1),
+            written.take(np.lexsort([written.days, written.tag])),
+            *counts,
+            *(self._count(Events.joined(recorded), batch.size) if hides else counts),
             capped=cascade.capped,
             secondary=self.grid.count(events.latitude[first:], events.longitude[first:]),
         )
+
+    def _count(self, events: Events, size: int) -> tuple[Ints, Ints]:
+        def tally(column: Ints, columns: int) -> Ints:
+            flat = np.bincount(events.tag * columns + column, minlength=size * columns)
+            return flat.reshape(size, columns)
+
+        rank = np.searchsorted(self.thresholds[1:] - TOLERANCE, events.magnitude)
+        step = np.minimum(events.days / self.days * TIME_STEPS, TIME_STEPS - 1).astype(np.int64)
+        above = tally(rank, len(self.thresholds))[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return above, tally(step, TIME_STEPS).cumsum(axis=1)
 
 
 class _Cascade:
@@ -91,24 +119,46 @@ class _Cascade:
         self._simulator, self._rng = simulator, np.random.default_rng(batch.seed)
         self._room = np.full(batch.size, simulator.max_events)
         self.capped = np.zeros(batch.size, bool)
+        self._large = simulator.observed.take(np.empty(0, np.int64))
 
     def first_generation(self) -> Events:
         """The background, and the direct aftershocks of the observed events."""
         simulator, rng = self._simulator, self._rng
         model, start, days = simulator.model, simulator.start, simulator.days
-        tags = self._tags(float(mean_background(model, start, days).sum()))
-        background = sample_background(rng, model, start, days, tags)
-        # Few old events have a child in any one simulation, so children choose their parents.
-        cumulative = np.cumsum(simulator.candidates)
-        tags = self._tags(cumulative[-1])
-        rows = np.searchsorted(cumulative[:-1], cumulative[-1] * rng.random(len(tags)), "right")
-        parents = simulator.observed.take(rows)._replace(tag=tags)
-        return self._admit(
-            Events.joined([background, sample_children(rng, model, parents, start, days)])
+        factors = simulator.outlook.sample(rng, len(self.capped)).T
+        tags = self._tags(factors[0] * mean_background(model, start, days).sum())
+        parts = [sample_background(rng, model, start, days, tags)]
+        groups = simulator.outlook.groups(len(simulator.candidates))
+        for group in np.unique(groups):
+            # Few old events have a child in any one simulation, so children choose their parents.
+            members = np.flatnonzero(groups == group)
+            so_far = np.cumsum(simulator.candidates[members])
+            tags = self._tags(factors[group] * so_far[-1])
+            rows = members[
+                np.searchsorted(so_far[:-1], so_far[-1] * rng.random(len(tags)), "right")
+            ]
+            parents = simulator.observed.take(rows)._replace(tag=tags)
+            observed = (simulator.footprints, rows) if simulator.footprints else None
+            parts.append(sample_children(rng, model, parents, start, days, observed))
+        return self._admit(Events.joined(parts))
+
+    def record(self, events: Events) -> Events:
+        """Those of a generation that no large event so far hides, observed or simulated."""
+        simulator = self._simulator
+        if not (law := simulator.model.detection.after_large_events):
+            return events
+        self._large = large = Events.joined([self._large, events.take(law.hides(events.magnitude))])
+        # The simulations are laid end to end, too far apart to hide each other's events.
+        apart = simulator.days + 2 * LONGEST_DAYS
+        simulated = law.steps(large.days + apart * large.tag, large.magnitude)
+        mc = np.maximum(
+            simulator.completeness.at(events.days), simulated.at(events.days + apart * events.tag)
         )
+        return events.take(law.sample(self._rng, events.magnitude, mc))
 
     def next_generation(self, parents: Events) -> Events:
-        model, start, days = self._simulator.model, self._simulator.start, self._simulator.days
+        simulator = self._simulator
+        model, start, days = simulator.cascade_model, simulator.start, simulator.days
         parents = parents.take(~(self.capped & (self._room == 0))[parents.tag])
         means = mean_candidates(model, parents, days)
         totals = np.bincount(parents.tag, means, len(self.capped)).astype(np.float64)
@@ -116,8 +166,7 @@ class _Cascade:
         proposing = parents.take(np.repeat(np.arange(len(means)), self._rng.poisson(means)))
         return self._admit(sample_children(self._rng, model, proposing, start, days))
 
-    def _tags(self, mean: float) -> Ints:
-        means = np.full(len(self.capped), mean)
+    def _tags(self, means: Floats) -> Ints:
         return np.repeat(np.arange(len(means)), self._rng.poisson(means * self._affordable(means)))
 
     def _affordable(self, means: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
@@ -16,6 +16,7 @@ from seisdecluster.io.documents.model_parts import (
     Stored,
     StoredBackground,
     StoredDetection,
+    StoredSequencePrior,
     StoredTriggering,
     stored_part,
 )
@@ -60,6 +61,8 @@ class _Document(Stored):
     background: StoredBackground = Field(discriminator="kind")
     detection: StoredDetection
     fallback: str | None
+    sequence_prior: StoredSequencePrior | None = None
+    correlations: dict[str, dict[str, Annotated[float, Field(ge=-1, le=1)]]] = {}
 
     @model_validator(mode="after")
     def _in_range(self) -> Self:
@@ -84,6 +87,7 @@ def describe_model(model: Model) -> dict[str, Any]:
         "m_max": model.m_max,
         "fallback": model.fallback,
         "detection": stored_part(model.detection),
+        "sequence_prior": stored_part(model.sequence_prior),
         "rises": describe_episodes(model.background),
     }
 
@@ -94,6 +98,7 @@ def save_model(model: Model, path: PathLike, *, overwrite: bool = False) -> None
         "format_version": FORMAT_VERSION,
         "seisdecluster_version": __version__,
         **describe_model(model),
+        "correlations": model.correlations,
         "region": model.region.to_geojson(),
         "triggering": stored_part(model.triggering),
         "background": stored_part(model.background),
@@ -131,5 +136,6 @@ def load_model(path: PathLike) -> Model:
         raise InputError(f"The period of {path} ends before it starts. Give {_REMEDY}.")
     values: Document = dict(stored) | {"region": region, "start": start, "end": end}
     values |= {"background": stored.background.built(region), "detection": stored.detection.built()}
-    del values["triggering"]
+    values |= values.pop("triggering").built()
+    values["sequence_prior"] = stored.sequence_prior and stored.sequence_prior.built()
     return Model(**values)

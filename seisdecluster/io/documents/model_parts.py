@@ -10,7 +10,11 @@ from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import iso_time, iso_times
 from seisdecluster.etas.background import Background, SmoothedBackground, UniformBackground
 from seisdecluster.etas.changing_background import ChangingBackground, Episode
+from seisdecluster.etas.depths import Depths
 from seisdecluster.etas.detection import Detection, Era, EraStatus
+from seisdecluster.etas.footprints import FootprintRule
+from seisdecluster.etas.incompleteness import Incompleteness
+from seisdecluster.etas.sequence_prior import SequencePrior
 from seisdecluster.etas.triggering import Triggering
 from seisdecluster.io.times.parse import parse_time, parse_times
 
@@ -28,10 +32,64 @@ class Stored(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False, extra="forbid")
 
 
+Latitudes = list[Annotated[float, Field(ge=-90, le=90)]]
+Magnitude = Annotated[float, Field(ge=-10, le=20)]
+
+
+class _FootprintRule(Stored):
+    least_magnitude: Magnitude
+    least_bandwidth_km: float = Field(ge=1e-6, le=1e4)
+
+
+class _Depths(Stored):
+    separates: bool
+    scatter_km: float = Field(gt=0, le=1e3)
+    pinned_km: tuple[float, ...]
+    latitude: Latitudes
+    longitude: list[float]
+    depth_km: list[Annotated[float, Field(ge=-1e3, le=1e4)]] = Field(min_length=2)
+
+    @model_validator(mode="after")
+    def _same_lengths(self) -> Self:
+        if not len(self.latitude) == len(self.longitude) == len(self.depth_km):
+            raise ValueError("its lists differ in length")
+        return self
+
+    def built(self) -> Depths:
+        places = map(np.array, (self.latitude, self.longitude, self.depth_km))
+        latitude, longitude, depth_km = places
+        return Depths(
+            latitude, longitude, depth_km, self.pinned_km, self.scatter_km, self.separates
+        )
+
+
 class StoredTriggering(Stored):
-    """Its numbers are all among the parameters."""
+    """Its other numbers are among the parameters."""
 
     kind: Literal["power_law"]
+    footprints: _FootprintRule | None = None
+    depths: _Depths | None = None
+
+    def built(self) -> dict[str, Any]:
+        """Its fields of a `Model`."""
+        return {
+            "footprints": self.footprints and FootprintRule(**dict(self.footprints)),
+            "depths": self.depths and self.depths.built(),
+        }
+
+
+class StoredSequencePrior(Stored):
+    """See `SequencePrior`."""
+
+    level: float = Field(ge=-10, le=10)
+    slope: float = Field(ge=0, le=3)
+    deep_shift: float = Field(ge=-10, le=10)
+    spread: float = Field(ge=0.01, le=2)
+    n_sequences: int = Field(ge=0)
+
+    def built(self) -> SequencePrior:
+        """The part itself."""
+        return SequencePrior(**dict(self))
 
 
 class _Uniform(Stored):
@@ -45,7 +103,7 @@ class _Smoothed(Stored):
     kind: Literal["smoothed"]
     leave_one_out: bool
     time: list[str]
-    latitude: list[Annotated[float, Field(ge=-90, le=90)]]
+    latitude: Latitudes
     longitude: list[float]
     weight: list[Annotated[float, Field(gt=0)]] = Field(min_length=1)
     bandwidth_km: list[Annotated[float, Field(gt=1e-6)]]
@@ -106,11 +164,20 @@ class _Era(Stored):
     status: EraStatus
 
 
+class _Incompleteness(Stored):
+    slope: float = Field(ge=0, le=2)
+    offset: float = Field(ge=-10, le=20)
+    width: float = Field(ge=0.01, le=1)
+    b: float = Field(ge=0.01, le=100)
+    lowest_magnitude: Magnitude
+
+
 class StoredDetection(Stored):
-    """The eras, in order."""
+    """The eras, in order, and what is missed after large events."""
 
     kind: Literal["eras"]
     eras: list[_Era] = Field(min_length=1)
+    after_large_events: _Incompleteness | None = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -123,10 +190,11 @@ class StoredDetection(Stored):
 
     def built(self) -> Detection:
         """The part itself."""
-        return Detection(tuple(Era(**dict(era)) for era in self.eras))
+        law = Incompleteness(**dict(stored)) if (stored := self.after_large_events) else None
+        return Detection(tuple(Era(**dict(era)) for era in self.eras), law)
 
 
-def stored_part(part: Triggering | Background | Detection) -> dict[str, Any]:
+def stored_part(part: Triggering | Background | Detection | SequencePrior | None) -> Any:
     """A part as plain JSON values: its `kind`, and the attributes that the kind's schema names."""
     return _plain(part)
 
@@ -139,6 +207,10 @@ _SCHEMAS: dict[type, type[Stored]] = {
     Episode: _Episode,
     Detection: StoredDetection,
     Era: _Era,
+    Incompleteness: _Incompleteness,
+    FootprintRule: _FootprintRule,
+    Depths: _Depths,
+    SequencePrior: StoredSequencePrior,
 }
 
 

@@ -130,14 +130,8 @@ def _simulate(
         secondary += cells
         done += len(per_simulation[0])
         reporter.progress(len(rows) / len(batches), counted(done, "simulation"))
-    all_events, above, by_time, capped = zip(*rows, strict=True)
-    outcome = Outcome(
-        Events.joined(all_events),
-        np.vstack(above),
-        np.vstack(by_time),
-        np.hstack(capped),
-        secondary,
-    )
+    all_events, *columns = zip(*rows, strict=True)
+    outcome = Outcome._make([Events.joined(all_events), *map(np.concatenate, columns), secondary])
     if outcome.capped.any():
         reporter.warn(
             f"{outcome.capped.sum():,} of {counted(done, 'simulation')} ran away and stopped at "

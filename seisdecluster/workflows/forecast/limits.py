@@ -13,6 +13,12 @@ from seisdecluster.etas.model import Model
 from seisdecluster.etas.simulation.branching import mean_background, mean_candidates
 from seisdecluster.etas.simulation.catalog import MAX_EVENTS
 from seisdecluster.etas.simulation.continuations import Batch, Simulator
+from seisdecluster.etas.simulation.outlook import (
+    HIGHEST_BRANCHING,
+    Outlook,
+    branching_within,
+    subcritical,
+)
 from seisdecluster.progress import Reporter
 from seisdecluster.spatial.grid import Grid
 
@@ -66,7 +72,8 @@ def plan(
     model = replace(model, m_max=m_max, detection=model.detection.continued(history.start))
     lowest = lowest_bin(model.parameters.m0, model.delta_m)
     observed = history.events
-    candidates = mean_candidates(model, observed, request.days)
+    outlook = Outlook.of(model, history, request.days)
+    candidates = mean_candidates(model, observed, request.days) * outlook.mean_factors(len(history))
     direct = float(candidates.sum() + mean_background(model, history.start, request.days).sum())
     if direct > MAX_EVENTS / 2:
         raise InputError(
@@ -74,12 +81,16 @@ def plan(
             "Shorten --days, or fit a model with a higher --mc."
         )
     _check_total(direct * request.simulations)
-    _warn_of_low_alpha(model, history.magnitude, candidates / direct, reporter)
+    if model.sequence_prior is None:
+        _warn_of_low_alpha(model, history.magnitude, candidates / direct, reporter)
     steps = _THRESHOLD_STEP * np.arange(-20, 21)
     larger = steps[(steps > lowest + TOLERANCE) & (steps < model.m_max - TOLERANCE)]
     simulator = Simulator(
         model=model,
+        cascade_model=_cascade_model(model, request.days, reporter),
         observed=observed,
+        footprints=model.triggering.footprints_of(history),
+        outlook=outlook,
         candidates=candidates,
         start=history.start,
         days=request.days,
@@ -106,6 +117,18 @@ def plan(
     return replace(simulator, max_events=cap, min_magnitude=smallest), batches
 
 
+def _cascade_model(model: Model, days: float, reporter: Reporter) -> Model:
+    if (tamed := subcritical(model, days)) is not model:
+        which = "large ones" if tamed.parameters.K == model.parameters.K else "all"
+        reporter.note(
+            f"With magnitudes up to {model.m_max:g}, an event would have "
+            f"{branching_within(model, days):.2f} direct aftershocks within the forecast, and "
+            f"cascades would run away. Among simulated events, {which} are made less productive, "
+            f"to bring that to {HIGHEST_BRANCHING}. Observed events keep their productivity."
+        )
+    return tamed
+
+
 def _check_total(events: float) -> None:
     if events > _MOST_EVENTS_SIMULATED:
         raise InputError(
@@ -123,8 +146,8 @@ def _warn_of_low_alpha(model: Model, magnitude: Floats, shares: Floats, reporter
         reporter.warn(
             f"The forecast rests on an M{magnitude[np.argmax(shares * large)]:.1f}, and with alpha "
             f"{parameters.alpha:.2f} the model gives so large an event few aftershocks. In real "
-            "sequences such forecasts fall short several times over. Compare with a model fitted "
-            "with --fix alpha=1."
+            "sequences such forecasts fall short several times over. Fit the model again with "
+            "the default --etas, which allows for that."
         )
 
 

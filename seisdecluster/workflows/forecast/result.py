@@ -12,6 +12,7 @@ from seisdecluster.arrays import Ints
 from seisdecluster.catalog.times import add_days, iso_time
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import expected_by_cell
+from seisdecluster.etas.parameters import LN10
 from seisdecluster.etas.simulation.continuations import TIME_STEPS, Outcome, Simulator
 from seisdecluster.hazard import rates
 from seisdecluster.numerics.accuracy import computing
@@ -52,9 +53,21 @@ class Forecast:
     @cached_property
     def cumulative(self) -> pd.DataFrame:
         """As `counts`, for the number of all events up to each `time`."""
+        return self._through_time(self._outcome.by_time)
+
+    @cached_property
+    def recorded_counts(self) -> pd.DataFrame:
+        """As `counts`, without the events that the network will miss after large ones."""
+        return self.counts.assign(**_statistics(self._outcome.recorded))
+
+    @cached_property
+    def recorded_cumulative(self) -> pd.DataFrame:
+        """As `cumulative`, without the events that the network will miss."""
+        return self._through_time(self._outcome.recorded_by_time)
+
+    def _through_time(self, counts: Ints) -> pd.DataFrame:
         days = self._simulator.days * np.arange(1, TIME_STEPS + 1) / TIME_STEPS
-        times = add_days(self._history.start, days)
-        return pd.DataFrame({"time": times, **_statistics(self._outcome.by_time)})
+        return pd.DataFrame({"time": add_days(self._history.start, days), **_statistics(counts)})
 
     @cached_property
     def catalogs(self) -> pd.DataFrame:
@@ -65,7 +78,7 @@ class Forecast:
             "time": add_days(self._history.start, events.days),
             "latitude": events.latitude,
             "longitude": events.longitude,
-            "depth": np.nan,
+            "depth": events.depth,
             "magnitude": events.magnitude,
         }
         return pd.DataFrame(columns, copy=False)
@@ -81,8 +94,10 @@ class Forecast:
         simulator, outcome = self._simulator, self._outcome
         model, simulations = simulator.model, len(outcome.capped)
         with computing(self.settings):
-            period = simulator.start, simulator.days
-            per_cell = expected_by_cell(model, simulator.grid, simulator.observed, *period)
+            factors = simulator.outlook.mean_factors(len(self._history))
+            per_cell = expected_by_cell(
+                model, simulator.grid, self._history, simulator.days, factors
+            )
         if drawn := outcome.above[:, 0].sum() - outcome.secondary.sum():
             per_cell *= drawn / simulations / per_cell.sum()  # To agree with the catalogs' mean.
         per_cell += outcome.secondary / simulations
@@ -118,6 +133,18 @@ class Forecast:
             "simulations": len(capped),
             "seed": self.settings.seed,
             "counts": self.counts.to_dict("records"),
+            "recorded_counts": self.recorded_counts.to_dict("records"),
+            "sequences": [
+                {
+                    "time": iso_time(history.time[each.row]),
+                    "magnitude": float(history.magnitude[each.row]),
+                    "aftershocks_so_far": len(each.members),
+                    "productivity_factor": float(f"{each.factor:.3g}"),
+                    "spread_log10": round(each.spread / LN10, 3),
+                }
+                for each in simulator.outlook.sequences
+            ],
+            "parameter_error_log10": round(simulator.outlook.error / LN10, 3),
             "history": {
                 "n_events": len(history),
                 "first": iso_time(history.time[0]),

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.parameters import FITTED, LOG_SCALED
+from seisdecluster.etas.parameters import FITTED, LOG_SCALED, OPTIONAL
 
 EXPONENTS = ("alpha", "p", "gamma", "q")
 HALF_INTERVAL = 1.96
@@ -23,7 +23,11 @@ def recovered_parameters(fitted: Model, truth: Model) -> list[dict[str, Any]]:
     rows = []
     for name in (*FITTED, "b"):
         true, estimate = getattr(truth.parameters, name), getattr(fitted.parameters, name)
-        if true is None or name in (*fitted.fixed, *truth.on_bound):
+        if (
+            true is None
+            or name in (*fitted.fixed, *truth.on_bound)
+            or (name in OPTIONAL and not true)
+        ):
             continue
         error, standard_error = estimate - true, fitted.standard_errors.get(name, math.nan)
         if name in LOG_SCALED:
