@@ -44,13 +44,18 @@ class Detection:
     eras: tuple[Era, ...] = (Era(),)
     after_large_events: Incompleteness | None = None
 
+    def completeness(self, history: History) -> Steps:
+        """The magnitude below which a history's large events hide others, at each time."""
+        if not (law := self.after_large_events):
+            return Steps.constant(-np.inf)
+        events = history.days, history.magnitude, self.mc_excess_at(history.time)
+        return history.derived(self, lambda: law.learned_steps(*events))
+
     def missed(self, history: History) -> Steps:
         """At each time, the share of the era's events that a history's large ones hide."""
         if not (law := self.after_large_events):
             return Steps.constant(0.0)
-        mc = law.steps(history.days, history.magnitude).split(
-            days_since(history.start, self.changes)
-        )
+        mc = self.completeness(history).split(days_since(history.start, self.changes))
         middles = np.append(mc.days[:1], (mc.days[:-1] + mc.days[1:]) / 2)
         floor_excess = np.append(self.mc_excess_at(add_days(history.start, middles)), 0)
         missed = 1 - law.fraction(mc.values, floor_excess)

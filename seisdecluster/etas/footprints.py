@@ -31,11 +31,11 @@ from seisdecluster.sweep.proximity import row_offsets
 
 EXPONENT = 3.0
 _PRIOR_EVENTS = 3.0  # n0
-_MOST_MEMBERS, _OPEN_DAYS = 200, 30.0
+_MOST_MEMBERS, _OPEN_DAYS = 500, 30.0
 _BANDWIDTH_IN_LENGTHS, _PRIOR_IN_LENGTHS = 0.08, 0.5
 _SHORTEST_IN_BANDWIDTHS = 3.0
 _REACH_IN_LENGTHS = 3.0  # Under a thousandth of F lies beyond.
-_LEAST_ABOVE_M0, _MOST_PARENTS = 1.5, 500
+_LEAST_ABOVE_M0, _MOST_PARENTS = 2.0, 500
 _MOST_TRIES = 50
 
 

@@ -116,7 +116,7 @@ def _carry_back(
     taper: float,
     out: Floats,
 ) -> None:
-    """`ahead` is each exponential's weighted integral from now on, `delayed` that times the delay."""
+    """`ahead` is each exponential's weighted integral from now on; `delayed` weighs by delay."""
     ahead, delayed, lives = np.zeros(len(decays)), np.zeros(len(decays)), 1 / decays
     step, i = len(edges) - 1, np.searchsorted(days, edges[-1]) - 1
     now = edges[step]

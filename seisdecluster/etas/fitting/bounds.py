@@ -1,7 +1,7 @@
 """The space that the fit searches: its coordinates, bounds and starting point."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -48,17 +48,18 @@ class ParameterBounds:
         fixed: frozenset[str],
         least_d0_km: float,
         duration_days: float,
-        freed: frozenset[str] = frozenset(),
+        freed: Mapping[str, float] | None = None,
     ) -> None:
-        self._initial, self._freed = initial, freed
+        self._initial, self._freed = initial, dict(freed or {})
         self._given = initial, fixed, least_d0_km, duration_days
         self._held = fixed | ({"tau_days"} if initial.tau_days is None else set())
-        self._held |= set(OPTIONAL) - freed
+        self._held |= set(OPTIONAL) - set(self._freed)
         bounds = {name: (search.lowest, search.highest) for name, search in SEARCHED.items()}
         bounds["d0_km"] = (least_d0_km, bounds["d0_km"][1])
         shortest_taper = bounds["tau_days"][0]
         longest_taper = _LONGEST_TAPER_IN_DURATIONS * max(duration_days, shortest_taper)
         bounds["tau_days"] = (shortest_taper, longest_taper)
+        bounds |= {name: (0.0, highest) for name, highest in self._freed.items()}
         start = self.position(initial)
         held = np.array([name in self._held for name in FITTED])
         limits = np.array([[_coordinate(name, x) for x in bounds[name]] for name in FITTED])
@@ -79,9 +80,10 @@ class ParameterBounds:
         }
         return replace(self._initial, **free)
 
-    def freeing(self, name: str) -> "ParameterBounds":
-        """With one of the `OPTIONAL` parameters searched too, unless it is fixed."""
-        return ParameterBounds(*self._given, self._freed | {name})
+    def freeing(self, name: str, highest: float = math.inf) -> "ParameterBounds":
+        """With one of the `OPTIONAL` parameters searched too, up to a value."""
+        highest = min(highest, SEARCHED[name].highest)
+        return ParameterBounds(*self._given, self._freed | {name: highest})
 
     def holding(self, name: str, position: Floats) -> tuple[Floats, Floats]:
         """The lower and upper bounds, with one more parameter held where it is."""

@@ -49,6 +49,8 @@ _DRIFT_NEAR_THE_END = 0.3
 _MOST_SHORTLISTS = 10
 # The gain in log-likelihood that a further part must bring; chance gives it once in 400.
 _TELLING_GAIN = 4.0
+# A few sequences can ask for any bend, which would be absurd at magnitudes beyond theirs.
+_STEEPEST_SLOPE = 1.2
 _SHARES_TRIED = np.linspace(0, 0.8, 9)
 _NOISE_PER_EVENT = 1e-6
 _FLAT_CURVATURE = 1e-4  # A standard error of 100, in exponents and logarithms, says nothing.
@@ -213,7 +215,8 @@ class Fit:
         return separates or bool(self._after_large_events or self.footprints)
 
     def _add_bend(self) -> bool:
-        return "bend" not in self._settings.fixed and self._free("bend", 0.0)
+        room = _STEEPEST_SLOPE - self.parameters.alpha
+        return "bend" not in self._settings.fixed and room > 0 and self._free("bend", 0.0, room)
 
     def _add_depths(self) -> bool:
         """Say whether depth separates the events."""
@@ -246,7 +249,7 @@ class Fit:
         cost = triggered.expected_gradients[index] @ self._fractions()
         return float(max(_SHARES_TRIED, key=lambda x: np.log1p(x * slopes).sum() - x * cost))
 
-    def _free(self, name: str, value: float) -> bool:
+    def _free(self, name: str, value: float, highest: float = math.inf) -> bool:
         """Search one more parameter from a value on, if that promises a telling gain."""
 
         def reachable(space: ParameterBounds, position: Floats, triggered: Triggered) -> float:
@@ -255,7 +258,7 @@ class Fit:
             return here.log_likelihood + optimizer.propose(position, here)[1]
 
         before = self.space, self.position, self._triggered
-        self.space = self.space.freeing(name)
+        self.space = self.space.freeing(name, highest)
         if value:
             self.position = np.where(np.array(FITTED) == name, value, self.position)
             self._triggered = self._trigger(self.position)

@@ -1,7 +1,6 @@
 """Simulate many continuations of one observed history together, a generation at a time."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -59,14 +58,16 @@ class Outcome(NamedTuple):
 class Simulator:
     """All that a batch needs.
 
-    The `observed` events trigger by `model`, on their `footprints`, and `candidates` are their
-    `mean_candidates` times the mean factors of the `outlook`. Simulated ones go by `cascade_model`.
+    The `observed` events trigger by `model`, on their `footprints`, and hide events below a
+    `completeness`. `candidates` are their `mean_candidates` times the mean factors of the
+    `outlook`. Simulated events trigger by `cascade_model`.
     """
 
     model: Model
     cascade_model: Model
     observed: Events
     footprints: Footprints | None
+    completeness: Steps
     outlook: Outlook
     candidates: Floats
     start: np.datetime64
@@ -75,12 +76,6 @@ class Simulator:
     thresholds: Floats
     max_events: int
     min_magnitude: float
-
-    @cached_property
-    def completeness(self) -> Steps:
-        """The magnitude below which the observed large events hide others."""
-        law, observed = self.model.detection.after_large_events, self.observed
-        return law.steps(observed.days, observed.magnitude) if law else Steps.constant(-np.inf)
 
     def __call__(self, batch: Batch) -> Outcome:
         cascade = _Cascade(self, batch)

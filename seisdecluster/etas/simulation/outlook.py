@@ -7,6 +7,7 @@ aftershocks so far. Every simulation draws these factors anew, and one for the p
 
 import math
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from scipy.optimize import brentq
 from scipy.special import softmax
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import conditional_intensity
 from seisdecluster.etas.model import Model
@@ -28,7 +30,7 @@ _RECENT_DAYS, _MOST_SEQUENCES, _LEAST_SHARE = 365.0, 8, 0.02
 _USUAL_GAP = 1.2  # Bath's law.
 _DEVIATES = np.linspace(-5, 5, 501)
 # However well its start is known, a sequence's later rate strays from it by this, in log10.
-_DRIFT = 0.15
+_DRIFT = 0.22
 _WIDEST_ERROR = 1.0
 
 
@@ -48,11 +50,14 @@ class Outlook(NamedTuple):
     error: float = 0.0
 
     @classmethod
-    def of(cls, model: Model, history: History, days: float) -> Self:
-        """For the days after a history's start. Without a prior the model is taken as it is."""
+    def of(cls, model: Model, history: History, days: float, past: Detection) -> Self:
+        """For the days after a history's start; `past` is how the history was recorded.
+
+        A model without a prior is taken as it is.
+        """
         if model.sequence_prior is None:
             return cls()
-        sequences = _updated(model, history, _from_prior(model, history, days))
+        sequences = _updated(model, history, _from_prior(model, history, days, past))
         return cls(sequences, _parameter_error(model, history, days, sequences))
 
     def mean_factors(self, count: int) -> Floats:
@@ -66,7 +71,8 @@ class Outlook(NamedTuple):
         """The column of `sample` that belongs to each of a history's events."""
         groups = np.zeros(count, np.int64)
         for number, sequence in enumerate(self.sequences, 1):
-            groups[sequence.members], groups[sequence.row] = 2 * number - 1, 2 * number
+            groups[sequence.members[groups[sequence.members] == 0]] = 2 * number - 1
+            groups[sequence.row] = 2 * number
         return groups
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
@@ -102,7 +108,7 @@ def subcritical(model: Model, days: float) -> Model:
     return model.with_parameters(bend=0.0, K=factor * model.parameters.K)
 
 
-def _from_prior(model: Model, history: History, days: float) -> list[Sequence]:
+def _from_prior(model: Model, history: History, days: float, past: Detection) -> list[Sequence]:
     """The mainshocks that matter, with the factors that would give them their median totals."""
     prior, zones = model.sequence_prior, Zones(history, model.parameters.d0_km)
     assert prior is not None
@@ -113,16 +119,13 @@ def _from_prior(model: Model, history: History, days: float) -> list[Sequence]:
     direct = in_week * model.parameters.productivity(history.magnitude[recent])
     rough = np.maximum(10 ** prior.log_totals(history, recent) / direct, 1) * candidates[recent]
     ranked = recent[np.argsort(-rough, kind="stable")][: np.sum(rough > _LEAST_SHARE * whole)]
-    rows = np.array([row for row in ranked if zones.is_mainshock(row)][:_MOST_SEQUENCES], int)
-    return [
-        Sequence(
-            int(row),
-            float(total / _usual_total(model, history.magnitude[row])),
-            LN10 * prior.spread,
-            zones.between(row, history.days[row], 0.0),
-        )
-        for row, total in zip(rows, 10 ** prior.log_totals(history, rows), strict=True)
-    ]
+    sequences = []
+    for row in islice(filter(zones.is_mainshock, ranked.tolist()), _MOST_SEQUENCES):
+        log_total, spread = prior.local(zones, row, past, model.parameters.b)
+        factor = 10**log_total / _usual_total(model, history.magnitude[row])
+        members = zones.between(row, history.days[row], 0.0)
+        sequences.append(Sequence(row, factor, LN10 * spread, members))
+    return sequences
 
 
 def _usual_total(model: Model, magnitude: float) -> float:

@@ -62,7 +62,7 @@ class _Document(Stored):
     detection: StoredDetection
     fallback: str | None
     sequence_prior: StoredSequencePrior | None = None
-    correlations: dict[str, dict[str, Annotated[float, Field(ge=-1, le=1)]]] = {}
+    correlations: dict[str, dict[str, Annotated[float, Field(ge=-1, le=1)]]] = Field({})
 
     @model_validator(mode="after")
     def _in_range(self) -> Self:

@@ -165,9 +165,9 @@ class _Era(Stored):
 
 
 class _Incompleteness(Stored):
-    slope: float = Field(ge=0, le=2)
     offset: float = Field(ge=-10, le=20)
     width: float = Field(ge=0.01, le=1)
+    spread: float = Field(ge=0, le=1)
     b: float = Field(ge=0.01, le=100)
     lowest_magnitude: Magnitude
 

@@ -69,10 +69,11 @@ def plan(
 ) -> tuple[Simulator, list[Batch]]:
     """Settle the limits, with a few trial simulations that show how large they all will be."""
     m_max = _largest_magnitude(request, history, model)
-    model = replace(model, m_max=m_max, detection=model.detection.continued(history.start))
+    past = model.detection
+    model = replace(model, m_max=m_max, detection=past.continued(history.start))
     lowest = lowest_bin(model.parameters.m0, model.delta_m)
     observed = history.events
-    outlook = Outlook.of(model, history, request.days)
+    outlook = Outlook.of(model, history, request.days, past)
     candidates = mean_candidates(model, observed, request.days) * outlook.mean_factors(len(history))
     direct = float(candidates.sum() + mean_background(model, history.start, request.days).sum())
     if direct > MAX_EVENTS / 2:
@@ -90,6 +91,7 @@ def plan(
         cascade_model=_cascade_model(model, request.days, reporter),
         observed=observed,
         footprints=model.triggering.footprints_of(history),
+        completeness=model.detection.completeness(history),
         outlook=outlook,
         candidates=candidates,
         start=history.start,
