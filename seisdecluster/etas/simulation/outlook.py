@@ -157,7 +157,10 @@ def _updated(model: Model, history: History, sequences: list[Sequence]) -> tuple
         _, background, triggered = conditional_intensity(model, history, rows)
     rates = background + triggered if len(rows) else np.empty(0)
     missed, triggering = model.detection.missed(history), model.triggering
-    seen = Steps(missed.days, model.detection.fractions.max() * (1 - missed.values))
+    # The more that is missed, the less sure is the count made up for it. So each time has the
+    # weight of its recorded share.
+    weights = 1 - missed.at(history.days[rows])
+    seen = Steps(missed.days, model.detection.fractions.max() * (1 - missed.values) ** 2)
     strength = model.parameters.productivity(history.magnitude)
     strength = strength * triggering.fraction_inside(history)[0]
     updated = []
@@ -168,7 +171,7 @@ def _updated(model: Model, history: History, sequences: list[Sequence]) -> tuple
         others = np.maximum(rates[later] - own, 1e-3 * own)
         in_time = weighted_integral(day, seen.between(day[0], 0.0), model.parameters)[0, 0]
         logs = math.log(sequence.factor) + sequence.spread * _DEVIATES
-        fits = [np.log(others + f * own).sum() - f * strength[row] * in_time for f in np.exp(logs)]
+        fits = [np.sum(weights[later] * np.log(others + f * own)) - f * strength[row] * in_time for f in np.exp(logs)]
         posterior = softmax(np.array(fits) - _DEVIATES**2 / 2)
         mean = posterior @ logs
         spread = math.sqrt(posterior @ (logs - mean) ** 2)
