@@ -79,7 +79,8 @@ def shares_on_footprints(
     rule: FootprintRule | None, parameters: Parameters, magnitude: Floats
 ) -> Floats:
     """The share of each event's aftershocks that fall on its footprint."""
-    return parameters.footprint_share * rule.holds(magnitude) if rule else np.zeros(len(magnitude))
+    is_large = rule.holds(magnitude) if rule else np.zeros(len(magnitude), bool)
+    return np.where(is_large, parameters.footprint_share, 0.0)
 
 
 class Kernels(NamedTuple):
@@ -110,7 +111,7 @@ class Footprints:
     @classmethod
     def of(cls, rule: FootprintRule, history: History) -> "Footprints":
         """As they are after the history's last event."""
-        return history.derived((cls, rule), lambda: _find(rule, history))
+        return history.derived(rule, lambda: _find(rule, history))
 
     def at_events(self, history: History) -> csr_array:
         """F per km^2 at each event (rows), of each large event (columns) before and near it."""
@@ -170,13 +171,13 @@ class Footprints:
         counts = np.searchsorted(own.row, earlier).astype(np.int64)
         centres = unit_vectors(own.latitude, own.longitude)
         # From the epicentre and in km, float32 keeps centimetres.
-        local = (
+        xs, points = (
             np.ascontiguousarray(EARTH_RADIUS_KM * (each - centres[:, :1]), np.float32)
             for each in (centres, vectors)
         )
         peaks = own.weight * (EXPONENT - 1) / (np.pi * own.scale_km**2)
         out = np.empty(len(counts))
-        _sum_kernels(*local, np.array([peaks, own.scale_km**-2.0], np.float32), counts, out)
+        _sum_kernels(xs, points, np.array([peaks, own.scale_km**-2.0], np.float32), counts, out)
         return out / (_PRIOR_EVENTS + counts - 1)
 
 
@@ -197,9 +198,9 @@ def moved_to_siblings(
     while waiting.any():
         ready = np.flatnonzero(waiting)
         ready = ready[~waiting[(first + pick)[ready]]]
-        centres = points[:, order[(first + pick)[ready]]]
+        latitude, longitude = points[:, order[(first + pick)[ready]]]
         scale_km = rule.bandwidth_km(parents.magnitude[ready])
-        points[:, order[ready]] = sample_around(rng, *centres, scale_km, EXPONENT)[:2]
+        points[:, order[ready]] = sample_around(rng, latitude, longitude, scale_km, EXPONENT)[:2]
         waiting[ready] = False
     return points
 
@@ -209,7 +210,7 @@ def _find(rule: FootprintRule, history: History) -> Footprints:
     magnitude = history.magnitude[parents]
     length_km = rule.length_km(magnitude)
     in_region = history.region.contains(history.latitude, history.longitude)
-    found = [_members(history, in_region, *each) for each in zip(parents, length_km, strict=True)]
+    found = [_members(history, in_region, int(row), length_km[k]) for k, row in enumerate(parents)]
     sizes = np.array([len(rows) for rows in found], np.int64)
     offsets, rows = row_offsets(sizes), np.concatenate([np.empty(0, np.int64), *found])
     scale_km = np.repeat(rule.bandwidth_km(magnitude), sizes)

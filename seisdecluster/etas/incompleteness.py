@@ -85,7 +85,7 @@ class Incompleteness(NamedTuple):
         if not self.spread or not at_risk.any():
             return self.steps(days, magnitude)
         edges, values = mc.split(days[at_risk])
-        seen = (each[at_risk] for each in (days, magnitude, at_events, floor_excess))
+        seen = days[at_risk], magnitude[at_risk], at_events[at_risk], floor_excess[at_risk]
         values[1:] += self.shifts(*seen, np.nextafter(edges, np.inf))
         values[values < self._negligible] = -np.inf
         changes = values[1:] != values[:-1]

@@ -154,7 +154,7 @@ class PairRates:
             values = (pairs.data * layering.factors(child, pairs.indices)).astype(np.float32)
             return csr_array((values, pairs.indices, pairs.indptr), pairs.shape)
 
-        return history.derived((PairRates, rule, self._depths), make)
+        return history.derived((rule, self._depths), make)
 
     def _sources(self, peak: Floats) -> Sources:
         history, parameters = self._history, self._parameters

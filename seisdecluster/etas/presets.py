@@ -10,6 +10,7 @@ from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import TIME_DTYPE, add_days
 from seisdecluster.etas.background import KERNEL_EXPONENT, SmoothedBackground
 from seisdecluster.etas.changing_background import ChangingBackground, Episode
+from seisdecluster.etas.depths import Depths
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.parameters import Parameters
 from seisdecluster.numerics.sphere import KM_PER_DEGREE, destination, distance_km, unit_vectors
@@ -58,15 +59,17 @@ def southern_california() -> Model:
         m0=2.5,
         background_per_day=0.7,
     )
+    background = _fault_background(region)
     model = Model(
         parameters=parameters,
         region=region,
-        background=_fault_background(region),
+        background=background,
         start=np.datetime64("2000-01-01", "us"),
         end=np.datetime64("2010-01-01", "us"),
         delta_m=0.01,
         m_max=7.5,
         status="preset",
+        depths=_crustal_depths(background),
     )
     within_duration = 1 - (1 + model.duration_days / parameters.c_days) ** (1 - parameters.p)
     return model.with_parameters(_LIFETIME_BRANCHING_RATIO * within_duration)
@@ -108,6 +111,13 @@ def _fault_background(region: Region) -> SmoothedBackground:
     shares = np.append(shares, np.full(len(points), _DIFFUSE_SHARE / len(points)))
     bandwidths = np.repeat([_FAULT_WIDTH_KM, _DIFFUSE_WIDTH_KM], len(points))
     return _kernels(region, latitude, longitude, shares, bandwidths)
+
+
+def _crustal_depths(background: SmoothedBackground) -> Depths:
+    """From 2 to 18 km everywhere, most often near 10."""
+    spread_evenly = (np.arange(len(background.latitude))[:, None] * [0.618034, 0.414214]) % 1
+    depth_km = np.round(2.05 + 8 * spread_evenly.sum(axis=1), 3)
+    return Depths(background.latitude, background.longitude, depth_km, (), 1.0, separates=False)
 
 
 def _kernels(

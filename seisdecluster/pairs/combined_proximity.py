@@ -54,7 +54,7 @@ class CombinedProximity:
             np.empty(room, np.float32),
         )
         _overlay(below, above, np.full(len(self._days), -1, np.int32), out)
-        return Rows(out.offsets, *(array[: out.offsets[-1]] for array in out[1:]))
+        return Rows._make([out.offsets, *(array[: out.offsets[-1]] for array in out[1:])])
 
 
 PairProximity = KernelProximity | CombinedProximity

@@ -171,7 +171,10 @@ def _updated(model: Model, history: History, sequences: list[Sequence]) -> tuple
         others = np.maximum(rates[later] - own, 1e-3 * own)
         in_time = weighted_integral(day, seen.between(day[0], 0.0), model.parameters)[0, 0]
         logs = math.log(sequence.factor) + sequence.spread * _DEVIATES
-        fits = [np.sum(weights[later] * np.log(others + f * own)) - f * strength[row] * in_time for f in np.exp(logs)]
+        fits = [
+            np.sum(weights[later] * np.log(others + f * own)) - f * strength[row] * in_time
+            for f in np.exp(logs)
+        ]
         posterior = softmax(np.array(fits) - _DEVIATES**2 / 2)
         mean = posterior @ logs
         spread = math.sqrt(posterior @ (logs - mean) ** 2)

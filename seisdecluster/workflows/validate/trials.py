@@ -20,7 +20,7 @@ from seisdecluster.workflows.run.api import decluster_inputs, simulate
 from seisdecluster.workflows.run.result import Result
 from seisdecluster.workflows.sound_fit import fit_soundly
 
-_OBSERVED = ["event_id", "time", "latitude", "longitude", "magnitude"]
+_OBSERVED = ["event_id", "time", "latitude", "longitude", "depth", "magnitude"]
 _MOST_DRAWS = 100
 
 
