@@ -81,7 +81,8 @@ def _decluster(path, pairs, threads, model_file):
 def _sum_every_pair(path):
     settings = sd.Settings(pairs="exact", threads=1)
     history = prepare(path, settings, sd.Reporter()).history
-    sources = sd.southern_california().triggering.sources(history)
+    model = sd.southern_california()
+    sources = model.triggering.pairs(history).sources(model.parameters.peak_rate(history.magnitude))
     targets = Targets(history.points, history.earlier)
     with computing(settings):
         return timed(lambda: gradient_sums(sources, targets))[0], int(history.earlier.sum())

@@ -40,3 +40,15 @@ def forecast_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         yield f"  {row['magnitude']:<6g}{mean:>10}{row['median']:>9,}{interval:>19}{percent:>13} %"
         if not chance:
             break
+    if (recorded := summary["recorded_counts"][0]) != summary["counts"][0]:
+        yield (
+            f"Large events hide small ones: the network will record {recorded['median']:,} of "
+            f"M >= {recorded['magnitude']:g} ({recorded['low_90']:,} to {recorded['high_90']:,})."
+        )
+    for each in summary["sequences"]:
+        yield (
+            f"The M{each['magnitude']:.1f} of {each['time'][:10]}, with "
+            f"{counted(each['aftershocks_so_far'], 'aftershock')} so far, is taken as "
+            f"{each['productivity_factor']:.2g} times as productive as the parameters say, within "
+            f"a factor of {10 ** each['spread_log10']:.2g}."
+        )

@@ -55,6 +55,9 @@ class Detection:
         """At each time, the share of the era's events that a history's large ones hide."""
         if not (law := self.after_large_events):
             return Steps.constant(0.0)
+        return history.derived((self, law), lambda: self._missed(law, history))
+
+    def _missed(self, law: Incompleteness, history: History) -> Steps:
         mc = self.completeness(history).split(days_since(history.start, self.changes))
         middles = np.append(mc.days[:1], (mc.days[:-1] + mc.days[1:]) / 2)
         floor_excess = np.append(self.mc_excess_at(add_days(history.start, middles)), 0)

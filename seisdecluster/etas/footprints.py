@@ -31,7 +31,7 @@ from seisdecluster.sweep.proximity import row_offsets
 
 EXPONENT = 3.0
 _PRIOR_EVENTS = 3.0  # n0
-_MOST_MEMBERS, _OPEN_DAYS = 500, 30.0
+_MOST_MEMBERS, OPEN_DAYS = 500, 30.0
 _BANDWIDTH_IN_LENGTHS, _PRIOR_IN_LENGTHS = 0.08, 0.5
 _SHORTEST_IN_BANDWIDTHS = 3.0
 _REACH_IN_LENGTHS = 3.0  # Under a thousandth of F lies beyond.
@@ -225,7 +225,7 @@ def _find(rule: FootprintRule, history: History) -> Footprints:
 def _members(history: History, in_region: Bools, parent: int, length_km: float) -> Ints:
     """A parent, then the first events within its rupture length, until a larger one."""
     days = history.days
-    after = np.arange(*np.searchsorted(days, days[parent] + np.array([0, _OPEN_DAYS]), "right"))
+    after = np.arange(*np.searchsorted(days, days[parent] + np.array([0, OPEN_DAYS]), "right"))
     after = after[distance_km(history.vectors[:, after], history.vectors[:, [parent]]) <= length_km]
     after = after[np.cumsum(history.magnitude[after] > history.magnitude[parent]) == 0]
     return np.append(parent, after[in_region[after]][:_MOST_MEMBERS])

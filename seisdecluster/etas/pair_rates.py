@@ -68,7 +68,7 @@ class PairRates:
         """The same for the footprints, as if they took all of their parents' aftershocks."""
         history, parameters, listed = self._history, self._parameters, self._listed()
         peak = parameters.productivity(history.magnitude) / parameters.c_days
-        sources = self._sources(peak)._replace(
+        sources = self.sources(peak)._replace(
             inverse_d2=np.full(len(history), _FLAT_KM**-2, np.float32)
         )
         weights = listed.data
@@ -127,19 +127,19 @@ class PairRates:
         """
         parameters, magnitude = self._parameters, self._history.magnitude
         factor = 10 ** ((2 * parameters.gamma - parameters.b) * (magnitude - parameters.m0))
-        return KernelProximity(self._sources(parameters.peak_rate(magnitude) * factor), background)
+        return KernelProximity(self.sources(parameters.peak_rate(magnitude) * factor), background)
 
     def _layers(self, rows: Ints) -> Iterator[_Layer]:
         parameters, magnitude = self._parameters, self._history.magnitude
         peak = parameters.peak_rate(magnitude)
         peak *= 1 - shares_on_footprints(self._rule, parameters, magnitude)
         if self._layering is None:
-            yield _Layer(np.ones(len(rows), bool), np.ones(len(rows)), self._sources(peak))
+            yield _Layer(np.ones(len(rows), bool), np.ones(len(rows)), self.sources(peak))
             return
         layer, sent, share = self._layering
         for number in np.unique(layer[rows]):
             holds = layer[rows] == number
-            yield _Layer(holds, share[rows[holds]], self._sources(peak * sent[number]))
+            yield _Layer(holds, share[rows[holds]], self.sources(peak * sent[number]))
 
     def _listed(self) -> csr_array:
         """F, times the factor of depth, for each child (rows) within a parent's footprint."""
@@ -156,7 +156,8 @@ class PairRates:
 
         return history.derived((rule, self._depths), make)
 
-    def _sources(self, peak: Floats) -> Sources:
+    def sources(self, peak: Floats) -> Sources:
+        """The events for the loops, given their rates at no delay or distance."""
         history, parameters = self._history, self._parameters
         sources = Sources.of(
             history.days,

@@ -96,6 +96,19 @@ def with_injection(
     return replace(raised, background=ChangingBackground.of(steady, 1 - share, (field,)))
 
 
+def with_slab(model: Model, top_km: float, bottom_km: float) -> Model:
+    """A model with as many independent events again, right beneath the others."""
+    crust = model.depths
+    assert crust is not None
+    deep_km = np.interp(
+        crust.depth_km, np.percentile(crust.depth_km, [0, 100]), [top_km, bottom_km]
+    )
+    places = np.tile(crust.latitude, 2), np.tile(crust.longitude, 2)
+    depths = Depths(*places, np.append(crust.depth_km, deep_km), (), crust.scatter_km, True)
+    doubled = model.with_parameters(background_per_day=2 * model.background.per_day)
+    return replace(doubled, depths=depths)
+
+
 def _fault_background(region: Region) -> SmoothedBackground:
     points: list[Floats] = []
     activities: list[float] = []
@@ -117,7 +130,7 @@ def _crustal_depths(background: SmoothedBackground) -> Depths:
     """From 2 to 18 km everywhere, most often near 10."""
     spread_evenly = (np.arange(len(background.latitude))[:, None] * [0.618034, 0.414214]) % 1
     depth_km = np.round(2.05 + 8 * spread_evenly.sum(axis=1), 3)
-    return Depths(background.latitude, background.longitude, depth_km, (), 1.0, separates=False)
+    return Depths(background.latitude, background.longitude, depth_km, (), 0.5, separates=False)
 
 
 def _kernels(

@@ -36,7 +36,7 @@ class SequencePrior(NamedTuple):
     """The line and the `spread` about it, in log10, and how many sequences they rest on.
 
     `level` holds three magnitudes above m0, and a mainshock below 70 km adds `deep_shift`. The
-    defaults are generic for plate boundaries.
+    defaults are generic for plate boundaries. With no spread, mainshocks go by the parameters.
     """
 
     level: float = 1.35

@@ -37,7 +37,7 @@ _CONVERGED_GAIN = 0.002
 _CONVERGED_SHIFT = 1e-3
 # Bandwidths jump as events cross p = 0.5, and so do eras. Both are frozen near the fit's end.
 _SETTLED_SHIFT = 0.01
-_MOST_BANDWIDTH_STEPS = 12
+_MOST_BANDWIDTH_STEPS, _STEPS_AFTER_EXTENDING = 12, 3
 _NEAR_GAIN = 5.0
 _MOST_SCANS = 3
 _LEAST_RISE_IN_RESOLUTIONS = 2.0
@@ -107,6 +107,11 @@ class Fit:
         return replace(judged, after_large_events=self._after_large_events)
 
     @property
+    def rates(self) -> Floats:
+        """mu + g at the scored events."""
+        return self._rates(self.position) + self._triggered.rates
+
+    @property
     def log_likelihood(self) -> float:
         missed = self._eras.missed.at(self._history.days[self._rows]) if self._eras.missed else 0
         return self.evaluation().log_likelihood + float(np.sum(np.log1p(-missed)))
@@ -149,10 +154,9 @@ class Fit:
                 optimizer, holds_p = self._optimizer(holds_p=False), False
                 continue
             is_done = gain < _CONVERGED_GAIN and shift < _CONVERGED_SHIFT
-            if self._extensions and (is_done or (settled and gain < _NEAR_GAIN)):
-                if self._extensions.pop(0)():
-                    self._seeks_eras, self._scans_left = False, 0
-                    optimizer, settled, settle_by = self._optimizer(False), False, number + 3
+            if (is_done or (settled and gain < _NEAR_GAIN)) and self._extend():
+                optimizer, settled = self._optimizer(holds_p=False), False
+                settle_by = number + _STEPS_AFTER_EXTENDING
                 continue
             if is_done:
                 return True
@@ -198,6 +202,14 @@ class Fit:
             for k, name in enumerate(names)
             if k
         }
+
+    def _extend(self) -> bool:
+        """Try the extensions in turn until one is taken. Eras and rises then stay as they are."""
+        while self._extensions:
+            if self._extensions.pop(0)():
+                self._seeks_eras, self._scans_left = False, 0
+                return True
+        return False
 
     def _add_parts(self) -> bool:
         """Add those of depth, missed events and footprints that the catalog shows; say if any."""
@@ -245,7 +257,7 @@ class Fit:
     def _best_share(self) -> float:
         """The rates are linear in `footprint_share`, so the gradient gives them at any."""
         index, triggered = FITTED.index("footprint_share"), self._triggered
-        slopes = triggered.rate_gradients[index] / (self._rates(self.position) + triggered.rates)
+        slopes = triggered.rate_gradients[index] / self.rates
         cost = triggered.expected_gradients[index] @ self._fractions()
         return float(max(_SHARES_TRIED, key=lambda x: np.log1p(x * slopes).sum() - x * cost))
 

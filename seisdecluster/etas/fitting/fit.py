@@ -88,7 +88,7 @@ def fit_model(
         correlations=correlations,
     )
     if settings.etas != "classic":
-        model = replace(model, sequence_prior=fit_sequence_prior(history, detection, parameters))
+        model = replace(model, sequence_prior=fit_sequence_prior(model, history, fit.rates))
     model = _at_full_recording(model)
     for message in fit_warnings(model, history, resolution):
         reporter.warn(message)

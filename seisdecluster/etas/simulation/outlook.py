@@ -15,6 +15,7 @@ from scipy.optimize import brentq
 from scipy.special import softmax
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.etas.aftermath import Aftermath
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import conditional_intensity
@@ -111,7 +112,8 @@ def subcritical(model: Model, days: float) -> Model:
 def _from_prior(model: Model, history: History, days: float, past: Detection) -> list[Sequence]:
     """The mainshocks that matter, with the factors that would give them their median totals."""
     prior, zones = model.sequence_prior, Zones(history, model.parameters.d0_km)
-    assert prior is not None
+    if prior is None or not prior.spread:
+        return []
     candidates = mean_candidates(model, history.events, days)
     whole = candidates.sum() + mean_background(model, history.start, days).sum()
     recent = np.flatnonzero(history.days > -_RECENT_DAYS)
@@ -149,37 +151,22 @@ def _usual_total(model: Model, magnitude: float) -> float:
 
 def _updated(model: Model, history: History, sequences: list[Sequence]) -> tuple[Sequence, ...]:
     """By Bayes' rule, with the model's likelihood of the events since each mainshock."""
-    if not sequences:
-        return ()
-    rows = np.flatnonzero(history.earlier > min(sequence.row for sequence in sequences))
+    first = min((sequence.row for sequence in sequences), default=len(history))
+    rows = np.flatnonzero(history.earlier > first)
     rows = rows[model.region.contains(history.latitude[rows], history.longitude[rows])]
+    rates, updated = np.empty(0), []
     if len(rows):
         _, background, triggered = conditional_intensity(model, history, rows)
-    rates = background + triggered if len(rows) else np.empty(0)
-    missed, triggering = model.detection.missed(history), model.triggering
-    # The more that is missed, the less sure is the count made up for it. So each time has the
-    # weight of its recorded share.
-    weights = 1 - missed.at(history.days[rows])
-    seen = Steps(missed.days, model.detection.fractions.max() * (1 - missed.values) ** 2)
-    strength = model.parameters.productivity(history.magnitude)
-    strength = strength * triggering.fraction_inside(history)[0]
-    updated = []
+        rates = background + triggered
     for sequence in sequences:
-        row, day = sequence.row, history.days[[sequence.row]]
-        later = history.earlier[rows] > row
-        own = triggering.link_rates(history, rows[later], np.full(later.sum(), row))
-        others = np.maximum(rates[later] - own, 1e-3 * own)
-        in_time = weighted_integral(day, seen.between(day[0], 0.0), model.parameters)[0, 0]
+        later = history.earlier[rows] > sequence.row
+        seen = Aftermath.of(model, history, sequence.row, rows[later], rates[later], 0.0)
         logs = math.log(sequence.factor) + sequence.spread * _DEVIATES
-        fits = [
-            np.sum(weights[later] * np.log(others + f * own)) - f * strength[row] * in_time
-            for f in np.exp(logs)
-        ]
-        posterior = softmax(np.array(fits) - _DEVIATES**2 / 2)
+        posterior = softmax(seen.log_likelihoods(np.exp(logs)) - _DEVIATES**2 / 2)
         mean = posterior @ logs
         spread = math.sqrt(posterior @ (logs - mean) ** 2)
         updated.append(sequence._replace(factor=math.exp(mean), spread=spread))
-        rates[later] = others + math.exp(mean) * own
+        rates[later] = seen.others + math.exp(mean) * seen.own
     return tuple(updated)
 
 
@@ -196,7 +183,7 @@ def _parameter_error(
     def log_count(tried: Model) -> float:
         first = own + factors @ mean_candidates(tried, events, days)
         first += mean_background(tried, history.start, days).sum()
-        # Within a short forecast, the rare great event that may come has few descendants' errors.
+        # Events too large to be likely among so many would rule the mean.
         typical = replace(tried, m_max=tried.parameters.m0 + math.log10(1 + first) + 1)
         return math.log(first / (1 - min(branching_within(typical, days / 2), HIGHEST_BRANCHING)))
 

@@ -84,7 +84,7 @@ class StoredSequencePrior(Stored):
     level: float = Field(ge=-10, le=10)
     slope: float = Field(ge=0, le=3)
     deep_shift: float = Field(ge=-10, le=10)
-    spread: float = Field(ge=0.01, le=2)
+    spread: float = Field(ge=0, le=2)
     n_sequences: int = Field(ge=0)
 
     def built(self) -> SequencePrior:

@@ -33,6 +33,10 @@ def plot_forecast_counts(forecast: Forecast) -> Figure:
         limits = curves[f"low_{level}"], curves[f"high_{level}"]
         look = {"color": palette.BLUE, "alpha": opacity, "linewidth": 0}
         in_time.fill_between(days, *limits, label=f"{level} % of simulations", **look)
+    if (recorded := np.append(0, forecast.recorded_cumulative["median"]))[-1] < curves["median"][
+        -1
+    ]:
+        in_time.plot(days, recorded, color=palette.ORANGE, label="median that will be recorded")
     counts = forecast.counts
     style.tidy(
         in_time,

@@ -121,7 +121,7 @@ def plan(
 
 def _cascade_model(model: Model, days: float, reporter: Reporter) -> Model:
     if (tamed := subcritical(model, days)) is not model:
-        which = "large ones" if tamed.parameters.K == model.parameters.K else "all"
+        which = "large ones" if tamed.parameters.bend else "all"
         reporter.note(
             f"With magnitudes up to {model.m_max:g}, an event would have "
             f"{branching_within(model, days):.2f} direct aftershocks within the forecast, and "
@@ -149,7 +149,7 @@ def _warn_of_low_alpha(model: Model, magnitude: Floats, shares: Floats, reporter
             f"The forecast rests on an M{magnitude[np.argmax(shares * large)]:.1f}, and with alpha "
             f"{parameters.alpha:.2f} the model gives so large an event few aftershocks. In real "
             "sequences such forecasts fall short several times over. Fit the model again with "
-            "the default --etas, which allows for that."
+            "the default --etas, which allows for that, or with --fix alpha=1."
         )
 
 

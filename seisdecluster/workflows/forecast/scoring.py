@@ -30,8 +30,8 @@ def score(
     """The model's log-likelihood per event from `start` to `end`, beside a uniform Poisson model's.
 
     Each event is scored given all earlier ones. Logarithms are natural, units are days and km^2,
-    and magnitudes are not scored. Arguments are as for `decluster`, but `model`, `start` and `end`
-    are required.
+    and magnitudes are not scored. What knowing the depths adds stands apart, as `depth_gain`.
+    Arguments are as for `decluster`, but `model`, `start` and `end` are required.
     """
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
     model = required_model(model, settings, reporter)
@@ -57,7 +57,10 @@ def score(
             )
         with reporter.stage("score"):
             in_time = temporal_intensity(model, history)
-            intensity = conditional_intensity(model, history, rows).recorded
+            intensity = with_depth = conditional_intensity(model, history, rows).recorded
+            if model.depths and model.depths.separates:
+                flat = replace(model, depths=None)
+                intensity = conditional_intensity(flat, history, rows).recorded
     expected, days = in_time.expected_in_period, history.duration_days
     if not in_time.per_day.all():
         raise InputError(
@@ -75,6 +78,7 @@ def score(
         "held_out": held_out,
         "n_events": count,
         **_scores(temporal, spatial, expected),
+        "depth_gain": float(np.log(with_depth / intensity).mean()),
         "poisson": _scores(
             math.log(steady) - steady * days / count,
             -math.log(model.region.area_km2),

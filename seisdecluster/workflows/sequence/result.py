@@ -14,6 +14,7 @@ from seisdecluster.errors import InputError
 from seisdecluster.plots.event_selection import main_sequences
 from seisdecluster.workflows.run.stored import StoredRun
 from seisdecluster.workflows.sequence.decay import decay_table
+from seisdecluster.workflows.sequence.footprint import Footprint, find_footprint
 from seisdecluster.workflows.sequence.geometry import Profile
 
 _MOST_SUGGESTIONS = 3
@@ -33,6 +34,7 @@ class Sequence:
         profile: the line of the section.
         decay: the count of events in bins of time after the mainshock, beside the model's.
             Events below mc are not counted.
+        footprint: where the model lets the mainshock trigger, if that is not a round zone.
     """
 
     events: pd.DataFrame
@@ -41,6 +43,7 @@ class Sequence:
     parent: Ints
     profile: Profile
     decay: pd.DataFrame
+    footprint: Footprint | None = None
 
     def __repr__(self) -> str:
         mainshock = self.events["event_id"].iloc[self.mainshock]
@@ -82,7 +85,14 @@ def find_sequence(run: StoredRun, event_id: str, strike: float | None = None) ->
             run.model,
             selection["mc"],
         ),
+        footprint=find_footprint(_seen(run), events.iloc[mainshock], run.model),
     )
+
+
+def _seen(run: StoredRun) -> pd.DataFrame:
+    """The events that could trigger, in time order."""
+    events = run.events[run.events["cluster_id"].notna() & (run.events["status"] != "below_mc")]
+    return events.iloc[canonical_order(events)]
 
 
 def _cluster_of(run: StoredRun, event_id: str) -> int:

@@ -21,6 +21,7 @@ _COORDINATE_DECIMALS = 1
 # Shares of the period, and how far above the lowest magnitude half the events are detected.
 _HISTORICAL_CHANGES, _HALF_DETECTED_ABOVE = (0.4, 0.7, 0.88), np.array([1.9, 1.1, 0.6, -np.inf])
 _DETECTION_WIDTH = 0.3
+_DEEP_KM = 100.0
 _OUTAGE = (0.5, 0.75)
 
 
@@ -72,6 +73,12 @@ def miss_events(events: pd.DataFrame, _: np.random.Generator) -> pd.DataFrame:
         after = slice(large + 1, ends[large])
         missed[after] |= days[after] - days[large] < blind_days(magnitude[large], magnitude[after])
     return events[~missed]
+
+
+def silence_deep_events(events: pd.DataFrame, _: np.random.Generator) -> pd.DataFrame:
+    """Take away the aftershocks of events in a slab, which has few."""
+    first_depth = events.groupby("true_cluster_id")["depth"].transform("first")
+    return events[events["true_background"] | (first_depth < _DEEP_KM)]
 
 
 def record_historically(events: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:

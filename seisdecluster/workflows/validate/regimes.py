@@ -9,7 +9,7 @@ import numpy as np
 from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.etas.background import UniformBackground
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.presets import southern_california, with_injection
+from seisdecluster.etas.presets import southern_california, with_injection, with_slab
 from seisdecluster.etas.simulation.branching import mean_background
 from seisdecluster.workflows.validate import perturbations
 from seisdecluster.workflows.validate.perturbations import Perturbation
@@ -27,6 +27,8 @@ PERTURBATIONS: dict[str, tuple[Perturbation, ...]] = {
         perturbations.round_magnitudes,
     ),
 }
+
+GREAT, SLAB = "elongated, missed", "deep slab"
 
 _HIGHEST_BRANCHING_RATIO = 0.9
 _HISTORICAL_BACKGROUND_PER_YEAR = 15.0
@@ -70,8 +72,9 @@ class Regime:
 
 def standard_regimes() -> list[Regime]:
     """Ten years on Southern California's faults, in kinds that follow the model and that do not."""
-    paper = southern_california()
-
+    preset = southern_california()
+    # Without depths, which the older methods would take as exact.
+    paper = replace(preset, depths=None)
     variant = paper.with_parameters
     typical = {"alpha": 0.8, "p": 1.1, "d0_km": 0.4, "gamma": 0.35, "q": 1.6, "b": 1.0}
     usual = variant(0.7, **typical, background_per_day=0.4)
@@ -90,7 +93,14 @@ def standard_regimes() -> list[Regime]:
         "no faults": replace(usual, background=UniformBackground(paper.region)),
     }
     steady = [Regime(name, model) for name, model in models.items()]
-    return steady + _perturbed(Regime("", usual)) + _unsteady(usual)
+    slab = with_slab(replace(usual, depths=preset.depths), 180.0, 260.0)
+    return [
+        *steady,
+        *_perturbed(Regime("", usual)),
+        Regime(GREAT, usual, (perturbations.elongate, perturbations.miss_events)),
+        Regime(SLAB, slab, (perturbations.silence_deep_events,)),
+        *_unsteady(usual),
+    ]
 
 
 def _unsteady(usual: Model) -> list[Regime]:

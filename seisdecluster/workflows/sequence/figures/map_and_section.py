@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from seisdecluster.arrays import Floats
@@ -14,6 +15,7 @@ from seisdecluster.plots import palette, style
 from seisdecluster.plots.basemap import map_aspect, map_axes, overlay_keys, project
 from seisdecluster.plots.overview import beyond_note, on_map
 from seisdecluster.workflows.sequence.figures.context import FigureContext
+from seisdecluster.workflows.sequence.footprint import SHARE, Footprint
 
 _ENDS = ("A", "A\N{PRIME}")
 _LEAST_SPAN_KM = 1.0
@@ -23,7 +25,7 @@ _MOST_PADDING = 2  # A frame may be this many times the events' span, to keep a 
 
 
 def plot_map(context: FigureContext) -> Figure:
-    """The epicentres coloured by time, with the line of the section."""
+    """The epicentres coloured by time, with the line of the section and any footprint."""
     places = context.body[["latitude", "longitude"]].to_numpy()
     line = np.empty((0, 2))
     if _has_section(context):
@@ -36,6 +38,8 @@ def plot_map(context: FigureContext) -> Figure:
     axes = map_axes(figure, frame[0], frame[1], overlays=context.overlays, margin=0.14)
     context.scatter(axes, on_map(axes))
     keys = [*context.keys(), *overlay_keys(context.overlays)]
+    if footprint := context.sequence.footprint:
+        keys.append(_plot_footprint(axes, footprint))
     if len(line):
         _plot_line(axes, project(axes, *line.T))
         label = f"section, strike {context.sequence.profile.strike:g}\N{DEGREE SIGN}"
@@ -130,6 +134,16 @@ def _span(km: pd.Series) -> Floats:
     """Limits that hold these values, with a margin."""
     half = 0.55 * max(km.max() - km.min(), _LEAST_SPAN_KM)
     return (km.max() + km.min()) / 2 + np.array([-half, half])
+
+
+def _plot_footprint(axes: Any, footprint: Footprint) -> Line2D:
+    latitude, longitude, density, level = footprint
+    x, y = project(axes, latitude.ravel(), longitude.ravel()).T.reshape(2, *density.shape)
+    frame = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    axes.contour(x, y, density, [level], colors=palette.VERMILION, linewidths=1.2, zorder=9)
+    axes.set(**frame)
+    label = f"footprint ({100 * SHARE:g} %)"
+    return style.key(label, marker="", color=palette.VERMILION, linestyle="-", linewidth=1.2)
 
 
 def _plot_line(axes: Any, points: Floats) -> None:
