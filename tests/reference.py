@@ -33,11 +33,15 @@ def space_kernel(r, scale, q):
     return (q - 1) / (np.pi * scale**2) * (1 + (r / scale) ** 2) ** -q
 
 
+def productivity(excess, P):
+    return P.K * 10 ** (P.alpha * excess + P.bend * np.maximum(excess - 2, 0))
+
+
 def rate_matrix(events, P):
     """g[i, j], the rate at which event j triggers event i."""
     dt, excess = delays(events), np.asarray(events.magnitude) - P.m0
     in_space = space_kernel(distances(events), P.d0_km * 10 ** (P.gamma * excess), P.q)
-    return (dt > 0) * P.K * 10 ** (P.alpha * excess) * time_kernel(np.abs(dt), P) * in_space
+    return (dt > 0) * productivity(excess, P) * time_kernel(np.abs(dt), P) * in_space
 
 
 def over_box(function, west, east, south, north, centre=None, panels=30):

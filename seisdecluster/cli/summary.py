@@ -119,6 +119,10 @@ def model_summary(model: Mapping[str, Any]) -> Iterator[str]:
     yield f"  {'log_likelihood':<20}{model['log_likelihood']:.2f}"
     if len(eras := model["detection"]["eras"]) > 1:
         yield f"  {'eras':<20}{len(eras)}; K and the rate are those of the complete ones"
+    if law := model["detection"]["after_large_events"]:
+        yield f"  {'missed':<20}events below M - {law['offset']:.2f} - 0.75 log10(days after an M)"
+    if model["depth_separates"]:
+        yield f"  {'depth':<20}events are linked mostly within their own layer"
     yield from (f"  {label:<20}{text}" for label, text in rise_lines(model["rises"]))
 
 

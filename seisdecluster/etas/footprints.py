@@ -4,9 +4,9 @@ After Helmstetter, Kagan and Jackson (2006). With n aftershocks so far, the zone
 
     F = (n0 k(x - epicentre; L / 2) + sum over those aftershocks of k(x - x_i; h)) / (n0 + n),
 
-where L is the rupture length, and k(r; h) = 2 / (pi h^2) (1 + r^2/h^2)^-3. It holds only events
-before the one that it is asked about, so it can be scored and forecast with. Each aftershock's
-kernel is scaled to have as much in the region as the first one, so F's share there never changes.
+where L is about the rupture length, and k(r; h) = 2 / (pi h^2) (1 + r^2/h^2)^-3. It holds only
+events before the one that it is asked about, so it can be scored and forecast with. Each
+aftershock's kernel has as much in the region as the first one, so F's share there never changes.
 """
 
 from dataclasses import dataclass
@@ -33,39 +33,48 @@ EXPONENT = 3.0
 _PRIOR_EVENTS = 3.0  # n0
 _MOST_MEMBERS, OPEN_DAYS = 500, 30.0
 _BANDWIDTH_IN_LENGTHS, _PRIOR_IN_LENGTHS = 0.08, 0.5
-_SHORTEST_IN_BANDWIDTHS = 3.0
+_LENGTH_IN_ZONES = 6.0
 _REACH_IN_LENGTHS = 3.0  # Under a thousandth of F lies beyond.
-_LEAST_ABOVE_M0, _MOST_PARENTS = 2.0, 500
+_LEAST_ABOVE_M0 = 2.0
+# A footprint may hold every later event, so a large catalog can afford only a few.
+_MOST_PAIRS, _FEWEST_PARENTS = 10_000_000, 20
 _MOST_TRIES = 50
 
 
 class FootprintRule(NamedTuple):
-    """Which events have a footprint, and the finest detail that the epicentres can give it."""
+    """Which events have a footprint, and the finest detail that the epicentres can give it.
+
+    `zone_km` is the round kernel's D at `least_magnitude`, and `growth` its gamma. They are kept
+    apart from the parameters, so that footprints stay the same while those are fitted.
+    """
 
     least_magnitude: float
     least_bandwidth_km: float
+    zone_km: float
+    growth: float
 
     @classmethod
-    def suited(cls, m0: float, d0_km: float, magnitudes: Floats | None = None) -> Self:
+    def suited(cls, parameters: Parameters, magnitudes: Floats | None = None) -> Self:
         """For a catalog's largest events. Its smallest aftershock zones show its errors."""
-        least = m0 + _LEAST_ABOVE_M0
-        if magnitudes is not None and len(magnitudes) > _MOST_PARENTS:
-            least = max(least, float(np.sort(magnitudes)[-_MOST_PARENTS]))
-        return cls(round(least, 6), float(f"{d0_km:.3g}"))
+        least = parameters.m0 + _LEAST_ABOVE_M0
+        if magnitudes is not None:
+            most = max(_MOST_PAIRS // len(magnitudes), _FEWEST_PARENTS)
+            least = max(least, float(np.sort(magnitudes)[-most:][0]))
+        shape = parameters.d0_km, float(parameters.scale_km(np.array(least))), parameters.gamma
+        return cls(round(least, 6), *(float(f"{value:.3g}") for value in shape))
 
     def holds(self, magnitude: Floats) -> Bools:
         """Which magnitudes are large enough."""
         return magnitude >= self.least_magnitude - TOLERANCE
 
     def length_km(self, magnitude: Floats) -> Floats:
-        """L, or what the errors of location make of it."""
-        shortest = _SHORTEST_IN_BANDWIDTHS * self.least_bandwidth_km
-        return np.hypot(rupture_length_km(magnitude), shortest)
+        """L: the length of the rupture, or more where aftershocks are located farther afield."""
+        zone_km = self.zone_km * 10 ** (self.growth * (magnitude - self.least_magnitude))
+        return np.hypot(rupture_length_km(magnitude), _LENGTH_IN_ZONES * zone_km)
 
     def bandwidth_km(self, magnitude: Floats) -> Floats:
         """h."""
-        by_size = _BANDWIDTH_IN_LENGTHS * rupture_length_km(magnitude)
-        return np.hypot(by_size, self.least_bandwidth_km)
+        return np.hypot(_BANDWIDTH_IN_LENGTHS * self.length_km(magnitude), self.least_bandwidth_km)
 
     def sample_first(
         self, rng: np.random.Generator, parents: Events
@@ -223,7 +232,7 @@ def _find(rule: FootprintRule, history: History) -> Footprints:
 
 
 def _members(history: History, in_region: Bools, parent: int, length_km: float) -> Ints:
-    """A parent, then the first events within its rupture length, until a larger one."""
+    """A parent, then the first events within L of it, until a larger one."""
     days = history.days
     after = np.arange(*np.searchsorted(days, days[parent] + np.array([0, OPEN_DAYS]), "right"))
     after = after[distance_km(history.vectors[:, after], history.vectors[:, [parent]]) <= length_km]

@@ -56,8 +56,7 @@ class Model:
 
     def __post_init__(self) -> None:
         if self.parameters.footprint_share and self.footprints is None:
-            rule = FootprintRule.suited(self.parameters.m0, self.parameters.d0_km)
-            object.__setattr__(self, "footprints", rule)
+            object.__setattr__(self, "footprints", FootprintRule.suited(self.parameters))
         if self.background.per_day != (per_day := self.parameters.background_per_day):
             object.__setattr__(self, "background", replace(self.background, per_day=per_day))
 

@@ -25,6 +25,7 @@ from seisdecluster.pairs.search import Search
 
 Shortlists = tuple[Candidates, ...]
 
+_BLOCK = 500_000
 _FLAT_KM = 1e9  # With this D, the round kernel is 1 everywhere.
 
 
@@ -115,7 +116,9 @@ class PairRates:
         if self._parameters.footprint_share:
             pairs = self._listed()
             child = np.repeat(np.arange(len(history)), np.diff(pairs.indptr))
-            ratios = self.of_links(child, pairs.indices) / background[child]
+            blocks = (slice(k, k + _BLOCK) for k in range(0, len(child) + 1, _BLOCK))
+            ratios = np.concatenate([self.of_links(child[k], pairs.indices[k]) for k in blocks])
+            ratios /= background[child]
             listed = csr_array((ratios, pairs.indices, pairs.indptr), pairs.shape)
         return CombinedProximity(kernels, listed, history.days)
 

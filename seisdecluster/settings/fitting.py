@@ -18,7 +18,8 @@ class Fitting(Group):
     )
     etas: EtasKind = setting(
         "auto",
-        'The form of the model: "auto" allows for changes in recording and in the background. '
+        'The form of the model: "auto" allows for changes in recording and in the background, long '
+        "ruptures, missed aftershocks and depth, each where the catalog shows it. "
         '"classic" is always the stationary model of the first release, with its labels.',
     )
     background: Literal["smoothed", "uniform"] = setting(

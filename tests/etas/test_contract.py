@@ -15,35 +15,42 @@ from seisdecluster.etas import intensity
 from seisdecluster.etas.background import SmoothedBackground, UniformBackground
 from seisdecluster.etas.changing_background import ChangingBackground, Episode
 from seisdecluster.etas.detection import Detection, Era
+from seisdecluster.etas.footprints import FootprintRule
 from seisdecluster.etas.history import Events, History
+from seisdecluster.etas.incompleteness import Incompleteness
+from seisdecluster.etas.presets import with_slab
 from seisdecluster.etas.simulation import branching
 from seisdecluster.spatial.grid import Grid
 
 BOX, DAYS, COPIES = (10, 12, 44, 45.5), 100.0, 3000
 REGION, START = sd.Region.box(*BOX), np.datetime64("2020-01-01", "us")
 GRID = Grid.over(REGION, 0.5)
-# Before the period; one near an edge and one outside the region.
+# Before the period. The first has three early aftershocks, one is near an edge, one lies outside
+# the region, and the last still hides others when the period starts.
 PARENTS = Events(
-    np.array([-300.0, -9.0, -2.0]),
-    np.array([44.6, 45.45, 43.9]),
-    np.array([10.7, 11.2, 11.8]),
-    np.array([6.5, 5.0, 5.5]),
-    np.zeros(3, int),
+    np.array([-300.0, -299.5, -299.0, -298.0, -9.0, -2.0, -0.01]),
+    np.array([44.6, 44.9, 44.1, 44.5, 45.45, 43.9, 45.0]),
+    np.array([10.7, 10.3, 10.9, 11.2, 11.2, 11.8, 11.0]),
+    np.array([7.0, 3.0, 3.0, 3.0, 5.0, 5.5, 6.2]),
+    np.arange(7),
+    np.array([8.0, 9.0, np.nan, 10.0, 45.0, 120.0, 5.0]),
 )
+COUNT = len(PARENTS.days)
 
 
 def day(number):
     return add_days(START, float(number))[()]
 
 
-def history_with(days=(), latitude=(), longitude=()):
+def history_with(days=(), latitude=(), longitude=(), depth=np.nan):
     """The parents, and scored points too small to trigger anything."""
     return History(
         time=add_days(START, np.append(PARENTS.days, days)),
         latitude=np.append(PARENTS.latitude, latitude),
         longitude=np.append(PARENTS.longitude, longitude),
         magnitude=np.append(PARENTS.magnitude, np.full(len(days), -9.0)),
-        scored=np.arange(3 + len(days)) >= 3,
+        scored=np.arange(COUNT + len(days)) >= COUNT,
+        depth=np.append(PARENTS.depth, np.full(len(days), depth)),
         region=REGION,
         start=START,
         end=day(DAYS),
@@ -60,18 +67,33 @@ PLAIN = replace(
     end=day(DAYS),
 )
 SMOOTHED = SmoothedBackground.around(
-    history_with(), np.arange(2), np.array([1.0, 3.0]), np.array([15.0, 25.0]), False
+    history_with(), np.array([0, 4]), np.array([1.0, 3.0]), np.array([15.0, 25.0]), False
 )
 ERAS = Detection((Era(None, 0.3, 0.5), Era(day(20), 0.0), Era(day(40), 1.4)))
 FIELD = SmoothedBackground.around(
-    history_with(), np.array([1]), np.ones(1), np.array([20.0]), False
+    history_with(), np.array([4]), np.ones(1), np.array([20.0]), False
 )
 EPISODES = (
     Episode(day(10), day(60), 45.45, 11.2, 40.0, 3.0, 0.8, 0.4, FIELD),
     Episode(day(80), None, 45.45, 11.2, 40.0, 2.0, 0.5, 0.1, FIELD),
 )
 CHANGING = ChangingBackground.of(SMOOTHED, 0.5, EPISODES)
+LAYERED = with_slab(PLAIN, 60.0, 200.0).depths
+MISSING = Incompleteness(offset=3.0, width=0.2, spread=0.0, b=1.1, lowest_magnitude=2.495)
+GREAT = replace(
+    PLAIN.with_parameters(footprint_share=0.7, bend=0.2),
+    footprints=FootprintRule(5.0, 9.0, 7.0, 0.1),
+)
 MODELS = {
+    "footprints and a bend": GREAT,
+    "depth": replace(PLAIN, depths=LAYERED),
+    "missed events": replace(PLAIN, detection=Detection(after_large_events=MISSING)),
+    "everything": replace(
+        GREAT.with_parameters(tau_days=300.0),
+        background=CHANGING,
+        detection=replace(ERAS, after_large_events=MISSING),
+        depths=LAYERED,
+    ),
     "changing": replace(PLAIN, background=CHANGING),
     "changing, in eras": replace(PLAIN, background=CHANGING, detection=ERAS),
     "uniform": PLAIN,
@@ -96,17 +118,22 @@ def first_generation(model):
     count = rng.poisson(COPIES * branching.mean_background(model, START, DAYS).sum())
     background = branching.sample_background(rng, model, START, DAYS, np.zeros(count, int))
     counts = rng.poisson(COPIES * branching.mean_candidates(model, PARENTS, DAYS))
-    proposing = PARENTS.take(np.repeat(np.arange(3), counts))
-    return Events.joined(
-        [background, branching.sample_children(rng, model, proposing, START, DAYS)]
-    )
+    rows = np.repeat(np.arange(COUNT), counts)
+    footprints = model.triggering.footprints_of(history_with())
+    observed = footprints and (footprints, rows)
+    children = branching.sample_children(rng, model, PARENTS.take(rows), START, DAYS, observed)
+    return Events.joined([background, children])
+
+
+def recorded(model, events):
+    if not (law := model.detection.after_large_events):
+        return events
+    mc = model.detection.completeness(history_with()).at(events.days)
+    return events.take(law.sample(np.random.default_rng(1), events.magnitude, mc))
 
 
 def test_the_expected_count_is_the_quadrature_of_the_rates(model):
-    nodes, weights = np.polynomial.legendre.leggauss(5)
-    edges = np.array([0, 4, 10, 20, 40, 60, 80, 100])
-    half = np.diff(edges)[:, None] / 2
-    days, by_day = (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
+    days = np.array([0.003, 0.2, 2.0, 9.0, 15.0, 30.0, 50.0, 70.0, 90.0])
 
     def in_region(when):
         def rate(latitude, longitude):
@@ -119,18 +146,42 @@ def test_the_expected_count_is_the_quadrature_of_the_rates(model):
     per_day = np.array([in_region(when) for when in days])
     points = history_with(days, np.full(len(days), 45.0), np.full(len(days), 11.0))
     np.testing.assert_allclose(intensity.temporal_intensity(model, points).per_day, per_day, 2e-3)
-    assert expected_count(model) == pytest.approx(per_day @ by_day, rel=2e-3)
+    # What is missed changes in many small steps, which need a finer rule.
+    days = np.geomspace(1e-7, DAYS - 1e-7, 30_000)
+    points = history_with(days, np.full(len(days), 45.0), np.full(len(days), 11.0))
+    per_day = intensity.temporal_intensity(model, points).per_day
+    assert expected_count(model) == pytest.approx(np.trapezoid(per_day, days), rel=1e-3)
 
 
 def test_the_expected_count_is_the_sum_of_the_eras_and_of_the_cells(model):
-    edges = model.detection.edges(START, DAYS)
+    edges, missed = model.detection.edges(START, DAYS), model.detection.missed(history_with())
+    lost = missed.integrals(lambda days: model.background.in_time(START, days)[1], edges)
     by_era = intensity.Intensity(
         model.detection.fractions,
-        model.background.expected_counts(START, edges),
-        model.triggering.expected_counts(history_with(), edges)[0],
+        model.background.expected_counts(START, edges) - lost,
+        model.triggering.expected_counts(history_with(), edges, missed)[0],
     )
-    cells = intensity.expected_by_cell(model, GRID, PARENTS, START, DAYS)
-    assert [by_era.recorded.sum(), cells.sum()] == pytest.approx([expected_count(model)] * 2, 1e-3)
+    assert by_era.recorded.sum() == pytest.approx(expected_count(model), 1e-3)
+    # The cells hold the events that large ones hide too.
+    unhidden = replace(model, detection=Detection(model.detection.eras))
+    cells = intensity.expected_by_cell(model, GRID, history_with(), DAYS)
+    assert cells.sum() == pytest.approx(expected_count(unhidden), 1e-3)
+
+
+def test_depths_share_out_the_triggered_rate_as_samples_do():
+    model, counts = MODELS["depth"], []
+    parents = PARENTS.take(np.full(20_000, 4))
+    children = branching.sample_children(np.random.default_rng(0), model, parents, START, DAYS)
+    for depth in (20.0, 60.0, 100.0, 200.0, 400.0):
+        points = history_with([1.0], [45.4], [11.2], depth)
+        pair = np.array([COUNT]), np.array([4])
+        ratio = model.triggering.link_rates(points, *pair) / PLAIN.triggering.link_rates(
+            points, *pair
+        )
+        counts.append((ratio * LAYERED.layering(points).share[COUNT]).item())
+    found = np.histogram(children.depth, [0, 40, 80, 150, 300, 700])[0] / len(children.depth)
+    assert sum(counts) == pytest.approx(1)
+    np.testing.assert_allclose(found, counts, atol=2e-3)
 
 
 def test_the_long_term_map_is_that_of_the_whole_period(model):
@@ -141,9 +192,9 @@ def test_the_long_term_map_is_that_of_the_whole_period(model):
 def test_samples_fill_the_cells_and_the_days_as_expected(model):
     events = first_generation(model)
     found = GRID.count(events.latitude, events.longitude)
-    expected = COPIES * intensity.expected_by_cell(model, GRID, PARENTS, START, DAYS)
+    expected = COPIES * intensity.expected_by_cell(model, GRID, history_with(), DAYS)
     assert np.abs((found - expected) / np.sqrt(expected)).max() < 4
-    days = np.arange(10.0, 100, 10)
+    events, days = recorded(model, events), np.append([0.03, 1.0], np.arange(10.0, 80, 10))
     points = history_with(days, np.full(9, 45.0), np.full(9, 11.0))
     so_far = COPIES * intensity.temporal_intensity(model, points).transformed_time
     assert (np.abs(np.searchsorted(np.sort(events.days), days) - so_far) < 4 * so_far**0.5).all()
@@ -158,9 +209,9 @@ def test_sampled_magnitudes_start_at_the_completeness_of_their_time(model):
 
 def test_a_stored_model_is_the_same_model(model, tmp_path):
     sd.save_model(model, tmp_path / "model.json")
-    points = history_with([5, 30, 70], [44.5, 45.0, 45.4], [10.5, 11.0, 11.3])
+    points = history_with([5, 30, 70], [44.5, 45.0, 45.4], [10.5, 11.0, 11.3], 50.0)
     found, expected = (
-        intensity.conditional_intensity(each, points, np.arange(3, 6))
+        intensity.conditional_intensity(each, points, COUNT + np.arange(3))
         for each in (sd.load_model(tmp_path / "model.json"), model)
     )
     np.testing.assert_array_equal(found, expected)

@@ -115,6 +115,7 @@ def test_a_model_of_version_1_loses_nothing_when_saved_again(tmp_path):
     assert (old.pop("format_version"), new["format_version"]) == (1, 2)
     assert new["branching_ratio"] == pytest.approx(old.pop("branching_ratio"))
     del old["seisdecluster_version"]
+    old["parameters"] |= {"bend": 0, "footprint_share": 0}
     assert old.items() <= new.items()
 
 

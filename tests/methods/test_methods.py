@@ -80,6 +80,7 @@ def test_aftershocks_are_found_at_negative_unbinned_magnitudes(small, options):
         magnitude=small.magnitude - 3 + np.random.default_rng(0).uniform(0, 0.01, len(small)),
         latitude=35 + (small.latitude - 35) / 16,
         longitude=-117 + (small.longitude + 117) / 16,
+        depth=small.depth / 16,
     )
     found = sd.decluster(events, **options).events
     assert found.status.eq("used").all() and found.magnitude.min() < 0

@@ -41,7 +41,7 @@ def history_of(events):
 
 
 def search_of(history, parameters, **options):
-    sources = Triggering(parameters).sources(history)
+    sources = Triggering(parameters).pairs(history).sources(parameters.peak_rate(history.magnitude))
     return Search(sources, Targets.of(history.days, history.vectors, sources), **options)
 
 
@@ -105,8 +105,8 @@ def test_weights_count_the_pairs_that_they_stand_for(history):
 
 def test_shortlists_hold_for_other_parameters(history):
     rows, background = np.arange(len(history)), np.full(len(history), 1e-6)
-    lists = Triggering(BASE).shortlists(history, rows, background)
-    assert len(lists.columns) < 100 * len(history)
+    lists = Triggering(BASE).pairs(history).shortlists(rows, background)
+    assert len(lists[0].columns) < 100 * len(history)
     other = replace(BASE, alpha=0.9, p=1.15, q=1.55)
     found, gradients = Triggering(other).rates_at_events(history, rows, lists)
     exact = reference.rate_matrix(history, other).sum(axis=1)

@@ -45,7 +45,7 @@ def test_the_default_threshold_is_near_the_best_one(alpha, per_day, faulted):
 @pytest.mark.parametrize("proximity", ["ratio", "paper"])
 def test_links_and_probabilities_match_float64(catalog, proximity):
     events = catalog.head(700)
-    found = sd.decluster(events, background="uniform", proximity=proximity)
+    found = sd.decluster(events, background="uniform", proximity=proximity, etas="classic")
     P, labels = found.model.parameters, found.events
     g, mu = reference.rate_matrix(events, P), P.background_per_day / found.model.region.area_km2
     strength = g / mu

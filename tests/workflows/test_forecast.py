@@ -21,6 +21,8 @@ from seisdecluster.etas.background import UniformBackground
 from seisdecluster.etas.history import Events
 from seisdecluster.etas.simulation.branching import mean_candidates
 from seisdecluster.etas.simulation.continuations import Batch, Simulator
+from seisdecluster.etas.simulation.outlook import Outlook
+from seisdecluster.numerics.steps import Steps
 from seisdecluster.spatial.grid import Grid
 
 PRESET = sd.southern_california()
@@ -91,10 +93,15 @@ def test_the_90_percent_intervals_cover_simulated_truth(catalog):
         "thresholds": np.array([2.5]),
         "max_events": 2000,
         "min_magnitude": 9,
+        "cascade_model": PRESET,
+        "footprints": None,
+        "completeness": Steps.constant(-np.inf),
+        "outlook": Outlook(),
     }
     grid, ranks = Grid.over(PRESET.region, 5.0), []
     for start in range(10, 1500, 10):
-        observed = Events(days - start, *columns, np.zeros(len(days), int)).take(days <= start)
+        events = Events(days - start, *columns, np.zeros(len(days), int), catalog.depth.to_numpy())
+        observed = events.take(days <= start)
         candidates = mean_candidates(PRESET, observed, 10)
         simulator = Simulator(
             model=PRESET, observed=observed, candidates=candidates, days=10, grid=grid, **limits

@@ -215,11 +215,12 @@ def test_wrong_standard_errors_fail_a_quick_validation(monkeypatch, factor, expe
         return replace(design.choose_plan(True, None), **sizes)
 
     def scaled(fit, reporter):
-        return {name: factor * error for name, error in standard_errors(fit, reporter).items()}
+        errors, correlations = true_errors(fit, reporter)
+        return {name: factor * error for name, error in errors.items()}, correlations
 
-    standard_errors = Fit.standard_errors
+    true_errors = Fit.errors
     monkeypatch.setattr(api, "choose_plan", quick_ensemble)
-    monkeypatch.setattr(Fit, "standard_errors", scaled)
+    monkeypatch.setattr(Fit, "errors", scaled)
     assert f"errors over standard errors, {expected}" in failures(sd.validate())
 
 

@@ -250,9 +250,7 @@ class Fit:
         return self.depths.separates
 
     def _footprint_rule(self) -> FootprintRule:
-        return FootprintRule.suited(
-            self._history.mc, self.parameters.d0_km, self._history.magnitude
-        )
+        return FootprintRule.suited(self.parameters, self._history.magnitude)
 
     def _best_share(self) -> float:
         """The rates are linear in `footprint_share`, so the gradient gives them at any."""

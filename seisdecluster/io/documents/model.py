@@ -30,7 +30,13 @@ from seisdecluster.version import __version__
 
 _REMEDY = "a model.json written by `seisdecluster fit` or `seisdecluster run`"
 # Keys that are written for the reader, and are no part of the model.
-_DERIVED = ("format_version", "seisdecluster_version", "branching_ratio", "rises")
+_DERIVED = (
+    "format_version",
+    "seisdecluster_version",
+    "branching_ratio",
+    "rises",
+    "depth_separates",
+)
 
 
 def _to_version_2(document: Document) -> Document:
@@ -87,6 +93,7 @@ def describe_model(model: Model) -> dict[str, Any]:
         "m_max": model.m_max,
         "fallback": model.fallback,
         "detection": stored_part(model.detection),
+        "depth_separates": bool(model.depths and model.depths.separates),
         "sequence_prior": stored_part(model.sequence_prior),
         "rises": describe_episodes(model.background),
     }

@@ -39,6 +39,8 @@ Magnitude = Annotated[float, Field(ge=-10, le=20)]
 class _FootprintRule(Stored):
     least_magnitude: Magnitude
     least_bandwidth_km: float = Field(ge=1e-6, le=1e4)
+    zone_km: float = Field(ge=1e-6, le=1e9)
+    growth: float = Field(ge=0, le=1.5)
 
 
 class _Depths(Stored):

@@ -24,7 +24,9 @@ class Footprint(NamedTuple):
     level: float
 
 
-def find_footprint(events: pd.DataFrame, mainshock: pd.Series, model: Model | None) -> Footprint | None:
+def find_footprint(
+    events: pd.DataFrame, mainshock: pd.Series, model: Model | None
+) -> Footprint | None:
     """From the events that a run's model saw, in time order. None if the mainshock has none."""
     rule, magnitude = model.footprints if model else None, np.array(mainshock["magnitude"])
     if not (model and rule and model.parameters.footprint_share and rule.holds(magnitude)):

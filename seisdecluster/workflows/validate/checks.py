@@ -12,10 +12,12 @@ from scipy.stats import binom, chi2
 from seisdecluster.workflows.validate import ensemble, paper_etas
 from seisdecluster.workflows.validate.design import Plan
 from seisdecluster.workflows.validate.recovery import BLIND, CONTROL, EXPONENTS
+from seisdecluster.workflows.validate.regimes import GREAT, SLAB
 
 NEAR_BEST = 0.93
 SHARE_OF_CEILING = 0.96
 GREATEST_BIAS = 0.05
+LEAST_J1_OVER_SLAB = 0.86
 LEAST_COVERAGE = 0.85
 # Below this, no known cause excuses the intervals.
 COVERAGE_FLOOR = 0.6
@@ -79,6 +81,18 @@ def check_ensemble(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
         shares = scores["j1", ensemble.DEFAULT] / scores["j1", ensemble.CEILING]
         bound = SHARE_OF_CEILING - _allowance(shares, plan, _MOST_ALLOWED_IN_SHARE)
         yield Check("J1 over the ceiling's", shares.mean(), ">=", bound)
+
+
+def check_great_earthquakes(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
+    """Long ruptures and missed events leave productivity's slope, and a slab is told apart."""
+    default = rows[rows["method"] == ensemble.DEFAULT].set_index("regime")
+    if GREAT in default.index:
+        errors = default.loc[[GREAT], "slope_error"]
+        bound = GREATEST_BIAS + plan.small_sample * _MOST_ALLOWED_IN_BIAS
+        yield Check(f"size of the bias in the slope, {GREAT}", abs(errors.mean()), "<", bound)
+    if SLAB in default.index:
+        bound = LEAST_J1_OVER_SLAB - plan.small_sample * _MOST_ALLOWED_IN_SHARE
+        yield Check(f"J1, {SLAB}", default.loc[[SLAB], "j1"].mean(), ">=", bound)
 
 
 def check_recovery(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:

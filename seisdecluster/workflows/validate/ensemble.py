@@ -72,6 +72,8 @@ def run_catalog(job: CatalogJob) -> CatalogOutcome:
         scores[name] = _score_result(events, result)
 
     catalog = {"regime": regime.name, "number": job.number, "events": len(events)}
+    slope = fitted.parameters.alpha + fitted.parameters.bend
+    catalog |= {"slope_error": slope - truth.parameters.alpha - truth.parameters.bend}
     estimates = []
     if regime.tests_recovery:
         control = blind.fit(truth.background, **regime.fit_options)
