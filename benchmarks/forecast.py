@@ -1,8 +1,8 @@
-"""The figures in docs/forecasting.md: real sequences, calibration and the held-out score.
+"""The figures in docs/forecasting.md: Ridgecrest, calibration and held-out scores.
 
 python benchmarks/forecast.py DATA [PART...] [--figure FILE.png]
 
-DATA holds socal_1981_2022.csv and san_jacinto_2008_2017.csv. `run.py forecast` takes the time.
+DATA holds the catalogs named in HELD_OUT. `run.py forecast` takes the time.
 """
 
 import argparse
@@ -18,15 +18,20 @@ import seisdecluster as sd
 from seisdecluster.plots import palette, style
 
 REGION, MC, WEEK = (-121, -114, 32, 37), 3.0, pd.Timedelta(days=7)
-FITS = {"as fitted": {}, "alpha = 1": {"alpha": 1.0}}
-# By the day of the mainshock. Each model ends two days before that day.
-SEQUENCES = {
-    "Landers": "1992-06-28",
-    "Northridge": "1994-01-17",
-    "Hector Mine": "1999-10-16",
-    "El Mayor-Cucapah": "2010-04-04",
-    "Ridgecrest": "2019-07-06",
-}
+FITS = {"default": "auto", "classic": "classic"}
+RIDGECREST = "2019-07-06"  # Each model ends two days before that day.
+# The file, what to select, and the years at which the fit starts, the score starts, and it ends.
+HELD_OUT = [
+    ("socal_1981_2022.csv", {"mc": MC, "region": REGION}, "1985", "2014", "2022"),
+    ("japan_1990_2019.csv", {"mc": 4.6}, "1992", "2011", "2020"),
+    (
+        "san_jacinto_2008_2017.csv",
+        {"mc": 1.0, "region": (-117, -116, 33, 34)},
+        "2009",
+        "2016",
+        "2018",
+    ),
+]
 
 
 def southern_california(data):
@@ -38,7 +43,7 @@ def mainshock_and_models(events, day):
     day = pd.Timestamp(day)
     mainshock = events.loc[events.magnitude[events.time.dt.floor("D") == day].idxmax()]
     limits = {"mc": MC, "region": REGION, "end": day - pd.Timedelta(days=2)}
-    return mainshock, {name: sd.fit(events, fixed=fixed, **limits) for name, fixed in FITS.items()}
+    return mainshock, {name: sd.fit(events, etas=etas, **limits) for name, etas in FITS.items()}
 
 
 def week_after(events, start):
@@ -46,13 +51,13 @@ def week_after(events, start):
 
 
 def interval(row):
-    return f"{row.expected:.4g} ({row.low_90:.0f} to {row.high_90:.0f})"
+    return f"{row.expected:.4g} (median {row[2]:.0f}; {row.low_90:.0f} to {row.high_90:.0f})"
 
 
 def ridgecrest(arguments):
     """The week after the M7.1, by magnitude."""
     events = southern_california(arguments.data)
-    mainshock, models = mainshock_and_models(events, SEQUENCES["Ridgecrest"])
+    mainshock, models = mainshock_and_models(events, RIDGECREST)
     observed, forecasts = week_after(events, mainshock.time), {}
     for name, model in models.items():
         options = {"model": model, "start": mainshock.time, "days": 7, "threads": 1}
@@ -63,13 +68,15 @@ def ridgecrest(arguments):
             f"{model.parameters.alpha:.2f}, branching ratio {model.branching_ratio:.2f}, "
             f"{made.summary['capped_simulations']} capped"
         )
-        for row in made.counts.itertuples():
+        for row, true in zip(
+            made.recorded_counts.itertuples(False), made.counts.itertuples(False), strict=True
+        ):
             seen = (observed.magnitude >= row.magnitude).sum()
-            print(f"  M >= {row.magnitude}: {interval(row)}, {row.probability:.1%}; saw {seen}")
-        sizes = made.catalogs.groupby("catalog_id").size()
-        print(f"  {(sizes >= len(observed)).sum()} simulations had as many as were observed")
+            print(f"  M >= {row.magnitude}: saw {seen}; recorded {interval(row)}")
+            print(f"    true {interval(true)}, at least one {true.probability:.1%}")
         later = mainshock.time + pd.Timedelta(days=1)
-        row = sd.forecast(events, **options | {"start": later, "simulations": 2000}).counts.iloc[0]
+        again = sd.forecast(events, **options | {"start": later, "simulations": 2000})
+        row = next(again.recorded_counts.itertuples(False))
         print(f"  issued a day later: {interval(row)}; saw {len(week_after(events, later))}")
     if arguments.figure:
         draw(forecasts, observed, mainshock.time, arguments.figure)
@@ -85,7 +92,7 @@ def forecast(bench):
 
 def _simulate_weeks(data, fit):
     events = southern_california(Path(data))
-    mainshock, models = mainshock_and_models(events, SEQUENCES["Ridgecrest"])
+    mainshock, models = mainshock_and_models(events, RIDGECREST)
     options = {"start": mainshock.time, "days": 7, "min_magnitude": MC, "threads": 1}
     simulate = partial(sd.forecast, events, model=models[fit], **options)
     simulate(simulations=1)  # Loads the compiled code.
@@ -100,9 +107,9 @@ def draw(forecasts, observed, start, path):
         return np.append(0, (times - start) / pd.Timedelta(days=1))
 
     for (name, made), color in zip(forecasts.items(), (palette.BLUE, palette.ORANGE), strict=True):
-        x = days(made.cumulative.time)
+        x = days(made.recorded_cumulative.time)
         median, *limits = (
-            np.append(0, made.cumulative[k]) for k in ("median", "low_90", "high_90")
+            np.append(0, made.recorded_cumulative[k]) for k in ("median", "low_90", "high_90")
         )
         axes.plot(x, median, color=color, label=f"{name}: median and 90 % interval")
         axes.fill_between(x, *limits, color=color, alpha=0.25, linewidth=0)
@@ -110,22 +117,9 @@ def draw(forecasts, observed, start, path):
         days(observed.time), np.arange(len(observed) + 1), color=palette.INK, label="observed"
     )
     labels = {"xlabel": "days after the M7.1", "ylabel": r"events of M $\geq$ 3 so far"}
-    style.tidy(
-        axes, "Ridgecrest, July 2019", xlim=(0, 7), ylim=(0, 1.35 * axes.get_ylim()[1]), **labels
-    )
-    axes.legend(frameon=False, loc="upper left")
+    style.tidy(axes, "Ridgecrest, July 2019", xlim=(0, 7), yscale="log", ylim=(3, 8000), **labels)
+    axes.legend(frameon=False, loc="lower right")
     style.save_figure(figure, path)
-
-
-def sequences(arguments):
-    """The same week after the four earlier mainshocks above M6.5 that have ten years of catalog."""
-    events = southern_california(arguments.data)
-    for name, day in list(SEQUENCES.items())[:-1]:
-        mainshock, models = mainshock_and_models(events, day)
-        options = {"start": mainshock.time, "days": 7, "simulations": 1000}
-        rows = [sd.forecast(events, model=m, **options).counts.iloc[0] for m in models.values()]
-        seen = len(week_after(events, mainshock.time))
-        print(f"{name} M{mainshock.magnitude}: saw {seen}; {'; '.join(map(interval, rows))}")
 
 
 def coverage(_):
@@ -146,17 +140,22 @@ def coverage(_):
 
 
 def held_out(arguments):
-    """San Jacinto: fitted to 2009-2015 with the default smoothing, and scored on 2016-2017."""
-    events = sd.read_catalog(arguments.data / "san_jacinto_2008_2017.csv")
-    model = sd.fit(events, mc=1.0, region=(-117, -116, 33, 34), start="2009", end="2016")
-    scores = sd.score(events, model=model, start="2016", end="2018")
-    for name, part in (("ETAS", scores), ("Poisson", scores["poisson"])):
-        values = (f"{key} {part[key]:.3f}" for key in ("log_likelihood", "temporal", "spatial"))
-        print(f"{name}, {scores['n_events']:,} events: {', '.join(values)}")
+    """The log-likelihood per event of the years after each fit."""
+    for file, options, first, middle, last in HELD_OUT:
+        events = sd.read_catalog(arguments.data / file)
+        for name, etas in FITS.items():
+            model = sd.fit(events, start=first, end=middle, etas=etas, **options)
+            scores = sd.score(events, model=model, start=middle, end=last)
+            print(f"{file}, {name}, {scores['n_events']:,} events: {_parts(scores)}")
+        print(f"  Poisson: {_parts(scores['poisson'])}")
+
+
+def _parts(scores):
+    return ", ".join(f"{k} {scores[k]:.3f}" for k in ("log_likelihood", "temporal", "spatial"))
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (ridgecrest, sequences, coverage, held_out)}
+    parts = {part.__name__: part for part in (ridgecrest, coverage, held_out)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all")

@@ -99,12 +99,18 @@ def replay(name, data, folder):
 
 
 def summary(cases):
-    """The typical factor is 10 to the mean absolute log10 of the median over the count."""
+    """The typical factor is 10 to the mean absolute log10 of the median over the count.
+
+    Its floor is what Poisson's scatter alone would leave, were each count known to be the mean.
+    """
+    means = cases.seen.clip(0.5).to_numpy()
+    by_chance = np.random.default_rng(0).poisson(means, (1000, len(means))).clip(0.5) / means
     errors = np.log10(cases["median"].clip(0.5) / cases.seen.clip(0.5))
     return pd.Series(
         {
             "cases": len(cases),
             "factor": 10 ** errors.abs().mean(),
+            "floor": 10 ** np.abs(np.log10(by_chance)).mean(),
             "bias": 10 ** errors.mean(),
             "held %": 100 * cases.seen.between(cases.low, cases.high).mean(),
         }

@@ -15,6 +15,7 @@ from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.fitting.bounds import generic_parameters
 from seisdecluster.etas.fitting.diagnostics import fit_warnings
 from seisdecluster.etas.fitting.estimator import Fit
+from seisdecluster.etas.fitting.extensions import ExtendedFit
 from seisdecluster.etas.fitting.sequence_prior import fit_sequence_prior
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model, Status
@@ -44,7 +45,8 @@ def fit_model(
     resolution = (
         estimate_resolution_km(history.latitude, history.longitude) if fittable else FINEST_KM
     )
-    fit = Fit(history, replace(initial, **settings.fixed), settings, resolution, shape)
+    kind = Fit if settings.etas == "classic" else ExtendedFit
+    fit = kind(history, replace(initial, **settings.fixed), settings, resolution, shape)
 
     errors: dict[str, float] = {}
     correlations: dict[str, dict[str, float]] = {}
