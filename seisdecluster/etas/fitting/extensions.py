@@ -20,7 +20,7 @@ from seisdecluster.etas.parameters import FITTED
 # The gain in log-likelihood that a further part must bring; chance gives it once in 400.
 _TELLING_GAIN = 4.0
 # A few sequences can ask for any bend, which would be absurd at magnitudes beyond theirs.
-_STEEPEST_SLOPE = 1.2
+_STEEPEST_SLOPE, _MOST_GIVEN_WAY = 1.2, 0.5
 _SHARES_TRIED = np.linspace(0, 0.8, 9)
 
 
@@ -57,7 +57,15 @@ class ExtendedFit(Fit):
 
     def _add_bend(self) -> bool:
         room = _STEEPEST_SLOPE - self.parameters.alpha
-        return "bend" not in self._settings.fixed and room > 0 and self._free("bend", 0.0, room)
+        if "bend" in self._settings.fixed or room <= 0:
+            return False
+        # As the bend grows, alpha gives way, which leaves it more room.
+        others, information = self.space.interior(self.position), self.evaluation().information
+        moves = np.zeros(len(FITTED))
+        coupling = information[np.ix_(others, others)], information[others, FITTED.index("bend")]
+        moves[others] = np.linalg.lstsq(*coupling)[0]
+        given_way = float(np.clip(moves[FITTED.index("alpha")], 0, _MOST_GIVEN_WAY))
+        return self._free("bend", 0.0, room / (1 - given_way))
 
     def _add_depths(self) -> bool:
         """Say whether depth separates the events."""
