@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+import reference
 from figure_checks import dots, drawn_texts, overlaps
 from hypothesis import given
 from hypothesis import strategies as st
@@ -189,3 +190,19 @@ def test_bad_input_is_explained_and_writes_nothing(run, monkeypatch, arguments, 
 def test_delays_are_told_in_a_fitting_unit():
     texts = [delay_text(days) for days in (0, 30 / 86_400, 0.125, -2.34, 7305)]
     assert texts == ["0", "+30 s", "+3 h", "\N{MINUS SIGN}2.3 d", "+20 yr"]
+
+
+def test_a_sequence_with_more_trees_of_small_foreshocks_than_rows_is_drawn(tmp_path):
+    # The stored run is edited, so that each small event heads a tree within the cluster.
+    rows = [(0, 34.0, -117.0, 6.5)]
+    for k in range(1, 41):
+        place = 34.0 + 0.02 * k, -117.0
+        rows += [(k, *place, 2.0), (k + 1e-4, *place, 2.6)]
+    model = sd.southern_california().with_parameters(background_per_day=1e-4)
+    sd.run(reference.events_at(*rows), tmp_path / "run", model=model, mc=2.5, plots=False)
+    table = pd.read_csv(tmp_path / "run/events.csv", dtype=str)
+    table.loc[table.status == "below_mc", "parent_id"] = None
+    table.to_csv(tmp_path / "run/events.csv", index=False)
+    found = sd.sequence(tmp_path / "run", "e0", tmp_path / "drawn")
+    assert (found.parent < 0).sum() > 30
+    assert (tmp_path / "drawn/family_tree.png").stat().st_size > 10_000

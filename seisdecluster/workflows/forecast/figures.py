@@ -43,7 +43,7 @@ def plot_forecast_counts(forecast: Forecast) -> Figure:
         xlabel="days since the start",
         ylabel=f"events of M $\\geq$ {counts['magnitude'][0]:g} so far",
         xlim=(0, summary["days"]),
-        ylim=(0, max(in_time.get_ylim()[1], 1)),
+        ylim=(0, max(1.3 * in_time.get_ylim()[1], 1)),
     )
     in_time.legend(loc="upper left", frameon=False)
 

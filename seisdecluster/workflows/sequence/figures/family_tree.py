@@ -99,7 +99,8 @@ def _columns(sequence: Sequence, rows: list[int], ancestor: Ints) -> dict[str, l
     shown, parents = events.iloc[rows], events.iloc[parent]
     vectors = (unit_vectors(each["latitude"], each["longitude"]) for each in (shown, parents))
     km = np.where(parent < 0, np.nan, distance_km(*vectors))
-    hidden = np.bincount(np.delete(ancestor, rows), minlength=len(events))[rows]
+    # A tree of foreshocks below mc may have no shown event at all.
+    hidden = np.bincount(np.delete(ancestor, rows) + 1, minlength=len(events) + 1)[1:][rows]
     columns = {
         "event": [style.plain(name, 30) for name in shown["event_id"]],
         "M": [f"{magnitude:.1f}" for magnitude in shown["magnitude"]],
