@@ -32,10 +32,12 @@ class Aftermath(NamedTuple):
         own = model.triggering.link_rates(history, later, np.repeat(mainshock, len(later)))
         weighted = Steps(missed.days, (1 - missed.values) ** 2).between(history.days[row], last_day)
         in_time = weighted_integral(history.days[mainshock], weighted, model.parameters)[0]
+        key = model.parameters, model.footprints
+        inside = history.derived(key, lambda: model.triggering.fraction_inside(history)[0].copy())
         expected = (
             model.detection.fraction_at(history.time[mainshock])
             * model.parameters.productivity(history.magnitude[mainshock])
-            * model.triggering.fraction_inside(history)[0, mainshock]
+            * inside[mainshock]
             * in_time
         )
         # The sum of all rates may be a sampled one, and so fall just short of a single term.
