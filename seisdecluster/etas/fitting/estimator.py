@@ -35,7 +35,7 @@ _CONVERGED_GAIN = 0.002
 _CONVERGED_SHIFT = 1e-3
 # Bandwidths jump as events cross p = 0.5, and so do eras. Both are frozen near the fit's end.
 _SETTLED_SHIFT = 0.01
-_MOST_BANDWIDTH_STEPS, _STEPS_AFTER_EXTENDING = 12, 3
+_MOST_BANDWIDTH_STEPS = 12
 _NEAR_GAIN = 5.0
 _MOST_SCANS = 3
 _LEAST_RISE_IN_RESOLUTIONS = 2.0
@@ -126,8 +126,9 @@ class Fit:
         """Move to the maximum, and say whether it was reached."""
         optimizer, holds_p = self._optimizer(holds_p=False), False
         settled, settle_by, done = False, _MOST_BANDWIDTH_STEPS, 0.0
+        background_waits = False  # A new part moves the parameters far, and the background little.
         for number in range(1, _MOST_STEPS + 1):
-            shift = self._refit_background(settled)
+            shift = math.inf if background_waits else self._refit_background(settled)
             # Given the chance, a slow decay would explain a changing rate as triggering. So the
             # eras are sought first, and p waits for them and for any rises.
             fractions = self._fractions()
@@ -136,6 +137,7 @@ class Fit:
                 continue
             here = self.evaluation()
             step, gain = optimizer.propose(self.position, here)
+            background_waits &= gain >= _NEAR_GAIN
             if self._shortlists_are_stale(near_end=gain < _NEAR_GAIN and not holds_p):
                 self._make_shortlists()
                 self._triggered = self._trigger(self.position)
@@ -150,7 +152,7 @@ class Fit:
             is_done = gain < _CONVERGED_GAIN and shift < _CONVERGED_SHIFT
             if (is_done or (settled and gain < _NEAR_GAIN)) and self._extend():
                 optimizer, settled = self._optimizer(holds_p=False), False
-                settle_by = number + _STEPS_AFTER_EXTENDING
+                background_waits, settle_by = True, number + _MOST_BANDWIDTH_STEPS
                 continue
             if is_done:
                 return True

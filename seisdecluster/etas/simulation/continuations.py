@@ -142,7 +142,9 @@ class _Cascade:
         simulator = self._simulator
         if not (law := simulator.model.detection.after_large_events):
             return events
-        self._large = large = Events.joined([self._large, events.take(law.hides(events.magnitude))])
+        goes_on = np.bincount(events.tag, minlength=len(self.capped)) > 0
+        earlier = self._large.take(goes_on[self._large.tag])
+        self._large = large = Events.joined([earlier, events.take(law.hides(events.magnitude))])
         # The simulations are laid end to end, too far apart to hide each other's events.
         apart = simulator.days + 2 * LONGEST_DAYS
         simulated = law.steps(large.days + apart * large.tag, large.magnitude)
