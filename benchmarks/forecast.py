@@ -51,7 +51,7 @@ def week_after(events, start):
 
 
 def interval(row):
-    return f"{row.expected:.4g} (median {row[2]:.0f}; {row.low_90:.0f} to {row.high_90:.0f})"
+    return f"{row.expected:.4g} (median {row.median:.0f}; {row.low_90:.0f} to {row.high_90:.0f})"
 
 
 def ridgecrest(arguments):

@@ -151,3 +151,29 @@ def test_agency_files_are_read_and_declustered(shared, name, options):
 def test_streamed_quakeml_matches_obspy_event_by_event(shared):
     path = shared / "formats/quakeml_sed_mixed_types.xml"
     pd.testing.assert_frame_equal(sd.read_catalog(path), sd.read_catalog(obspy.read_events(path)))
+
+
+@pytest.mark.parametrize(
+    ("file", "mc", "years"),
+    [
+        ("socal_1981_2022.csv", 3.0, ("1985", "2014", "2022")),
+        ("japan_1990_2019.csv", 4.6, ("1992", "2011", "2020")),
+    ],
+)
+def test_the_default_foresees_later_years_better_than_the_classic_model(shared, file, mc, years):
+    events, (first, middle, last) = sd.read_catalog(shared / "catalogs" / file), years
+    default, classic = (
+        sd.score(events, model=model, start=middle, end=last)["log_likelihood"]
+        for etas in ("auto", "classic")
+        for model in [sd.fit(events, mc=mc, start=first, end=middle, etas=etas)]
+    )
+    assert default > classic + 0.05
+
+
+def test_the_week_after_ridgecrest_lies_within_its_interval(shared):
+    events = sd.read_catalog(shared / "catalogs/socal_1981_2022.csv")
+    model = sd.fit(events, mc=3, end="2019-07-04")
+    week = sd.forecast(events, model=model, start="2019-07-06T03:19:52.34", days=7, simulations=300)
+    recorded = week.recorded_counts.iloc[0]
+    assert recorded.low_90 < 742 < recorded.high_90
+    assert 742 / 2 < recorded["median"] < week.counts["median"][0]
