@@ -21,7 +21,7 @@ from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import conditional_intensity
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.omori_utsu import omori_integral, weighted_integral
-from seisdecluster.etas.parameters import LN10, LOG_SCALED
+from seisdecluster.etas.parameters import FITTED, LN10, LOG_SCALED
 from seisdecluster.etas.sequence_prior import WEEK_DAYS, Zones, recorded_share
 from seisdecluster.etas.simulation.branching import mean_background, mean_candidates
 from seisdecluster.numerics.steps import Steps
@@ -174,7 +174,7 @@ def _parameter_error(
     model: Model, history: History, days: float, sequences: tuple[Sequence, ...]
 ) -> float:
     """The standard error of the logarithm of the expected count, by the delta method."""
-    names = [name for name in model.standard_errors if name != "b"]
+    names = [n for n in FITTED if n in model.standard_errors and getattr(model.parameters, n)]
     events, rows = history.events, [sequence.row for sequence in sequences]
     factors = Outlook(sequences).mean_factors(len(history))
     own = float(factors[rows] @ mean_candidates(model, events.take(np.array(rows, int)), days))

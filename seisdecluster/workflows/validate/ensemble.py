@@ -73,14 +73,15 @@ def run_catalog(job: CatalogJob) -> CatalogOutcome:
 
     catalog = {"regime": regime.name, "number": job.number, "events": len(events)}
     slope = fitted.parameters.alpha + fitted.parameters.bend
-    catalog |= {"slope_error": slope - truth.parameters.alpha - truth.parameters.bend}
+    slope_error = slope - truth.parameters.alpha - truth.parameters.bend
+    drawn = catalog | {"redrawn": redrawn, "slope_error": slope_error}
     estimates = []
     if regime.tests_recovery:
         control = blind.fit(truth.background, **regime.fit_options)
         for fit, model in ((BLIND, fitted), (CONTROL, control)):
             estimates += [{"fit": fit, **row} for row in recovered_parameters(model, truth)]
     return CatalogOutcome(
-        [{**catalog, "redrawn": redrawn, "method": k, **v._asdict()} for k, v in scores.items()],
+        [{**drawn, "method": k, **v._asdict()} for k, v in scores.items()],
         [catalog | row for row in estimates],
     )
 
