@@ -109,8 +109,15 @@ class Region:
 
     def contains(self, latitude: Floats, longitude: Floats) -> Bools:
         """Which points lie in the region or on its edge."""
-        wrapped = wrap_longitude(longitude, self.bounds[0])
+        west, east, south, north = self.bounds
+        wrapped = wrap_longitude(longitude, west)
+        if self._fills_bounds:  # A forecast asks this of millions of points.
+            return (wrapped >= west) & (wrapped <= east) & (latitude >= south) & (latitude <= north)
         return shapely.intersects_xy(self.shape, wrapped, latitude)
+
+    @cached_property
+    def _fills_bounds(self) -> bool:
+        return bool(self.shape.equals(self.shape.envelope))
 
     def rings(self, pieces: int) -> list[Floats]:
         """Closed outlines as rows of (longitude, latitude), with the inside on their left.

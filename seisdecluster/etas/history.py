@@ -37,6 +37,8 @@ class Events(NamedTuple):
 
     def take(self, rows: Ints | Bools) -> "Events":
         """Some of the events."""
+        if rows.dtype == bool:  # Once, rather than for each column.
+            rows = np.flatnonzero(rows)
         return Events._make(column[rows] for column in self)
 
 

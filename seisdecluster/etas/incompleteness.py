@@ -66,16 +66,19 @@ class Incompleteness(NamedTuple):
         starts, ends = [], []
         for level in levels:
             high = magnitude - _CEILING_BELOW > level
-            decades = (magnitude[high] - self.offset - level) / _PER_DECADE
-            until = np.maximum.accumulate(days[high] + np.minimum(10**decades, LONGEST_DAYS))
-            is_new = days[high] > np.append(-np.inf, until)[:-1]
-            starts.append(days[high][is_new])
-            ends.append(until[np.roll(is_new, -1)])
+            days, magnitude = days[high], magnitude[high]
+            decades = (magnitude - self.offset - level) / _PER_DECADE
+            until = np.maximum.accumulate(days + np.minimum(10**decades, LONGEST_DAYS))
+            last = np.flatnonzero(days[1:] > until[:-1])
+            starts += [days[:1], days[last + 1]]
+            ends += [until[last], until[-1:]]
         # The spells above each level lie within those of the level below, so they can be counted.
-        begun, ended = np.sort(np.concatenate(starts)), np.sort(np.concatenate(ends))
-        edges = np.unique(np.append(begun, ended))
-        count = np.searchsorted(begun, edges, "right") - np.searchsorted(ended, edges, "right")
-        return Steps(edges, np.append(-np.inf, levels + _STEP / 2)[np.append(0, count)])
+        edges = np.concatenate(starts + ends)
+        order = np.argsort(edges, kind="stable")  # Quick on runs that are sorted already.
+        edges, count = edges[order], np.cumsum(np.where(order < len(order) // 2, 1, -1))
+        stays = np.append(edges[1:] > edges[:-1], True)
+        values = np.append(-np.inf, levels + _STEP / 2)
+        return Steps(edges[stays], values[np.append(0, count[stays])])
 
     def learned_steps(self, days: Floats, magnitude: Floats, floor_excess: Floats) -> Steps:
         """mc(t) with the shift, for all the events of a catalog in time order."""

@@ -34,8 +34,13 @@ def coordinates(vectors: Floats) -> tuple[Floats, Floats]:
 
 def local_axes(latitude: Floats, longitude: Floats) -> tuple[Floats, Floats, Floats]:
     """The unit vectors that point east, north and up at each point."""
-    east = unit_vectors(np.zeros_like(latitude), longitude + 90)
-    return east, unit_vectors(latitude + 90, longitude), unit_vectors(latitude, longitude)
+    phi, lam = np.radians(latitude), np.radians(longitude)
+    sin_phi, cos_phi, sin_lam, cos_lam = np.sin(phi), np.cos(phi), np.sin(lam), np.cos(lam)
+    return (
+        np.array([-sin_lam, cos_lam, np.zeros_like(lam)]),
+        np.array([-sin_phi * cos_lam, -sin_phi * sin_lam, cos_phi]),
+        np.array([cos_phi * cos_lam, cos_phi * sin_lam, sin_phi]),
+    )
 
 
 def chord_to_km(chord: ArrayLike) -> Floats:

@@ -1,12 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import events_at, over_box
 
 import seisdecluster as sd
 from seisdecluster.catalog.magnitudes import detect_bin_width, estimate_b, estimate_mc
+from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.resolution import estimate_resolution_km
 from seisdecluster.catalog.table import canonical_order, with_ids
 
@@ -124,6 +126,20 @@ def test_regions_across_180_degrees(region):
     assert found.clusters["size"].tolist() == [3]
     assert found.clusters.extent_km[0] == pytest.approx(13.3, abs=0.1)
     assert found.model.region.area_km2 == pytest.approx(over_box(lambda *_: 1, 179, 181, -38, -36))
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        shapely.box(170, -5, 190, 5),
+        shapely.box(170, -5, 190, 5) - shapely.box(175, -2, 185, 2),
+        shapely.Polygon([(170, -5), (190, -5), (190, 5)]),
+    ],
+)
+def test_a_region_holds_its_edges_and_nothing_beyond(shape):
+    latitude, east = np.mgrid[-7:8, 165:196].reshape(2, -1).astype(float)
+    found = Region(shape).contains(latitude, np.where(east > 180, east - 360, east))
+    np.testing.assert_array_equal(found, shapely.covers(shape, shapely.points(east, latitude)))
 
 
 def test_the_default_region_is_compact_across_180_degrees():
