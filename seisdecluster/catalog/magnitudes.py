@@ -65,9 +65,15 @@ def estimate_mc(magnitudes: Floats, delta_m: float) -> tuple[float, bool]:
     first, fullest = from_lowest[0], from_lowest.max()
     if first >= fullest - 2 * math.sqrt(fullest + first) and first >= fullest / 2:
         return round(lowest, 6), True
+    return maximum_curvature(magnitudes, delta_m), False
+
+
+def maximum_curvature(magnitudes: Floats, delta_m: float) -> float:
+    """The fullest bin plus 0.2."""
+    width = max(delta_m, _CURVATURE_BIN)
     bins, counts = np.unique(np.floor((magnitudes + TOLERANCE) / width + 0.5), return_counts=True)
     mode = float(bins[np.argmax(counts)]) * width
-    return lowest_bin(round(mode + _CURVATURE_CORRECTION, 6), delta_m), False
+    return lowest_bin(round(mode + _CURVATURE_CORRECTION, 6), delta_m)
 
 
 def estimate_b(magnitudes: Floats, mc: float, delta_m: float) -> tuple[float, float] | None:

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 import shapely
+import shapely.affinity
 import shapely.geometry
 from scipy.spatial import KDTree
 
@@ -106,6 +107,14 @@ class Region:
         """West, east, south and north, in degrees."""
         west, south, east, north = self.shape.bounds
         return west, east, south, north
+
+    def near(self, meridian: float) -> Self:
+        """The same region, with each part's longitudes numbered to lie nearest a meridian."""
+        parts = [
+            shapely.affinity.translate(part, 360 * round((meridian - part.centroid.x) / 360))
+            for part in shapely.get_parts(self.shape)
+        ]
+        return type(self)(parts[0] if len(parts) == 1 else shapely.union_all(parts))
 
     def contains(self, latitude: Floats, longitude: Floats) -> Bools:
         """Which points lie in the region or on its edge."""

@@ -1,7 +1,7 @@
 """Times are naive UTC `datetime64[us]`: nanoseconds would not reach back before 1677."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from seisdecluster.arrays import Floats, Times
 
@@ -19,6 +19,14 @@ def add_days(origin: np.datetime64, days: Floats | float) -> Times:
     """The times that lie `days` after `origin`."""
     microseconds = np.round(np.asarray(days) * _MICROSECONDS_PER_DAY).astype(np.int64)
     return origin + microseconds.astype("timedelta64[us]")
+
+
+def decimal_years(times: ArrayLike) -> Floats:
+    """Times as years with a fraction, such as 2019.5."""
+    exact = np.asarray(times, TIME_DTYPE)
+    year = exact.astype("datetime64[Y]")
+    start, end = year.astype(TIME_DTYPE), (year + 1).astype(TIME_DTYPE)
+    return 1970 + year.astype(np.int64) + (exact - start) / (end - start)
 
 
 def iso_times(times: Times) -> NDArray[np.str_]:

@@ -1,5 +1,6 @@
 """What changes through time, and what was done about it, in brief."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,14 +14,9 @@ def era_lines(eras: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str]]:
     """A label and a text, if there are several eras."""
     if len(eras) == 1:
         return
-    spans: list[list[str]] = []
-    for era in (era for era in eras if era["status"] == "complete"):
-        if spans and spans[-1][1] == era["start"]:
-            spans[-1][1] = era["end"]
-        else:
-            spans.append([era["start"], era["end"]])
-    periods = ", ".join(f"{_date(start)} to {_date(end)}" for start, end in spans)
-    yield "recording", f"{counted(len(eras), 'era')}; rates and b are from {periods}"
+    statuses = Counter(era["status"] for era in eras)
+    kinds = ", ".join(f"{count} {status}" for status, count in statuses.items())
+    yield "recording", f"{counted(len(eras), 'era')}: {kinds}"
 
 
 def rise_lines(rises: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str]]:

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from seisdecluster.progress import counted
+from seisdecluster.settings.hazard import SOURCE_EVENTS
 
 
 def hazard_lines(hazard: Mapping[str, Any], keep: str) -> Iterator[tuple[str, str]]:
     """A label and a text for each check that the catalog was large enough for."""
-    laws = hazard["gutenberg_richter"]
+    laws, periods = hazard["gutenberg_richter"], hazard["completeness"]["periods"]
+    if len(periods) > 1:
+        yield "complete", ", ".join(map(_period, periods))
     if values := [
         f"{name} {law['b']:.2f} +- {law['b_error']:.2f}" for name, law in laws.items() if law
     ]:
@@ -17,6 +20,19 @@ def hazard_lines(hazard: Mapping[str, Any], keep: str) -> Iterator[tuple[str, st
         verdict = "pass as" if tests["is_poisson"] else "are not"
         chance = f"= {tests['p_value']:.2g}" if tests["p_value"] >= 0.001 else "< 0.001"
         yield "in time", f"the kept events {verdict} Poisson (p {chance})"
+    if sources := hazard["source_model"]:
+        place = counted(sources["n_sources"], "zone") if hazard["zones"] else "a grid"
+        review = "; review its defaults" if sources["defaults_to_review"] else ""
+        yield (
+            "sources",
+            f"{sources['rate_per_year']:.3g} {SOURCE_EVENTS[sources['events']]} a year of M "
+            f"{sources['min_magnitude']:g} to {sources['max_magnitude']:g}, in {place}{review}",
+        )
+
+
+def _period(period: Mapping[str, Any]) -> str:
+    start = period["start"].partition("T")[0].removesuffix("-01-01")
+    return f"nothing from {start}" if period["mc"] is None else f"M{period['mc']:g} from {start}"
 
 
 def forecast_summary(summary: Mapping[str, Any]) -> Iterator[str]:

@@ -115,6 +115,28 @@ _PANELS = {
             "--cell-degrees", str, "SIZE", "The cell of the rate grid; automatic by default."
         ),
     },
+    "Source model": {
+        "zones": _Option("--zones", Path, "FILE", "Source zones, as GeoJSON or a shapefile."),
+        "source_events": _Option(
+            "--source-events", str, "mainshock|background|all", "By default, the kept events."
+        ),
+        "source_min_magnitude": _Option("--source-min-magnitude", str, "M", "Usually 4.5."),
+        "source_max_magnitude": _Option(
+            "--source-max-magnitude", str, "M", "By default, the largest observed + 0.5."
+        ),
+        "source_depths": _Option(
+            "--source-depths", str, "TOP,BOTTOM", "The seismogenic layer, in km."
+        ),
+        "source_focal_depths": _Option(
+            "--source-focal-depths", str, "KM,KM", "Equally likely depths of hypocentres."
+        ),
+        "mechanism": _Option(
+            "--mechanism", str, "NAME", "strike-slip (default), normal, reverse or STRIKE,DIP,RAKE."
+        ),
+        "tectonic_region": _Option(
+            "--tectonic-region", str, "NAME", "By default, Active Shallow Crust."
+        ),
+    },
     "Drawing": {
         "plots": _Option("--plots/--no-plots", bool, " ", "Draw the figures, as by default."),
         "figure_formats": _Option(
@@ -135,6 +157,8 @@ _PANELS = {
         ),
     },
 }
+_NUMBER_OR_WORD = {"mc", "delta_m", "cell_degrees", "source_min_magnitude", "source_max_magnitude"}
+_NUMBERS_OR_WORD = {"source_depths", "source_focal_depths", "mechanism"}
 
 
 def takes_settings(*panels: str) -> Callable[[Command], Command]:
@@ -169,8 +193,11 @@ def to_settings(options: Mapping[str, Any]) -> "Settings":
 
     given = {name: value for name, value in options.items() if value not in (None, [])}
     settings = load_settings(given.pop("config")) if "config" in given else Settings()
-    for name in given.keys() & {"mc", "delta_m", "cell_degrees"}:
+    for name in given.keys() & _NUMBER_OR_WORD:
         given[name] = _number_or_text(given[name])
+    for name in given.keys() & _NUMBERS_OR_WORD:
+        if not given[name][:1].isalpha():
+            given[name] = [_number_or_text(part) for part in given[name].split(",")]
     if "region" in given and "," in given["region"] and not Path(given["region"]).is_file():
         given["region"] = [_number_or_text(part) for part in given["region"].split(",")]
     if given.get("event_types") not in (None, "all", "earthquakes"):

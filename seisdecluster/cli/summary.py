@@ -22,6 +22,7 @@ _COMPARED = (
     ("kept", "kept", ","),
     ("removed", "removed", ","),
     ("b", "b", ".2f"),
+    ("large_per_year", "large/yr", ".3g"),
     ("poisson_p", "Poisson p", ".3f"),
     ("same_label", "as sweep", ".1%"),
     ("j1", "J1", ".2f"),
@@ -103,6 +104,11 @@ def comparison_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         yield f"  {name:<17}" + "".join(f"{cell:>10}" for cell in cells)
     kept = {"mainshock": "largest", "background": "first"}[summary["keep"]]
     yield f"Each cluster's {kept} event is kept. Poisson p below 0.05 rejects a steady random rate."
+    if summary["all_events"]["large_per_year"] is not None:
+        yield (
+            f"large/yr is the rate of M >= {summary['large_magnitude']:g} by each fitted law. "
+            f"All events, as counted, give {summary['all_events']['large_seen_per_year']:.3g}."
+        )
 
 
 def model_summary(model: Mapping[str, Any]) -> Iterator[str]:

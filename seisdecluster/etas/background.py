@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from seisdecluster.arrays import Bools, Floats, Ints, Times
+from seisdecluster.arrays import Floats, Ints, Times
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.resolution import estimate_resolution_km
 from seisdecluster.errors import InputError
@@ -204,13 +204,13 @@ def adaptive_bandwidths(
     return np.maximum(nearest, max(settings.min_bandwidth_km, resolution_km / 2))
 
 
-def smooth_events(history: History, chosen: Bools, settings: Settings) -> Background:
-    """The density of some events, smoothed as a fit does it; uniform if they are too few."""
-    if chosen.sum() <= settings.neighbors or settings.background == "uniform":
+def smooth_events(history: History, weights: Floats, settings: Settings) -> Background:
+    """The density of weighted events, smoothed as a fit does it; uniform if they are too few."""
+    rows = np.flatnonzero(weights)
+    if len(rows) <= settings.neighbors or settings.background == "uniform":
         return UniformBackground(history.region)
-    rows = np.flatnonzero(chosen)
     resolution_km = estimate_resolution_km(history.latitude[rows], history.longitude[rows])
-    shares = np.ones(len(rows))
+    shares = weights[rows]
     bandwidths = adaptive_bandwidths(history.vectors[:, rows], shares, settings, resolution_km)
     return SmoothedBackground.around(history, rows, shares, bandwidths, False)
 

@@ -79,12 +79,10 @@ def report_eras(detection: Detection, history: History, b: float, reporter: Repo
                 "Raise that row's magnitude, or leave --completeness out."
             )
     if incomplete := [era for era in eras if era["status"] == "incomplete"]:
-        first = next(era for era in eras if era["status"] == "complete")
         reporter.note(
-            f"Recording changes through time, in {len(eras)} eras. All are declustered. The "
+            f"Recording changes through time, in {len(eras)} eras. All are declustered. Of the "
             f"{counted(sum(era['n_events'] for era in incomplete), 'event')} of the incomplete "
-            f"ones are left out of rates and b, which start at {first['start'].partition('T')[0]}. "
-            "To use a table of your own, pass --completeness."
+            "ones, rates can count only the large. To use a table of your own, pass --completeness."
         )
 
 

@@ -9,41 +9,43 @@ import pandas as pd
 import xarray as xr
 
 from seisdecluster.arrays import Bools, Floats
-from seisdecluster.catalog.magnitudes import lowest_bin
-from seisdecluster.catalog.times import DAYS_PER_YEAR, iso_time
-from seisdecluster.etas.background import smooth_events
+from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.etas.changes import describe_episodes, describe_eras
 from seisdecluster.etas.fitting.diagnostics import decays_slowly
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import TemporalIntensity, expected_background, temporal_intensity
 from seisdecluster.etas.model import Model
-from seisdecluster.hazard import rates
+from seisdecluster.hazard.background_rate import BackgroundRate
 from seisdecluster.hazard.completeness import (
     CompletenessChange,
     find_completeness_change,
     warn_of_change,
     warn_of_implausible_b,
 )
+from seisdecluster.hazard.completeness_in_space import RecordedEvents
 from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
 from seisdecluster.hazard.poisson_tests import poisson_tests
 from seisdecluster.hazard.recording import Recording
+from seisdecluster.hazard.sources import SourceModel
+from seisdecluster.hazard.zones import Zone, ZoneRates
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.spatial.grid import Grid
 
-_BINS_ABOVE_LARGEST = 0.5
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Hazard:
-    """The checks of a declustered catalog, and its background rate on a grid.
+    """The recurrence and the checks of a declustered catalog, its rate grid and its sources.
 
     Attributes:
         catalogs: which events of `history` make the "full", "background" and "mainshock" catalogs.
+        laws: the Gutenberg-Richter law of each catalog; None where it has too few events.
         rate_model: the model whose background the grid shows; None if it shows the events'.
         completeness_change: None where none is plain.
-        recording: the eras. Rates, b and the Poisson tests count only the complete ones.
+        recording: the eras, and the completeness periods that rates and b are counted over.
+        zone_rates: None without source zones.
+        source_model: None where the events give no source.
     """
 
     history: History
@@ -51,14 +53,14 @@ class Hazard:
     rate_model: Model | None
     settings: Settings
     catalogs: dict[str, Bools]
+    laws: dict[str, GutenbergRichter | None]
     completeness_change: CompletenessChange | None
     grid: Grid
     recording: Recording
-
-    @cached_property
-    def laws(self) -> dict[str, GutenbergRichter | None]:
-        """The Gutenberg-Richter law of each catalog; None where it has too few events."""
-        return {name: self.recording.law(chosen) for name, chosen in self.catalogs.items()}
+    zone_rates: ZoneRates | None
+    source_model: SourceModel | None
+    _background: BackgroundRate
+    _recorded: RecordedEvents
 
     def exceedances(self, name: str, steps_per_unit: int) -> tuple[Floats, Floats]:
         """A catalog's lowest magnitude in each step, and the events per year at or above it."""
@@ -66,7 +68,7 @@ class Hazard:
 
     def law_at(self, law: GutenbergRichter, magnitudes: Floats) -> Floats:
         """The events per year that a law puts at or above some binned magnitudes."""
-        return 10 ** (law.a - law.b * (magnitudes - self.history.delta_m / 2))
+        return law.rate_above(magnitudes - self.history.delta_m / 2)
 
     @cached_property
     def residuals(self) -> TemporalIntensity | None:
@@ -80,36 +82,28 @@ class Hazard:
     @cached_property
     def background_rate(self) -> xr.Dataset:
         """Background events per year, in each cell and magnitude bin."""
-        history, model, facts = self.history, self.rate_model, self._background_facts()
-        delta_m = (model or history).delta_m
-        largest = float(history.magnitude.max())
-        edges = rates.magnitude_edges(facts["m_min"], largest + _BINS_ABOVE_LARGEST, delta_m)
-        with computing(self.settings):
-            if model:
-                background = model.background
-            else:
-                background = smooth_events(
-                    history, self.recording.counted(self.catalogs["background"]), self.settings
-                )
-            per_cell = facts["events_per_year"] * background.cell_shares(self.grid)
-        return rates.rate_dataset(
-            self.grid,
-            per_cell,
-            edges,
-            rates.magnitude_shares(edges, facts["b"]),
-            long_name="annual rate of background earthquakes",
-            units="year-1",
-            depth_range_km=rates.depth_range(history, self.settings),
-            time_coverage_start=iso_time((model or history).start),
-            time_coverage_end=iso_time((model or history).end),
-            **facts,
-        )
+        return self._background.dataset()
+
+    @property
+    def completeness(self) -> pd.DataFrame:
+        """From which `year` each unrounded `magnitude` is complete, as in `completeness.csv`."""
+        return self.recording.periods.as_table()
+
+    @cached_property
+    def completeness_map(self) -> xr.DataArray:
+        """mc by place in the best recorded time; NaN where the events are too few."""
+        return self._recorded.mc_map(self.history.region)
+
+    @property
+    def zones(self) -> pd.DataFrame | None:
+        """The counts and the law of each source zone, as in `zones.csv`; None without zones."""
+        return self.zone_rates.table if self.zone_rates else None
 
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The `hazard` part of `summary.json`."""
         history, laws = self.history, self.laws
-        full = laws["full"]
+        full, periods = laws["full"], self.recording.periods
         return {
             "gutenberg_richter": {name: _plain(law) for name, law in laws.items()},
             "b_shift": {
@@ -126,7 +120,16 @@ class Hazard:
             "recorded_years": self.recording.days / DAYS_PER_YEAR,
             "residuals": self.residuals and _describe_residuals(self.residuals),
             "completeness_change": _plain(self.completeness_change),
-            "background_rate": self._background_facts() | {"cell_degrees": self.grid.cell_degrees},
+            "background_rate": self._background.facts | {"cell_degrees": self.grid.cell_degrees},
+            "completeness": {
+                "source": periods.source,
+                "bin_width": periods.bin_width,
+                "periods": periods.describe(history.time[self.recording.in_rates(history.scored)]),
+            },
+            "zones": None
+            if self.zones is None
+            else self.zones.astype(object).where(self.zones.notna(), None).to_dict("records"),
+            "source_model": self.source_model and self.source_model.summary,
         }
 
     def _tests_given_background(self) -> dict[str, Any] | None:
@@ -140,39 +143,25 @@ class Hazard:
         *times, total = expected_background(model, history.start, days)
         return _plain(poisson_tests(np.array(times), total))
 
-    def _background_facts(self) -> dict[str, Any]:
-        history, model = self.history, self.rate_model
-        if model:
-            per_day, b = model.background.per_day, model.parameters.b
-            m_min = model.magnitude_range[0]
-        else:
-            per_day = (
-                int(self.recording.counted(self.catalogs["background"]).sum()) / self.recording.days
-            )
-            b = full.b if (full := self.laws["full"]) else 1.0
-            m_min = lowest_bin(history.mc, history.delta_m) - history.delta_m / 2
-        return {
-            "basis": "etas_background" if model else "smoothed_background_events",
-            "events_per_year": per_day * DAYS_PER_YEAR,
-            "years": (model.recorded_days if model else self.recording.days) / DAYS_PER_YEAR,
-            "m_min": round(m_min, 6),
-            "b": b,
-        }
-
 
 def assess_hazard(
     events: pd.DataFrame,
+    records: pd.DataFrame,
     history: History,
     model: Model | None,
+    zones: tuple[Zone, ...],
     settings: Settings,
     reporter: Reporter,
 ) -> Hazard:
-    """Check completeness and set up the rest. `events` are the history's labelled rows."""
+    """Fit the laws and set up the rest.
+
+    `events` are the history's labelled rows, and `records` those used or below mc.
+    """
     used = history.scored
     change = find_completeness_change(
         history.time[used], history.magnitude[used], history.mc, history.delta_m
     )
-    recording = Recording.of(history, model, events["is_background"].to_numpy(), settings, reporter)
+    recording = Recording.of(history, model, events, settings, reporter)
     slow_decay = model is not None and not settings.model and decays_slowly(model)
     warn_of_change(change, recording.detection, settings, reporter, slow_decay)
     # The background of a generic model is a guess that serves the labels only.
@@ -184,21 +173,63 @@ def assess_hazard(
         )
     if model and not model.describes(history):
         reporter.note("The model is of another region or mc, so there are no residuals.")
+
     labelled = {name: events[f"is_{name}"].to_numpy() for name in ("background", "mainshock")}
-    hazard = Hazard(
+    catalogs = {"full": used, **labelled}
+    clusters = {"full": events["cluster_id"].to_numpy(np.int64, na_value=0)}
+    laws = {name: recording.law(chosen, clusters.get(name)) for name, chosen in catalogs.items()}
+    if full := laws["full"]:
+        warn_of_implausible_b(full, history, reporter)
+    weights = events["p_background" if rate_model else "is_background"].to_numpy(np.float64)
+    background = BackgroundRate(
+        recording=recording,
+        model=rate_model,
+        weights=np.where(used, weights, 0),
+        b=full.b if full else 1.0,
+        settings=settings,
+    )
+    recorded = RecordedEvents.of(records, recording.periods)
+
+    name = "full" if settings.source_catalog == "all" else settings.source_catalog
+    zone_rates = source_model = None
+    if zones:
+        zone_rates = ZoneRates(
+            zones=zones,
+            recording=recording,
+            chosen=catalogs[name],
+            clusters=clusters.get(name),
+            regional=laws[name],
+            recorded=recorded,
+        )
+        zone_rates.report(reporter)
+    if law := laws[name]:
+        source_model = SourceModel(
+            recording=recording,
+            chosen=catalogs[name],
+            law=law,
+            zone_rates=zone_rates,
+            smoothed=background.own_map,
+            settings=settings,
+        )
+        source_model.report(reporter)
+    if source_model is None or source_model.is_empty:
+        source_model = None
+        reporter.note("There is no source model: too few events count, or all are below M0.")
+    return Hazard(
         history=history,
         model=model,
         rate_model=rate_model,
         settings=settings,
-        catalogs={"full": used, **labelled},
+        catalogs=catalogs,
+        laws=laws,
         completeness_change=change,
+        grid=background.grid,
         recording=recording,
-        grid=Grid.over((rate_model or history).region, settings.cell_degrees),
+        zone_rates=zone_rates,
+        source_model=source_model,
+        _background=background,
+        _recorded=recorded,
     )
-
-    if law := hazard.laws["full"]:
-        warn_of_implausible_b(law, history, reporter)
-    return hazard
 
 
 def _plain(record: Any) -> dict[str, Any] | None:

@@ -25,9 +25,14 @@ _AXES = {
 }
 
 
+def bin_width(delta_m: float, near: float = _BIN_WIDTH) -> float:
+    """The width closest to `near` of bins that never split a step of `delta_m`."""
+    return round(delta_m * max(round(near / delta_m), 1), 6) if delta_m else near
+
+
 def magnitude_edges(lowest: float, highest: float, delta_m: float) -> Floats:
-    """The lower edges of two or more bins, about 0.1 wide, that never split a step of `delta_m`."""
-    width = delta_m * max(round(_BIN_WIDTH / delta_m), 1) if delta_m else _BIN_WIDTH
+    """The lower edges of two or more bins, about 0.1 wide."""
+    width = bin_width(delta_m)
     count = max(math.ceil((highest - lowest) / width - TOLERANCE), 2)
     return (lowest + width * np.arange(count, dtype=np.float64)).round(6)
 

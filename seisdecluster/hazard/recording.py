@@ -5,16 +5,18 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
-from seisdecluster.arrays import Bools, Floats
-from seisdecluster.catalog.magnitudes import TOLERANCE, estimate_b
-from seisdecluster.catalog.times import DAYS_PER_YEAR
+from seisdecluster.arrays import Bools, Floats, Ints
+from seisdecluster.catalog.magnitudes import estimate_b
 from seisdecluster.etas.changes import report_eras
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.fitting.eras import eras_of_labels
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
+from seisdecluster.hazard.choosing_periods import choose_periods
 from seisdecluster.hazard.gutenberg_richter import GutenbergRichter, fit_gutenberg_richter
+from seisdecluster.hazard.periods import Periods
 from seisdecluster.hazard.poisson_tests import PoissonTests, poisson_tests
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
@@ -22,34 +24,38 @@ from seisdecluster.settings import Settings
 
 @dataclass(frozen=True)
 class Recording:
-    """A history and its eras. Only complete eras count, each above its own mc.
+    """A history, its eras and its completeness periods.
 
-    An era whose mc is higher counts for a shorter time, by the Gutenberg-Richter law. That is the
-    estimator of Kijko and Smit (2012).
+    Rates and b count each magnitude over the `periods` in which it is complete. The tests of the
+    times take the complete eras, where one with a higher mc counts for a shorter time.
     """
 
     history: History
     detection: Detection
+    periods: Periods
 
     @classmethod
     def of(
         cls,
         history: History,
         model: Model | None,
-        is_background: Bools,
+        events: pd.DataFrame,
         settings: Settings,
         reporter: Reporter,
     ) -> Self:
-        """With the model's eras if it was fitted to these events, else those that labels show."""
-        is_own = model and (model.start, model.end) == (history.start, history.end)
-        is_overruled = settings.model and history.completeness
-        if model and is_own and model.describes(history) and not is_overruled:
-            return cls(history, model.detection)
-        if settings.etas == "classic" and not history.completeness:
-            return cls(history, Detection())
-        recording = cls(history, eras_of_labels(history, is_background))
-        report_eras(recording.detection, history, recording._b, reporter)
-        return recording
+        """With the model's eras if it was fitted to these events, else those that labels show.
+
+        `events` are the history's labelled rows.
+        """
+        if model and is_fitted_to(model, history, settings):
+            detection = model.detection
+        elif settings.etas == "classic" and not history.completeness:
+            detection = Detection()
+        else:
+            detection = eras_of_labels(history, events["is_background"].to_numpy())
+            report_eras(detection, history, _b_of_eras(history, detection), reporter)
+        periods = choose_periods(history, detection, events, settings, reporter)
+        return cls(history, detection, periods)
 
     @cached_property
     def days(self) -> float:
@@ -64,10 +70,21 @@ class Recording:
         """The times of those events, in days of full recording."""
         return self._exposure(self.history.days[self.counted(chosen)])
 
-    def law(self, chosen: Bools) -> GutenbergRichter | None:
-        """The Gutenberg-Richter law of some events; None if they are too few."""
-        history = self.history
-        return fit_gutenberg_richter(self._lowered(chosen), history.mc, history.delta_m, self.days)
+    def in_rates(self, chosen: Bools) -> Bools:
+        """Which of some events are of a magnitude that was complete at their time."""
+        return chosen & self._is_complete
+
+    def law(
+        self, chosen: Bools, clusters: Ints | None = None, held: GutenbergRichter | None = None
+    ) -> GutenbergRichter | None:
+        """The Gutenberg-Richter law of some events; None if they are too few.
+
+        The errors allow for any `clusters`, which number every event of the history. A `held` law
+        lends its b.
+        """
+        counted = self.in_rates(chosen)
+        own = None if clusters is None else clusters[counted]
+        return fit_gutenberg_richter(self.history.magnitude[counted], self.periods, own, held)
 
     def poisson_tests(self, chosen: Bools) -> PoissonTests | None:
         """Whether some events come at a steady random rate; None if they are too few."""
@@ -75,24 +92,30 @@ class Recording:
 
     def exceedances(self, chosen: Bools, steps_per_unit: int) -> tuple[Floats, Floats]:
         """The lowest magnitude in each step, and the events per year at or above it."""
-        history, eras = self.history, self.detection.eras
-        magnitudes = np.sort(history.magnitude[self.counted(chosen)])
+        magnitudes = np.sort(self.history.magnitude[self.in_rates(chosen)])
         first = np.unique(np.floor(magnitudes * steps_per_unit + 1e-3), return_index=True)[1]
-        # Each event counts over the time in which its magnitude was complete.
-        lengths = np.diff(self.detection.edges(history.start, history.duration_days))
-        limits = [history.mc + e.mc_excess if e.status == "complete" else np.inf for e in eras]
-        years = (magnitudes[:, None] >= np.array(limits) - TOLERANCE) @ lengths / DAYS_PER_YEAR
+        years = self.periods.years_complete(magnitudes)
         return magnitudes[first], np.cumsum(1 / years[::-1])[::-1][first]
 
-    def _lowered(self, chosen: Bools) -> Floats:
-        history = self.history
-        return self.detection.as_if_complete(history.time, history.magnitude)[self.counted(chosen)]
+    @cached_property
+    def _is_complete(self) -> Bools:
+        return self.periods.holds(self.history.time, self.history.magnitude)
 
     @cached_property
-    def _b(self) -> float:
-        history = self.history
-        estimate = estimate_b(self._lowered(history.scored), history.mc, history.delta_m)
-        return estimate[0] if estimate else 1.0
+    def _known(self) -> Detection:
+        return self.detection.for_rates(_b_of_eras(self.history, self.detection))
 
     def _exposure(self, days: Floats) -> Floats:
-        return self.detection.for_rates(self._b).exposure(self.history.start, days)
+        return self._known.exposure(self.history.start, days)
+
+
+def is_fitted_to(model: Model, history: History, settings: Settings) -> bool:
+    """Whether a model is of these very events, and no table of the user's overrules its eras."""
+    is_own = (model.start, model.end) == (history.start, history.end) and model.describes(history)
+    return is_own and not (settings.model and history.completeness)
+
+
+def _b_of_eras(history: History, detection: Detection) -> float:
+    lowered = detection.as_if_complete(history.time, history.magnitude)[history.scored]
+    estimate = estimate_b(lowered[~np.isnan(lowered)], history.mc, history.delta_m)
+    return estimate[0] if estimate else 1.0

@@ -1,4 +1,4 @@
-"""A map of a grid of rates."""
+"""Maps of a grid of rates, or of other values by cell."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +9,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from seisdecluster.arrays import Floats
 from seisdecluster.etas.changes import describe_episodes
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.io.documents.overlays import Overlay
@@ -25,7 +26,7 @@ _INSIDE_SEAM = 1e-6
 def plot_background_rate(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> Figure:
     """The annual rate of a run's background events."""
     rates, model = hazard.background_rate, hazard.rate_model
-    mc = model.parameters.m0 if model else hazard.history.mc
+    mc = round(rates.attrs["m_min"] + (model or hazard.history).delta_m / 2, 6)
     source = "of the ETAS model" if model else "smoothed from the background events"
     per_year = float(f"{rates.attrs['events_per_year']:.3g}")
     title = f"Background rate {source}: {per_year:,.9g} events per year"
@@ -57,30 +58,49 @@ def plot_rate_map(
     south, west = (rates[f"{name}_bounds"].to_numpy()[:, 0] for name in ("latitude", "longitude"))
     size, values = rates.attrs["cell_degrees"], rates["total_rate"].to_numpy()
     row, column = np.nonzero(~np.isnan(values))
-    # Each cell is drawn alone, so that none can be stretched across the seam of a world map.
-    near, far = _INSIDE_SEAM * size, (1 - _INSIDE_SEAM) * size
-    latitude = (south[row, None] + [near, near, far, far]).ravel()
-    longitude = (west[column, None] + [near, far, far, near]).ravel()
     values = values[row, column] / rates["cell_area"].to_numpy()[row, column]
-
-    figure = style.new_figure(8)
-    axes = map_axes(figure, latitude, longitude, overlays=overlays, margin=0.02)
     lowest, highest = np.quantile(values, 0.02), values.max() or 1
     lowest = np.clip(lowest, highest / 10**_MOST_DECADES, highest / _LEAST_RANGE)
     highest = max(highest, np.median(values) * _LEAST_RANGE)  # An even rate is not a high one.
-    cells = PolyCollection(
-        list(project(axes, latitude, longitude).reshape(-1, 4, 2)),
-        array=np.maximum(values, lowest / 2),
+    return plot_cells(
+        (south[row], west[column], size),
+        np.maximum(values, lowest / 2),
+        title,
+        {"label": f"{counted} per km$^2$, in cells of {size:g}\N{DEGREE SIGN}", "extend": "min"},
+        overlays,
         norm=LogNorm(lowest, highest),
         cmap=_COLORS,
+    )
+
+
+def plot_cells(
+    cells: tuple[Floats, Floats, float],
+    values: Floats,
+    title: str,
+    colorbar: dict[str, Any],
+    overlays: Sequence[Overlay],
+    **colors: Any,
+) -> Figure:
+    """A map of square cells, given by their south, west and size. NaN leaves one blank."""
+    south, west, size = cells
+    # Each cell is drawn alone, so that none can be stretched across the seam of a world map.
+    near, far = _INSIDE_SEAM * size, (1 - _INSIDE_SEAM) * size
+    latitude = (south[:, None] + [near, near, far, far]).ravel()
+    longitude = (west[:, None] + [near, far, far, near]).ravel()
+    figure = style.new_figure(8)
+    axes = map_axes(figure, latitude, longitude, overlays=overlays, margin=0.02)
+    is_known = ~np.isnan(values)
+    field = PolyCollection(
+        list(project(axes, latitude, longitude).reshape(-1, 4, 2)[is_known]),
+        array=values[is_known],
         edgecolors="face",
         linewidths=0.2,
         zorder=0.25,
         rasterized=True,
+        **colors,
     )
-    axes.add_collection(cells, autolim=False)
-    label = f"{counted} per km$^2$, in cells of {size:g}\N{DEGREE SIGN}"
-    figure.colorbar(cells, axes.inset_axes((1.02, 0.1, 0.025, 0.8)), label=label, extend="min")
+    axes.add_collection(field, autolim=False)
+    figure.colorbar(field, axes.inset_axes((1.02, 0.1, 0.025, 0.8)), **colorbar)
     axes.set_title(title, loc="left", fontsize=11)
     if overlays:
         axes.legend(

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from seisdecluster.arrays import Floats
-from seisdecluster.catalog.times import DAYS_PER_YEAR, TIME_DTYPE, add_days, days_since
+from seisdecluster.catalog.times import DAYS_PER_YEAR, add_days, days_since, decimal_years
 
 _LONGEST_IN_DATES = 6 * DAYS_PER_YEAR
 # matplotlib's dates reach from year 1 to 9999 only.
@@ -33,13 +33,6 @@ def time_axis(
         axes.xaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10], integer=True))
         axes.ticklabel_format(axis="x", style="plain", useOffset=False)
         axes.set_xlabel("year")
-        to_x = _decimal_years
+        to_x = decimal_years
     axes.set_xlim(*to_x(np.array([add_days(first, -margin), add_days(last, margin)])))
     return to_x
-
-
-def _decimal_years(times: ArrayLike) -> Floats:
-    exact = np.asarray(times, TIME_DTYPE)
-    year = exact.astype("datetime64[Y]")
-    start, end = year.astype(TIME_DTYPE), (year + 1).astype(TIME_DTYPE)
-    return 1970 + year.astype(np.int64) + (exact - start) / (end - start)

@@ -14,7 +14,7 @@ from seisdecluster.settings.declustering import Criterion, Declustering
 from seisdecluster.settings.drawing import Drawing
 from seisdecluster.settings.fields import Group
 from seisdecluster.settings.fitting import Fitting
-from seisdecluster.settings.hazard import Hazard
+from seisdecluster.settings.hazard import Hazard, Sources
 from seisdecluster.settings.reading import ColumnField, Reading
 from seisdecluster.settings.selecting import Selecting
 
@@ -26,16 +26,17 @@ SECTIONS: dict[str, type[Group]] = {
     "The ETAS model": Fitting,
     "Declustering": Declustering,
     "Hazard": Hazard,
+    "The source model": Sources,
     "Drawing": Drawing,
     "Computing": Computing,
 }
 
 
 # pydantic lists the fields of the last base first.
-class Settings(Computing, Drawing, Hazard, Declustering, Fitting, Selecting, Reading):
+class Settings(Computing, Drawing, Sources, Hazard, Declustering, Fitting, Selecting, Reading):
     """The settings of a job. Names are those of `config.toml` and of the command-line options."""
 
-    @field_validator("start", "end", "region", "model", "completeness", mode="before")
+    @field_validator("start", "end", "region", "model", "completeness", "zones", mode="before")
     @classmethod
     def _as_text(cls, value: Any) -> Any:
         if isinstance(value, datetime.date):
@@ -84,6 +85,11 @@ class Settings(Computing, Drawing, Hazard, Declustering, Fitting, Selecting, Rea
         """`label_below_mc`, resolved."""
         return self.etas != "classic" if self.label_below_mc == "auto" else self.label_below_mc
 
+    @property
+    def source_catalog(self) -> str:
+        """`source_events`, resolved."""
+        return self.keep if self.source_events == "kept" else self.source_events
+
     def updated(self, changes: Mapping[str, Any], origin: str = "") -> Self:
         """A copy with some settings changed. `origin` names their source in any `InputError`."""
         try:
@@ -115,4 +121,7 @@ def _explain(error: ValidationError, changes: Mapping[str, Any], origin: str) ->
         reasons = {"it should be a path, or rows of a year and a magnitude": None}
     if name == "region":
         reasons = {"it should be west, east, south, north in degrees, or GeoJSON": None}
-    return f"Bad setting {name} = {changes[name]!r}{where}: {', or '.join(reasons)}. {listing}"
+    if name == "mechanism":
+        reasons = {"it should be strike-slip, normal, reverse, or a strike, dip and rake": None}
+    value = changes.get(name, error.errors()[0]["input"])
+    return f"Bad setting {name} = {value!r}{where}: {', or '.join(reasons)}. {listing}"

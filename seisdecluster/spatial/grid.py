@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 import shapely
 
-from seisdecluster.arrays import Bools, Floats
+from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.catalog.region import Region, wrap_longitude
 from seisdecluster.errors import InputError
 from seisdecluster.numerics.sphere import EARTH_RADIUS_KM
@@ -56,6 +56,12 @@ class Grid:
             )
         return grid
 
+    @classmethod
+    def with_at_most(cls, region: Region, cells: int) -> Self:
+        """The finest grid of a round size that has no more cells; at most 3 degrees."""
+        grids = [cls(region, size) for size in _ROUND_SIZES]
+        return next((grid for grid in grids if math.prod(grid.shape) <= cells), grids[-1])
+
     @property
     def shape(self) -> tuple[int, int]:
         """The number of rows and columns."""
@@ -70,6 +76,14 @@ class Grid:
     def longitude_edges(self) -> Floats:
         """From west to east, running on past 180 as the region does."""
         return self._edges(self._columns.start, self.shape[1])
+
+    @property
+    def centres(self) -> tuple[Floats, Floats]:
+        """The latitude of each row, and the longitude of each column."""
+        half = self.cell_degrees / 2
+        return (self.latitude_edges[:-1] + half).round(10), (
+            self.longitude_edges[:-1] + half
+        ).round(10)
 
     @property
     def tile_degrees(self) -> float:
@@ -109,14 +123,17 @@ class Grid:
         """Which cells hold some of the region."""
         return self.area_km2 > 0
 
-    def count(self, latitude: Floats, longitude: Floats) -> Floats:
-        """How many of some points of the region lie in each cell."""
+    def cell_of(self, latitude: Floats, longitude: Floats) -> Ints:
+        """The cell of each point of the region, numbered row by row."""
         south, west = self.latitude_edges[0], self.longitude_edges[0]
         offsets = np.array([latitude - south, wrap_longitude(longitude, west) - west])
-        cell = np.ravel_multi_index(
-            tuple((offsets / self.cell_degrees).astype(np.int64)), self.shape, mode="clip"
-        )
-        return np.bincount(cell, minlength=math.prod(self.shape)).reshape(self.shape).astype(float)
+        place = tuple((offsets / self.cell_degrees).astype(np.int64))
+        return np.asarray(np.ravel_multi_index(place, self.shape, mode="clip"))
+
+    def count(self, latitude: Floats, longitude: Floats) -> Floats:
+        """How many of some points of the region lie in each cell."""
+        counts = np.bincount(self.cell_of(latitude, longitude), minlength=math.prod(self.shape))
+        return counts.reshape(self.shape).astype(float)
 
     def within_cells(self, per_tile: Floats) -> Floats:
         """Sum over each cell the part of a quantity that lies in the region."""

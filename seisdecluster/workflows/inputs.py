@@ -12,6 +12,7 @@ from seisdecluster.catalog.selection import Selection, Window, select
 from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
+from seisdecluster.hazard.zones import Zone
 from seisdecluster.io.documents.completeness import as_setting, completeness_of
 from seisdecluster.io.documents.model import load_model
 from seisdecluster.io.documents.region import region_of
@@ -34,6 +35,7 @@ class Inputs:
     settings: Settings
     checksums: list[dict[str, Any]]
     parts: list[Any] = field(default_factory=list)
+    zones: tuple[Zone, ...] = ()
 
 
 def saved_model(

@@ -39,7 +39,16 @@ def demo(
     close([*run_summary(result.summary), truth], output, quiet)
 
 
-@takes_settings("Reading", "Selecting", "Fitting", "Declustering", "Hazard", "Drawing", "General")
+@takes_settings(
+    "Reading",
+    "Selecting",
+    "Fitting",
+    "Declustering",
+    "Hazard",
+    "Source model",
+    "Drawing",
+    "General",
+)
 def run(
     catalogs: Catalogs,
     output: Annotated[Path, _FOLDER],

@@ -80,7 +80,7 @@ def load_settings(path: str | os.PathLike[str]) -> Settings:
         ) from None
     # A file with no version was written by hand, and asks for today's defaults.
     values = upgraded(values, values.pop("format_version", FORMAT_VERSION), _UPGRADES, path)
-    for name in ("region", "model", "completeness"):
+    for name in ("region", "model", "completeness", "zones"):
         if isinstance(values.get(name), str):
             values[name] = str(path.parent / values[name])
     if isinstance(values.get("overlays"), list):
@@ -95,4 +95,6 @@ def _toml(value: Any) -> str:
     # Tables are written inline: under a [heading], the keys that follow would fall into them.
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        return f"[{', '.join(map(_toml, value))}]"
     return tomlkit.item(value).as_string()

@@ -17,7 +17,13 @@ _CHUNK_CHARACTERS = 2**16
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _SECOND_DOCUMENT = (etree.ErrorTypes.ERR_DOCUMENT_END, etree.ErrorTypes.ERR_RESERVED_XML_NAME)
+NOT_IN_XML = "[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]"
 _SAFE = {"encoding": "utf-8", "resolve_entities": False, "no_network": True}
+
+
+def spelled_out(text: str) -> str:
+    """With what XML cannot hold at all spelled out, as in \\x07."""
+    return re.sub(NOT_IN_XML, lambda match: ascii(match[0])[1:-1], text)
 
 
 def pull_parser(event: str, tags: list[str]) -> Any:

@@ -10,6 +10,7 @@ from lxml import etree
 
 from seisdecluster.catalog.event_types import normalised
 from seisdecluster.catalog.table import COLUMNS
+from seisdecluster.io.files.xml import NOT_IN_XML, spelled_out
 from seisdecluster.io.quakeml.records import LABEL_NAMESPACE, label_name
 from seisdecluster.io.writers.rows import cells, escaped, is_text, lines
 
@@ -22,7 +23,7 @@ _RESOURCE_ID = re.compile(
     r"[a-zA-Z0-9\-.*()_~'][a-zA-Z0-9\-.*()+?_~'=,;/&]*"
 )
 _NOT_IN_KEY = re.compile(r"[^a-zA-Z0-9._-]")
-_NOT_IN_TEXT = re.compile("[&<>]|[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_NOT_IN_TEXT = re.compile(f"[&<>]|{NOT_IN_XML}")
 _REFERENCES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
 
 
@@ -114,7 +115,7 @@ def _elements(column: pd.Series, *names: str) -> list[str]:
 
 def _as_text(text: str) -> str:
     """Markup as references. What XML cannot hold at all is spelled out, as in \\x07."""
-    return _NOT_IN_TEXT.sub(lambda match: _REFERENCES.get(match[0]) or ascii(match[0])[1:-1], text)
+    return _NOT_IN_TEXT.sub(lambda match: _REFERENCES.get(match[0]) or spelled_out(match[0]), text)
 
 
 def _as_key(event_id: str) -> str:

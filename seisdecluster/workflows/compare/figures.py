@@ -1,4 +1,4 @@
-"""Every method on one catalog: cumulative counts, magnitudes, agreement and scores."""
+"""Every method on one catalog: cumulative counts, magnitudes, rates, agreement and scores."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,24 +15,28 @@ from seisdecluster.plots.palette import GREY, INK, SEQUENTIAL, SERIES
 from seisdecluster.plots.style import key, new_figure, tidy
 from seisdecluster.plots.time_axis import time_axis
 
-_TIME_STEPS = 2000
+_TIME_STEPS, _STEPS_PER_UNIT = 2000, 100
 _SCORES = {"j1": "J1", "j2": "J2", "precision": "precision", "recall": "recall"}
 
 
 def plot_comparison(
-    recording: Recording, kept: Mapping[str, Bools], table: pd.DataFrame, agreement: pd.DataFrame
+    recording: Recording,
+    kept: Mapping[str, Bools],
+    table: pd.DataFrame,
+    agreement: pd.DataFrame,
+    large_magnitude: float,
 ) -> Figure:
     """Draw a `Comparison`. The first entry of `kept`, and row of `table`, is the whole catalog."""
     colors = dict(zip(kept, (GREY, *SERIES), strict=False))
     scored = "j1" in table
-    layout: list[Any] = [["counts", "shares"], ["magnitudes", "agreement"]]
+    layout: list[Any] = [["counts", "shares"], ["magnitudes", "agreement"], ["large", "large"]]
     if scored:
         layout.append(["scores", "scores"])
-    figure = new_figure(10.5 if scored else 8.2)
-    panels = figure.subplot_mosaic(layout, height_ratios=[3, 3, 2][: len(layout)])
-    history, counted = recording.history, {k: recording.counted(v) for k, v in kept.items()}
-    _plot_cumulative(panels["counts"], panels["shares"], history, kept, colors)
-    _plot_magnitudes(panels["magnitudes"], history, counted, table, colors)
+    figure = new_figure(12.8 if scored else 10.5)
+    panels = figure.subplot_mosaic(layout, height_ratios=[3, 3, 2, 2][: len(layout)])
+    _plot_cumulative(panels["counts"], panels["shares"], recording.history, kept, colors)
+    _plot_magnitudes(panels["magnitudes"], recording, kept, table, colors)
+    _plot_large_rates(panels["large"], table, large_magnitude, colors)
     _plot_agreement(panels["agreement"], list(kept)[1:], agreement)
     if scored:
         _plot_scores(panels["scores"], table.iloc[1:], colors)
@@ -62,24 +66,31 @@ def _plot_cumulative(
 
 def _plot_magnitudes(
     axes: Axes,
-    history: History,
+    recording: Recording,
     kept: Mapping[str, Bools],
     table: pd.DataFrame,
     colors: dict[str, str],
 ) -> None:
     for name, flags in kept.items():
-        magnitudes, counts = np.unique(history.magnitude[flags].round(2), return_counts=True)
         b, error = table["b"][name], table["b_error"][name]
         label = "no b" if pd.isna(b) else f"b = {b:.2f} \N{PLUS-MINUS SIGN} {error:.2f}"
-        axes.plot(
-            magnitudes,
-            np.cumsum(counts[::-1])[::-1],
-            color=colors[name],
-            label=label,
-            drawstyle="steps-pre",
-        )
+        magnitudes, rates = recording.exceedances(flags, _STEPS_PER_UNIT)
+        axes.plot(magnitudes, rates, color=colors[name], label=label, drawstyle="steps-pre")
     axes.legend(frameon=False, loc="upper right", fontsize=9)
-    tidy(axes, "Magnitudes", xlabel="magnitude", ylabel="events at or above", yscale="log")
+    tidy(axes, "Magnitudes", xlabel="magnitude", ylabel="events per year at or above", yscale="log")
+
+
+def _plot_large_rates(
+    axes: Axes, table: pd.DataFrame, magnitude: float, colors: dict[str, str]
+) -> None:
+    x, rates = np.arange(len(table)), table.filter(like="large_").astype(float)
+    look: dict[str, Any] = {"color": [colors[name] for name in table.index], "ecolor": INK}
+    axes.bar(x, rates["large_per_year"], 0.5, yerr=2 * rates["large_per_year_error"], **look)
+    seen = axes.plot(x + 0.32, rates["large_seen_per_year"], "<", color=INK, label="as counted")
+    axes.set_xticks(x, [f"{name}\n{n:,.0f} kept" for name, n in rates["large_kept"].items()])
+    axes.legend(handles=seen, frameon=False, loc="lower right", bbox_to_anchor=(1, 0.97))
+    title = f"Rate of M $\\geq$ {magnitude:g} by each law, with two standard errors"
+    tidy(axes, title, ylabel="events per year", ylim=(0, None))
 
 
 def _plot_agreement(axes: Axes, methods: list[str], agreement: pd.DataFrame) -> None:

@@ -5,12 +5,16 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Bools
+from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
 from seisdecluster.catalog.table import spare_name
 from seisdecluster.clusters.labels import LABELS
 from seisdecluster.clusters.scores import jaccard, pair_jaccard
+from seisdecluster.etas.parameters import LN10
+from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
 from seisdecluster.hazard.recording import Recording
 from seisdecluster.progress import HeldReporter, Reporter
 from seisdecluster.workflows.run.result import Result
@@ -19,6 +23,7 @@ FORMAT_VERSION = 1
 ALL_EVENTS = "all events"
 
 _POISSON_TESTS = ("uniformity", "dispersion", "gaps")
+_FEWEST_LARGE = 10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -48,12 +53,19 @@ class Comparison:
 
     @cached_property
     def recording(self) -> Recording:
-        """The eras, of which the complete ones give every method's b-value and tests."""
-        run = self.results["stochastic"]  # Unlike the sweep, it always has the model.
-        background = run.events["is_background"].to_numpy()[run.selection.rows]
-        return Recording.of(
-            run.history, run.model, background, run.settings, HeldReporter(Reporter())
-        )
+        """The eras and completeness periods that all methods share: those of the default run."""
+        run, model = self.default, self.results["stochastic"].model  # The sweep may have none.
+        events = run.events.iloc[run.selection.rows]
+        return Recording.of(run.history, model, events, run.settings, HeldReporter(Reporter()))
+
+    @cached_property
+    def large_magnitude(self) -> float:
+        """What counts as large: the highest half unit of magnitude that ten events reach."""
+        history, periods = self.default.history, self.recording.periods
+        magnitudes = np.sort(history.magnitude[self.recording.in_rates(history.scored)])
+        reached = magnitudes[-_FEWEST_LARGE:][0] if len(magnitudes) else -np.inf
+        lowest = periods.lowest + history.delta_m / 2
+        return round(max(float(np.floor(2 * (reached + TOLERANCE)) / 2), lowest), 6)
 
     @cached_property
     def kept(self) -> dict[str, Bools]:
@@ -65,7 +77,7 @@ class Comparison:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for the used events, then one for each method: counts, b-value, tests, scores."""
+        """A row for the used events, then one for each method: counts, laws, tests and scores."""
         rows = {name: self._describe(name) for name in self.kept}
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
         counts = ["clusters", "largest_cluster", "large_removed"]
@@ -138,6 +150,7 @@ class Comparison:
             "fallback": run["fallback"],
             "model": run["model"],
             "cluster_count": run["cluster_count"],
+            "large_magnitude": self.large_magnitude,
             "all_events": self._describe(ALL_EVENTS),
             "methods": methods,
             "agreement": self.agreement.to_dict("records"),
@@ -148,7 +161,10 @@ class Comparison:
 
     def _describe(self, name: str) -> dict[str, Any]:
         history, kept, result = self.default.history, self.kept[name], self.results.get(name)
-        law, tests = self.recording.law(kept), self.recording.poisson_tests(kept)
+        run, clusters = self.default, None
+        if result is None:
+            clusters = run.events["cluster_id"].to_numpy("int64", na_value=0)[run.selection.rows]
+        law, tests = self.recording.law(kept, clusters), self.recording.poisson_tests(kept)
         return {
             "kept": int(kept.sum()),
             "removed": int(history.scored.sum() - kept.sum()),
@@ -159,4 +175,18 @@ class Comparison:
             "poisson_p": tests and tests.p_value,
             **{f"{key}_p": tests and getattr(tests, key).p_value for key in _POISSON_TESTS},
             **self.scores.get(name, {}),
+            **self._large_rates(kept, law),
+        }
+
+    def _large_rates(self, kept: Bools, law: GutenbergRichter | None) -> dict[str, Any]:
+        history, periods = self.default.history, self.recording.periods
+        edge = np.array(lowest_bin(self.large_magnitude, history.delta_m) - history.delta_m / 2)
+        large = history.magnitude[self.recording.in_rates(kept) & (history.magnitude >= edge)]
+        rate = law and float(law.rate_above(edge))
+        return {
+            "large_kept": len(large),
+            "large_seen_per_year": float((1 / periods.years_complete(large)).sum()),
+            "large_per_year": rate,
+            "large_per_year_error": law
+            and float(law.rate_above(edge) * LN10 * law.log_error(edge)),
         }

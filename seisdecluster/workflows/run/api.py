@@ -1,5 +1,6 @@
 """The jobs, from catalog to result: read, select, fit, sweep, label, write, draw."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from seisdecluster.etas.presets import southern_california
 from seisdecluster.etas.simulation.catalog import MAX_EVENTS, simulate_catalog
 from seisdecluster.hazard.assessment import assess_hazard
 from seisdecluster.io.documents.model import load_model
+from seisdecluster.io.documents.zones import as_geojson, zones_of
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
 from seisdecluster.methods.registry import METHODS, warn_of_idle_settings
 from seisdecluster.numerics.accuracy import computing
@@ -86,7 +88,10 @@ def decluster(
     if not settings.needs_model:
         model, settings = None, settings.updated({"model": None})
     with computing(settings):
-        inputs = prepare(catalog, settings, reporter, model)
+        zones = zones_of(settings, reporter)
+        if isinstance(settings.zones, dict):
+            settings = settings.updated({"zones": as_geojson(zones)})
+        inputs = replace(prepare(catalog, settings, reporter, model), zones=zones)
         if model is None and settings.needs_model:
             with reporter.stage("fit"):
                 model = fit_soundly(inputs.history, inputs.settings, reporter)
@@ -120,7 +125,10 @@ def decluster_inputs(
             warn_of_long_links([e for e in removed if e["magnitude"] < settled_from], reporter)
         hazard = None
         if not labels_only:
-            hazard = assess_hazard(in_time_order, history, model, settings, reporter)
+            records = inputs.table[np.isin(inputs.selection.status, ("used", "below_mc"))]
+            hazard = assess_hazard(
+                in_time_order, records, history, model, inputs.zones, settings, reporter
+            )
             if settings.labels_below_mc:
                 events = label_below_mc(events, inputs, model, forest, reporter)
     return Result(

@@ -32,7 +32,8 @@ def check_run(
     overlays = [Path(name) for name in settings.overlays]
     if settings.plots:
         read_overlays(overlays)
-    return check_directory(folder, overwrite, _files(settings), [*catalogs, *overlays])
+    named = [Path(name) for name in (settings.zones,) if isinstance(name, str)]
+    return check_directory(folder, overwrite, _files(settings), [*catalogs, *overlays, *named])
 
 
 def write_run(
@@ -98,4 +99,7 @@ def _write_data(result: Result, folder: Path, reporter: Reporter) -> None:
 def _as_stored(settings: Settings) -> Settings:
     """Settings whose paths hold when they are read from the run directory."""
     overlays = [Path(name).absolute() for name in settings.overlays]
-    return settings.updated({"model": settings.model and "model.json", "overlays": overlays})
+    zones = Path(settings.zones).absolute() if isinstance(settings.zones, str) else settings.zones
+    return settings.updated(
+        {"model": settings.model and "model.json", "overlays": overlays, "zones": zones}
+    )

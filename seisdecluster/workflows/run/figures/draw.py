@@ -11,11 +11,16 @@ from seisdecluster.plots.rate_map import plot_background_rate
 from seisdecluster.plots.style import save_figure
 from seisdecluster.progress import Reporter
 from seisdecluster.workflows.run.figures.cluster_map import plot_before_and_after, plot_clusters
+from seisdecluster.workflows.run.figures.completeness import (
+    plot_completeness,
+    plot_completeness_map,
+)
 from seisdecluster.workflows.run.figures.frequency_magnitude import plot_frequency_magnitude
 from seisdecluster.workflows.run.figures.hazard_checks import plot_hazard_checks
 from seisdecluster.workflows.run.figures.recording import plot_recording
 from seisdecluster.workflows.run.figures.sweep_curves import plot_sweep
 from seisdecluster.workflows.run.figures.timelines import plot_cumulative, plot_timeline
+from seisdecluster.workflows.run.figures.zones import plot_zones
 from seisdecluster.workflows.run.result import Result
 
 # By file name. A figure is None where the run has nothing for it to show.
@@ -25,6 +30,13 @@ FIGURES: dict[str, Callable[[Result, Overview], Figure | None]] = {
     "timeline": lambda run, view: plot_timeline(view),
     "cumulative": lambda run, view: plot_cumulative(view, run.settings.keep),
     "recording": lambda run, view: plot_recording(run.hazard, run.events) if run.hazard else None,
+    "completeness": lambda run, view: (
+        plot_completeness(run.hazard, run.events) if run.hazard else None
+    ),
+    "completeness_map": lambda run, view: (
+        plot_completeness_map(run.hazard, view.overlays) if run.hazard else None
+    ),
+    "zones": lambda run, view: plot_zones(run.hazard, view.overlays) if run.hazard else None,
     "sweep": lambda run, view: plot_sweep(run.sweep) if run.sweep else None,
     "frequency_magnitude": lambda run, view: (
         plot_frequency_magnitude(run.hazard) if run.hazard else None

@@ -23,7 +23,7 @@ def plot_frequency_magnitude(hazard: Hazard) -> Figure:
         if not len(magnitudes):
             continue
         axes.scatter(magnitudes, rates, 18, color, marker=marker, linewidths=0, alpha=0.85)
-        label += f": {hazard.recording.counted(hazard.catalogs[name]).sum():,}"
+        label += f": {hazard.recording.in_rates(hazard.catalogs[name]).sum():,}"
         if law := hazard.laws[name]:
             ends = magnitudes[[0, -1]]
             axes.plot(ends, hazard.law_at(law, ends), color=color, lw=1)
@@ -34,10 +34,10 @@ def plot_frequency_magnitude(hazard: Hazard) -> Figure:
             if name != "full" and (full := hazard.laws["full"]):
                 label += f" ({law.b - full.b:+.2f})".replace("-", "\N{MINUS SIGN}")
         keys.append(style.key(label, color=color, marker=marker))
-    eras = " in the complete eras" if len(hazard.summary["eras"]) > 1 else ""
+    when = " over the complete periods" if len(hazard.completeness) > 1 else ""
     style.tidy(
         axes,
-        f"Frequency and magnitude{eras}, with Gutenberg-Richter fits",
+        f"Frequency and magnitude{when}, with Gutenberg-Richter fits",
         xlabel="magnitude",
         ylabel="events per year at or above the magnitude",
         yscale="log",

@@ -14,11 +14,11 @@ from seisdecluster.etas.changes import describe_episodes
 from seisdecluster.etas.intensity import expected_background
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.plots import palette, style
-from seisdecluster.plots.event_selection import largest_events
 from seisdecluster.plots.time_axis import time_axis
+from seisdecluster.workflows.run.figures.completeness import plot_magnitudes_in_time
 
 _SHADES = {
-    "incomplete": ("incomplete: not in rates", "#FBEBC8"),
+    "incomplete": ("incomplete at mc", "#FBEBC8"),
     "gap": ("gap: not in rates", "#E2E2E2"),
 }
 _BINS, _FEWEST_IN_BIN, _STEPS = 60, 20, 2000
@@ -33,22 +33,8 @@ def plot_recording(hazard: Hazard, events: pd.DataFrame) -> Figure | None:
     figure = style.new_figure(6.6)
     upper, lower = figure.subplots(2, sharex=True)
     to_x = time_axis(lower, history.start, history.end)
-    for status, color, name in (
-        ("below_mc", palette.GREY, "below mc"),
-        ("used", palette.ALL_EVENTS, "used"),
-    ):
-        shown = largest_events(events[events["status"] == status])
-        if len(shown):
-            x = to_x(shown["time"].to_numpy())
-            upper.scatter(x, shown["magnitude"], 4, color, lw=0, label=name, rasterized=True)
+    plot_magnitudes_in_time(upper, hazard, events, to_x)
     spans = [to_x(np.array([e["start"][:-1], e["end"][:-1]], "datetime64[us]")) for e in eras]
-    known = [
-        (span, era["mc"]) for span, era in zip(spans, eras, strict=True) if era["mc"] is not None
-    ]
-    upper.hlines(
-        [mc for _, mc in known], *np.transpose([span for span, _ in known]),
-        color=palette.VERMILION, lw=1.8, label="completeness",
-    )  # fmt: skip
     for span, era in zip(spans, eras, strict=True):
         for axes in (upper, lower) if era["status"] in _SHADES else ():
             axes.axvspan(*span, color=_SHADES[era["status"]][1], lw=0, zorder=0)

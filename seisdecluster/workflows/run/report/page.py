@@ -18,6 +18,7 @@ from seisdecluster.io.documents.overlays import read_overlays
 from seisdecluster.plots import palette
 from seisdecluster.plots.event_selection import MOST_DOTS
 from seisdecluster.settings import Settings
+from seisdecluster.settings.hazard import SOURCE_EVENTS
 from seisdecluster.settings.parameters import DECLARED
 from seisdecluster.workflows.run.report import charts, formatting
 from seisdecluster.workflows.run.report.basemap import describe_basemap
@@ -48,6 +49,7 @@ def write_report(result: Result, summary: Mapping[str, Any], config: str, path: 
         changed_settings=_changed(result.settings),
         config=config,
         declared=DECLARED,
+        source_events=SOURCE_EVENTS[result.settings.source_catalog],
         is_simulated="true_background" in result.events,
         sample=sample,
         basemap=basemap,

@@ -1,0 +1,115 @@
+"""The long-term rate of background events, by place and magnitude."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import xarray as xr
+
+from seisdecluster.arrays import Floats
+from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.times import DAYS_PER_YEAR, iso_time
+from seisdecluster.etas.background import smooth_events
+from seisdecluster.etas.model import Model
+from seisdecluster.hazard import rates
+from seisdecluster.hazard.recording import Recording, is_fitted_to
+from seisdecluster.numerics.accuracy import computing
+from seisdecluster.settings import Settings
+from seisdecluster.spatial.grid import Grid
+
+_BINS_ABOVE_LARGEST = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class BackgroundRate:
+    """A model's background, or that of the events in the completeness periods.
+
+    A model of these very events gives way to the periods where those count other events than its
+    eras do. A model of other events keeps its own region, period and rate.
+
+    Attributes:
+        weights: each event's chance of being background, by the model or else by its label.
+        b: that of all events, over the periods.
+    """
+
+    recording: Recording
+    model: Model | None
+    weights: Floats
+    b: float
+    settings: Settings
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The cells."""
+        return Grid.over((self.model or self.recording.history).region, self.settings.cell_degrees)
+
+    @cached_property
+    def facts(self) -> dict[str, Any]:
+        """What the rate is based on, and its total."""
+        if model := self._as_modelled:
+            per_year, b = model.background.per_day * DAYS_PER_YEAR, model.parameters.b
+            years, m_min = model.recorded_days / DAYS_PER_YEAR, model.magnitude_range[0]
+        else:
+            recording, b = self.recording, self.b
+            years, m_min = recording.periods.exposure(b), recording.periods.lowest
+            per_year = self.weights[recording.in_rates(recording.history.scored)].sum() / years
+        return {
+            "basis": "etas_background" if self.model else "smoothed_background_events",
+            "events_per_year": float(per_year),
+            "years": years,
+            "m_min": round(m_min, 6),
+            "b": b,
+        }
+
+    def dataset(self) -> xr.Dataset:
+        """Events per year, in each cell and magnitude bin."""
+        history, facts = self.recording.history, self.facts
+        basis, largest = self.model or history, float(history.magnitude.max())
+        edges = rates.magnitude_edges(facts["m_min"], largest + _BINS_ABOVE_LARGEST, basis.delta_m)
+        return rates.rate_dataset(
+            self.grid,
+            facts["events_per_year"] * self._shares,
+            edges,
+            rates.magnitude_shares(edges, facts["b"]),
+            long_name="annual rate of background earthquakes",
+            units="year-1",
+            depth_range_km=rates.depth_range(history, self.settings),
+            time_coverage_start=iso_time(basis.start),
+            time_coverage_end=iso_time(basis.end),
+            **facts,
+        )
+
+    def own_map(self) -> tuple[Grid, Floats]:
+        """Cells over the run's own region, and each one's share of the rate."""
+        region = self.recording.history.region
+        if region.shape.equals(self.grid.region.shape):
+            return self.grid, self._shares
+        grid = Grid.over(region, self.settings.cell_degrees)
+        return grid, self._smoothed(grid)
+
+    @cached_property
+    def _as_modelled(self) -> Model | None:
+        model, recording = self.model, self.recording
+        history, periods = recording.history, recording.periods
+        if model is None or not is_fitted_to(model, history, self.settings):
+            return model
+        is_same = (
+            periods.has_one_level
+            and abs(periods.lowest - model.magnitude_range[0]) < TOLERANCE
+            and abs(periods.exposure(self.b) - model.recorded_days / DAYS_PER_YEAR) < TOLERANCE
+        )
+        return model if is_same else None
+
+    @cached_property
+    def _shares(self) -> Floats:
+        if model := self._as_modelled:
+            with computing(self.settings):
+                return model.background.cell_shares(self.grid)
+        return self._smoothed(self.grid)
+
+    def _smoothed(self, grid: Grid) -> Floats:
+        # The small events of a complete era show the map, even where they do not follow the law.
+        recording, used = self.recording, self.recording.history.scored
+        weights = self.weights * (recording.in_rates(used) | recording.counted(used))
+        with computing(self.settings):
+            return smooth_events(recording.history, weights, self.settings).cell_shares(grid)

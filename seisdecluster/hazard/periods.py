@@ -1,0 +1,125 @@
+"""Completeness periods: for how long each magnitude was fully recorded."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from seisdecluster.arrays import Bools, Floats, Ints, Times
+from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
+from seisdecluster.catalog.times import DAYS_PER_YEAR, days_since, decimal_years, iso_time
+from seisdecluster.hazard.rates import bin_width
+
+Source = Literal["estimated", "given", "mc"]
+
+_WIDTHS = (0.1, 0.05, 0.01)
+_OUT_OF_REACH = 10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Periods:
+    """Between each two `limits`, every event from the unrounded magnitude `m_min` up is recorded.
+
+    `m_min` is infinite where no magnitude is complete, as in an outage. The others lie a whole
+    number of bins of `bin_width` apart.
+    """
+
+    limits: Times
+    m_min: Floats
+    bin_width: float
+    delta_m: float
+    source: Source
+
+    @classmethod
+    def of(cls, limits: Times, mc: Floats, delta_m: float, source: Source) -> Self:
+        """From the lowest complete magnitude of each period, as the catalog rounds it."""
+        is_known = np.isfinite(mc)
+        edges = np.array([lowest_bin(each, delta_m) - delta_m / 2 for each in mc[is_known]])
+        above = edges - edges.min()
+        for width in (bin_width(delta_m, near) for near in _WIDTHS):
+            bins = np.ceil((above - TOLERANCE) / width)
+            if np.allclose(bins * width, above, 0, TOLERANCE):
+                break
+        m_min = np.full(len(mc), np.inf)
+        m_min[is_known] = (edges.min() + bins * width).round(6)
+        periods = cls(limits=limits, m_min=m_min, bin_width=width, delta_m=delta_m, source=source)
+        return periods._tidied()
+
+    def without(self, start: np.datetime64, end: np.datetime64) -> Self:
+        """With nothing complete between two times."""
+        limits = np.unique(np.append(self.limits, np.clip([start, end], *self.limits[[0, -1]])))
+        m_min = np.where((limits[:-1] >= start) & (limits[:-1] < end), np.inf, self.at(limits[:-1]))
+        return replace(self, limits=limits, m_min=m_min)._tidied()
+
+    @property
+    def lowest(self) -> float:
+        """The unrounded magnitude at which the first bin starts."""
+        return float(self.m_min.min())
+
+    @property
+    def has_one_level(self) -> bool:
+        """Whether the same magnitudes are complete in every period that counts."""
+        return bool((self.m_min[np.isfinite(self.m_min)] == self.lowest).all())
+
+    @property
+    def years(self) -> Floats:
+        """The length of each period."""
+        return np.diff(days_since(self.limits[0], self.limits)) / DAYS_PER_YEAR
+
+    def period_at(self, times: Times) -> Ints:
+        """The number of the period, from 0, that holds each time; the nearest for other times."""
+        return np.searchsorted(self.limits[1:-1], times, side="right").astype(np.int64)
+
+    def at(self, times: Times) -> Floats:
+        """`m_min` at some times."""
+        is_within = (times >= self.limits[0]) & (times <= self.limits[-1])
+        return np.where(is_within, self.m_min[self.period_at(times)], np.inf)
+
+    def holds(self, times: Times, magnitudes: Floats) -> Bools:
+        """Which events are of a magnitude that was complete at their time."""
+        return magnitudes >= self.at(times) - TOLERANCE
+
+    def bin_of(self, magnitudes: Floats) -> Ints:
+        """The number of each magnitude's bin, from 0."""
+        return np.floor((magnitudes - self.lowest + TOLERANCE) / self.bin_width).astype(np.int64)
+
+    def years_complete(self, magnitudes: Floats) -> Floats:
+        """For how long each magnitude was complete."""
+        order = np.argsort(self.m_min)
+        so_far = np.append(0, np.cumsum(self.years[order]))
+        return so_far[np.searchsorted(self.m_min[order], magnitudes + TOLERANCE, side="right")]
+
+    def exposure(self, b: float) -> float:
+        """The years, complete from `lowest`, that would hold as many events as all the periods."""
+        return float(self.years @ 10 ** (-b * (self.m_min - self.lowest)))
+
+    def as_table(self) -> pd.DataFrame:
+        """As hmtk takes it: the latest period first, and a magnitude out of reach for an outage."""
+        rows = {
+            "year": np.floor(decimal_years(self.limits[:-1]) * 1e8) / 1e8,
+            "magnitude": np.minimum(self.m_min, _OUT_OF_REACH),
+        }
+        return pd.DataFrame(rows)[::-1].reset_index(drop=True)
+
+    def describe(self, counted_times: Times) -> list[dict[str, Any]]:
+        """Each period in time order, with the number of some events in it."""
+        counts = np.bincount(self.period_at(counted_times), minlength=len(self.m_min))
+        return [
+            {
+                "start": iso_time(start),
+                "end": iso_time(end),
+                "mc": round(m_min + self.delta_m / 2, 6) if m_min < np.inf else None,
+                "n_events": count,
+            }
+            for start, end, m_min, count in zip(
+                self.limits, self.limits[1:], self.m_min.tolist(), counts.tolist(), strict=False
+            )
+        ]
+
+    def _tidied(self) -> Self:
+        """With no empty period, no two alike in a row, and none at the start that cannot count."""
+        lasts = np.diff(self.limits) > np.timedelta64(0, "us")
+        starts, m_min = self.limits[:-1][lasts], self.m_min[lasts]
+        is_new = m_min != np.append(np.inf, m_min[:-1])
+        return replace(self, limits=np.append(starts[is_new], self.limits[-1]), m_min=m_min[is_new])
