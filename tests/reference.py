@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import optimize
 
 RADIUS_KM = 6371.0
 
@@ -81,3 +82,20 @@ def events_at(*rows, start="2020-01-01"):
             "magnitude": magnitude,
         }
     )
+
+
+def weichert(magnitudes, m_min, years, width=0.1):
+    """a and b that maximise the Poisson likelihood of the bins up to the largest event."""
+    lowest = min(m_min)
+    counts = np.bincount(np.floor((np.asarray(magnitudes) - lowest) / width + 1e-6).astype(int))
+    edges = lowest + width * np.arange(len(counts))
+    complete = (edges[:, None] >= np.array(m_min) - 1e-6) @ np.array(years)
+
+    def cost(x):
+        shares = 10 ** (-x[1] * (edges - lowest))
+        means = 10 ** x[0] * complete * shares / shares.sum()
+        return means.sum() - counts @ np.log(means)
+
+    options = {"xatol": 1e-8, "fatol": 1e-10}
+    log_rate, b = optimize.minimize(cost, [1, 1], method="Nelder-Mead", options=options).x
+    return log_rate + b * lowest, b

@@ -13,7 +13,7 @@ from seisdecluster.etas.fitting.eras import best_recorded
 from seisdecluster.etas.history import History
 from seisdecluster.progress import Reporter, counted
 
-_TOO_OPTIMISTIC = 0.5
+_TOO_OPTIMISTIC, _FEWEST_EXPECTED = 0.5, 5
 
 
 def describe_eras(detection: Detection, history: History) -> list[dict[str, Any]]:
@@ -62,7 +62,10 @@ def report_eras(detection: Detection, history: History, b: float, reporter: Repo
     # What each era's count implies for a complete record, beside the best recorded era's.
     implied = np.array([era.fraction * 10 ** (b * era.mc_excess) for era in detection.eras])
     counts = np.array([era["n_events"] for era in eras])
-    implied /= implied[best_recorded(counts, implied)]
+    implied /= implied[best := best_recorded(counts, implied)]
+    lengths = np.diff(detection.edges(history.start, history.duration_days))
+    exposures = lengths * detection.for_rates(b).fractions
+    is_telling = counts[best] * exposures >= _FEWEST_EXPECTED * exposures[best]
     for number, (era, facts) in enumerate(zip(detection.eras, eras, strict=True)):
         period = f"{facts['start'].partition('T')[0]} to {facts['end'].partition('T')[0]}"
         if era.status == "gap":
@@ -72,7 +75,7 @@ def report_eras(detection: Detection, history: History, b: float, reporter: Repo
                 f"From {period} the catalog has {found}. That time is taken as a gap in the "
                 "recording, and left out of the rates."
             )
-        elif history.completeness and _is_short(implied[number], facts):
+        elif history.completeness and is_telling[number] and _is_short(implied[number], facts):
             reporter.warn(
                 f"From {period} the catalog has under half the events that the completeness table "
                 f"implies, so M{facts['mc']:g} is too optimistic there and rates are too low. "

@@ -12,6 +12,7 @@ from seisdecluster.catalog.magnitudes import lowest_bin
 from seisdecluster.catalog.times import date_of, days_since
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
+from seisdecluster.hazard.completeness import completeness_by_place
 from seisdecluster.hazard.completeness_in_time import follow_completeness, lost_bins
 from seisdecluster.hazard.gutenberg_richter import fit_gutenberg_richter
 from seisdecluster.hazard.periods import Periods
@@ -25,6 +26,7 @@ _LEAST_EXCESS, _WRONG, _MENDED = 1.5, 1e-3, 0.02
 _FEWEST_FOR_A_HIGHER_MC = 200
 # A silence is an outage if chance gives one as long once in exp(12) periods.
 _LOG_ODDS_OF_OUTAGE, _FEWEST_FOR_OUTAGE = 12.0, 10
+_MARGINS_IN_OUTAGE = 10_000
 
 
 class _Excess(NamedTuple):
@@ -80,11 +82,16 @@ def _from_table(
     )
     for start, end, count in zip(table.limits, table.limits[1:], independent, strict=False):
         marks = np.concatenate([[start], counted[(counted > start) & (counted < end)], [end]])
-        gaps, instant = np.diff(days_since(start, marks)), np.timedelta64(1, "us")
+        gaps = np.diff(days_since(start, marks))
         expected = count * gaps / np.maximum(gaps.sum() - gaps, 1e-9)
         limit = math.log(count) + _LOG_ODDS_OF_OUTAGE if count >= _FEWEST_FOR_OUTAGE else np.inf
         for k in np.flatnonzero(expected > limit):
-            periods = periods.without(marks[k] + instant * (k > 0), marks[k + 1])
+            # The events at its ends must stay outside it when its limits are rounded as years.
+            margin = (marks[k + 1] - marks[k]) // _MARGINS_IN_OUTAGE
+            is_last = k + 1 == len(gaps)
+            periods = periods.without(
+                marks[k] + margin * (k > 0), marks[k + 1] - margin * (not is_last)
+            )
             span = f"{date_of(marks[k])} to {date_of(marks[k + 1])}"
             if marks[k] < history.start:
                 reporter.note(f"The table starts before the catalog, so rates leave out {span}.")
@@ -128,7 +135,11 @@ def _from_catalog(
     first = history.magnitude[is_background & periods.holds(history.time, history.magnitude)]
     if lost := lost_bins(periods.bin_of(first), periods.bin_width):
         mc = round(mc + lost * periods.bin_width, 6)
-        reporter.note(f"Events are missing up to M{mc:g}, so rates and b are counted from there.")
+        found = f"Events are missing up to M{mc:g}, so rates and b are counted from there."
+        if cause := completeness_by_place(history):
+            reporter.warn(f"{found} {cause}")
+        else:
+            reporter.note(found)
     periods = followed(mc)
     if not (excess := _large_excess(history, periods, is_mainshock)):
         return periods

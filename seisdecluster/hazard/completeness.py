@@ -106,7 +106,12 @@ def warn_of_implausible_b(law: GutenbergRichter, history: History, reporter: Rep
     """Warn of a b-value that no region has, and say if places differ in their completeness."""
     if _PLAUSIBLE_B[0] - 2 * law.b_error <= law.b <= _PLAUSIBLE_B[1] + 2 * law.b_error:
         return
-    cause = "Check mc, and that all magnitudes are on one scale."
+    cause = completeness_by_place(history) or "Check mc, and that all magnitudes are on one scale."
+    reporter.warn(f"The b-value, {law.b:.2f}, is implausible, and so are the rates. {cause}")
+
+
+def completeness_by_place(history: History) -> str | None:
+    """In words, if the lowest magnitudes differ by a unit or more from place to place."""
     magnitudes = history.magnitude[history.scored]
     size = max(_FEWEST_ON_A_SIDE, len(magnitudes) // _PLACES)
     order = spatial_order(history.vectors[:, history.scored].T, size)
@@ -114,13 +119,12 @@ def warn_of_implausible_b(law: GutenbergRichter, history: History, reporter: Rep
         np.quantile(magnitudes[order[k : k + size]], 0.1)
         for k in range(0, len(order) - size + 1, size)
     ]
-    if floors and np.ptp(floors) >= _DIFFERENT_BY_PLACE:
-        cause = (
-            f"Completeness differs by place: magnitudes start near {min(floors):.1f} in some parts "
-            f"and near {max(floors):.1f} in others. Give a --region, or an --mc that holds "
-            "everywhere."
-        )
-    reporter.warn(f"The b-value, {law.b:.2f}, is implausible, and so are the rates. {cause}")
+    if not floors or np.ptp(floors) < _DIFFERENT_BY_PLACE:
+        return None
+    return (
+        f"Completeness differs by place: magnitudes start near {min(floors):.1f} in some parts "
+        f"and near {max(floors):.1f} in others. Give a --region, or an --mc that holds everywhere."
+    )
 
 
 def first_of_each_day(time: Times) -> Ints:

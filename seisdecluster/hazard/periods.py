@@ -34,7 +34,7 @@ class Periods:
     @classmethod
     def of(cls, limits: Times, mc: Floats, delta_m: float, source: Source) -> Self:
         """From the lowest complete magnitude of each period, as the catalog rounds it."""
-        is_known = np.isfinite(mc)
+        is_known = (mc < _OUT_OF_REACH) | (mc == mc.min())
         edges = np.array([lowest_bin(each, delta_m) - delta_m / 2 for each in mc[is_known]])
         above = edges - edges.min()
         for width in (bin_width(delta_m, near) for near in _WIDTHS):

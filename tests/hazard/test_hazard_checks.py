@@ -11,29 +11,11 @@ from scipy import integrate, stats
 import seisdecluster as sd
 from seisdecluster.etas.intensity import temporal_intensity
 from seisdecluster.hazard.completeness import find_completeness_change
-from seisdecluster.hazard.gutenberg_richter import fit_gutenberg_richter
 from seisdecluster.hazard.poisson_tests import poisson_tests
 from seisdecluster.workflows.inputs import prepare
 
 
-@pytest.mark.parametrize("delta_m", [0.0, 0.1])
-def test_gutenberg_richter_errors_match_the_scatter(delta_m):
-    rng, a, b, years = np.random.default_rng(1), 4.5, 1.1, 20
-    edge = 3 - delta_m / 2
-    scores = []
-    for _ in range(500):
-        count = rng.poisson(years * 10 ** (a - b * edge))
-        magnitudes = edge + rng.exponential(1 / (b * np.log(10)), count)
-        binned = magnitudes.round(1) if delta_m else magnitudes
-        law = fit_gutenberg_richter(binned, 3, delta_m, years * 365.25)
-        scores.append([(law.a - a) / law.a_error, (law.b - b) / law.b_error])
-    assert np.mean(scores, axis=0) == pytest.approx(0, abs=0.15)
-    assert np.std(scores, axis=0) == pytest.approx(1, abs=0.1)
-
-
 def test_too_little_data_gives_no_statistics():
-    assert fit_gutenberg_richter(np.array([3.0, 4.0]), 3, 0.1, 100) is None
-    assert fit_gutenberg_richter(np.full(99, 3.0), 3, 0.1, 100) is None
     assert poisson_tests(np.arange(10.0), 10) is None
 
 

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import reference
 from reference import events_at, jaccard
 from typer.testing import CliRunner
 
@@ -32,8 +33,13 @@ def test_each_row_tells_what_the_method_gives_alone(events, comparison, method):
     pd.testing.assert_frame_equal(comparison.results[method].events, alone)
     row, magnitudes = comparison.table.loc[method], alone.magnitude[alone.is_mainshock]
     assert (row.kept, row.removed) == (len(magnitudes), 500 - len(magnitudes))
-    lowest = 2.5 - comparison.default.history.delta_m / 2
-    assert row.b == pytest.approx(np.log10(np.e) / (magnitudes.mean() - lowest), rel=0.01)
+    years = comparison.default.history.duration_days / 365.25
+    a, b = reference.weichert(magnitudes, [2.5 - comparison.default.history.delta_m / 2], [years])
+    assert (row.a, row.b) == pytest.approx((a, b), abs=1e-4)
+    large = comparison.large_magnitude
+    assert (events.magnitude >= large).sum() >= 10 > (events.magnitude >= large + 0.5).sum()
+    assert row.large_seen_per_year == pytest.approx((magnitudes >= large).sum() / years)
+    assert row.large_per_year == pytest.approx(10 ** (a - b * large), rel=0.02)
     assert row.j1 == jaccard(alone.is_background, events.true_background)
     assert row.j2 == jaccard(same_cluster(alone.cluster_id), same_cluster(events.true_cluster_id))
 

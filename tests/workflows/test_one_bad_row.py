@@ -64,8 +64,11 @@ def test_separate_regions_are_named_with_options_that_select_them(catalog):
 def test_two_levels_of_completeness_are_warned_of(catalog):
     events = catalog.copy()
     events.loc[events.latitude > 34, "magnitude"] += 3
-    found = sd.decluster(events, mc=2.5, method="reasenberg")
+    found = sd.decluster(events, mc=2.5, method="reasenberg", etas="classic")
     assert "is implausible" in said(found) and "Completeness differs by place" in said(found)
+    mended = sd.decluster(events, mc=2.5, method="reasenberg")
+    assert "Completeness differs by place" in said(mended)
+    assert mended.hazard.laws["full"].b == pytest.approx(1.1, abs=0.15)
     assert "implausible" not in said(sd.decluster(catalog, method="reasenberg"))
 
 

@@ -7,6 +7,7 @@ import lxml.html
 import numpy as np
 import pandas as pd
 import pytest
+import reference
 from reference import haversine_km, jaccard
 from typer.testing import CliRunner
 
@@ -77,8 +78,11 @@ def test_a_historical_catalog_gives_its_eras_labels_and_rates(historical, centur
     )
     assert result.model.parameters.alpha == pytest.approx(0.8, abs=0.1)
     assert result.model.parameters.b == pytest.approx(1, abs=0.06)
-    modern = (centuries.time >= "1950").sum() / 60
-    assert hazard["gutenberg_richter"]["full"]["rate_per_year"] == pytest.approx(modern, rel=0.03)
+    law, periods = result.hazard.laws["full"], result.hazard.recording.periods
+    counted = events.magnitude[periods.holds(events.time.to_numpy(), events.magnitude.to_numpy())]
+    expected = reference.weichert(counted, periods.m_min, periods.years)
+    assert (law.a, law.b) == pytest.approx(expected, abs=1e-4)
+    assert law.rate_per_year == pytest.approx(len(centuries) / 500, rel=0.15)
     assert (
         hazard["residuals"]["poisson"]["is_poisson"]
         and hazard["poisson"]["background"]["is_poisson"]
@@ -240,7 +244,8 @@ def test_the_changes_show_in_the_summary_the_report_and_a_figure(injection, tmp_
     events = injection[0]
     sd.write_catalog(events[~events.time.between("2001", "2003")], tmp_path / "catalog.csv")
     outcome = CliRunner().invoke(app, ["run", f"{tmp_path}/catalog.csv", "-o", f"{tmp_path}/out"])
-    assert "3 eras; rates and b are from" in outcome.stdout and "local rise" in outcome.stdout
+    assert "3 eras: 2 complete, 1 gap" in outcome.stdout and "local rise" in outcome.stdout
+    assert "nothing from 200" in outcome.stdout
     report = lxml.html.parse(tmp_path / "out/report.html")
     assert [len(report.xpath(f"//table[@id='{k}']/tbody/tr")) for k in ("eras", "rises")] == [3, 1]
     assert (tmp_path / "out/figures/recording.png").exists()
