@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapefile
+import shapely
 from typer.main import get_command
 from typer.testing import CliRunner
 
@@ -46,6 +47,8 @@ def stand_ins(tmp_path_factory):
     sd.write_catalog(events[events.magnitude > 3][:2], folder / "observed.csv", to="pycsep")
     line = [[-118, 34], [-116, 33]]
     (folder / "zones.geojson").write_text(json.dumps({"type": "LineString", "coordinates": line}))
+    zone = shapely.geometry.mapping(preset.region.shape)
+    (folder / "source_zones.geojson").write_text(json.dumps(zone))
     with shapefile.Writer(folder / "faults") as faults:
         faults.field("name")
         faults.line([line])

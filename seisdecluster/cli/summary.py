@@ -22,7 +22,8 @@ _COMPARED = (
     ("kept", "kept", ","),
     ("removed", "removed", ","),
     ("b", "b", ".2f"),
-    ("large_per_year", "large/yr", ".3g"),
+    ("large_per_year", "M{large_magnitude:g}+/yr", ".3g"),
+    ("rare_per_year", "M{rare_magnitude:g}+/yr", ".2g"),
     ("poisson_p", "Poisson p", ".3f"),
     ("same_label", "as sweep", ".1%"),
     ("j1", "J1", ".2f"),
@@ -96,7 +97,7 @@ def comparison_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         name: row | {"same_label": shared.get(name)} for name, row in methods.items()
     }
     columns = [c for c in _COMPARED if any(row.get(c[0]) is not None for row in rows.values())]
-    yield f"  {'':<17}" + "".join(f"{title:>10}" for _, title, _ in columns)
+    yield f"  {'':<17}" + "".join(f"{title.format_map(summary):>10}" for _, title, _ in columns)
     for name, row in rows.items():
         cells = (
             "-" if row.get(key) is None else f"{row[key]:{style}}" for key, _, style in columns
@@ -105,9 +106,10 @@ def comparison_summary(summary: Mapping[str, Any]) -> Iterator[str]:
     kept = {"mainshock": "largest", "background": "first"}[summary["keep"]]
     yield f"Each cluster's {kept} event is kept. Poisson p below 0.05 rejects a steady random rate."
     if summary["all_events"]["large_per_year"] is not None:
+        seen = summary["all_events"]["large_seen_per_year"]
         yield (
-            f"large/yr is the rate of M >= {summary['large_magnitude']:g} by each fitted law. "
-            f"All events, as counted, give {summary['all_events']['large_seen_per_year']:.3g}."
+            f"Annual rates are those of each fitted law. As counted, all events give {seen:.3g} of "
+            f"M{summary['large_magnitude']:g}+."
         )
 
 

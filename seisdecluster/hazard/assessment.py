@@ -211,7 +211,7 @@ def assess_hazard(
             smoothed=background.own_map,
             settings=settings,
         )
-        source_model.report(reporter)
+        source_model.report(full, reporter)
     if source_model is None or source_model.is_empty:
         source_model = None
         reporter.note("There is no source model: too few events count, or all are below M0.")

@@ -28,6 +28,7 @@ _FEWEST_DEPTHS, _USUAL_LAYER_KM, _THINNEST_KM = 10, (0.0, 20.0), 15.0
 _CRUST_KM, _MANY_DEEP = 50.0, 0.1
 _SHALLOW_CRUST = Settings.model_fields["tectonic_region"].default
 _SMALLEST_PART = 1e-3
+_TELLING_RATIO = 1.5
 # Strike, dip and rake. The strike is unknown, so several are equally likely.
 _MECHANISMS = {
     "strike-slip": [(strike, 90.0, 0.0) for strike in (0.0, 45.0, 90.0, 135.0)],
@@ -118,9 +119,14 @@ class SourceModel:
         """Whether there is no source: no zone has an event, or all lie below magnitude 0."""
         return not self._planned
 
-    def report(self, reporter: Reporter) -> None:
-        """Say where the catalog contradicts the ruptures."""
-        history = self.recording.history
+    def report(self, full: GutenbergRichter | None, reporter: Reporter) -> None:
+        """Say where the catalog, or the law of its `full` set of events, contradicts the sources."""
+        history, top = self.recording.history, np.array(self.summary["max_magnitude"])
+        if full and (ratio := self.law.rate_above(top) / full.rate_above(top)) > _TELLING_RATIO:
+            reporter.note(
+                f"Declustering lowers b, so at M{top:g} the source model's law has {ratio:.1f} "
+                "times the rate of all events. --source-events all avoids that."
+            )
         counted, in_crust = self.recording.in_rates(self.chosen), np.zeros(len(history), bool)
         for name, _, ruptures, inside, _ in self._planned:
             if (largest := history.magnitude[inside].max()) > ruptures.max_magnitude:
@@ -169,7 +175,7 @@ class SourceModel:
             largest = float(history.magnitude[history.scored].max())
             high = max(min(largest + _ABOVE_LARGEST, _LARGEST_KNOWN), largest + _STEP)
         if isinstance(low, str):
-            low = max(self.law.m_min, min(_DAMAGING, high - _LEAST_RANGE), 0)
+            low = max(min(_DAMAGING, high - _LEAST_RANGE), 0)
         low, high = lowest_bin(low, _STEP), lowest_bin(high, _STEP)
         if is_given and high <= low:
             raise InputError(

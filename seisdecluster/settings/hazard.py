@@ -51,8 +51,8 @@ class Sources(Group):
     )
     source_min_magnitude: _Magnitude | Literal["auto"] = setting(
         "auto",
-        'The smallest magnitude of the sources. "auto" takes 4.5, but no less than is complete, '
-        "and less where all events are small.",
+        'The smallest magnitude of the sources. "auto" takes 4.5, or 1.5 under the largest if '
+        "that is lower.",
     )
     source_max_magnitude: _Magnitude | Literal["auto"] = setting(
         "auto", 'The largest magnitude of the sources. "auto" takes the largest observed + 0.5.'

@@ -111,6 +111,13 @@ def test_minutes_keep_the_sign_of_zero_degrees_and_do_not_steal_the_clock(read):
     assert events.iloc[0, 1:4].tolist() == [TIME, -0.5, 0.25]
 
 
+def test_a_second_position_is_not_taken_for_minutes():
+    frame = pd.DataFrame({"time": TIME, "LatDef": [43.46, 41.49], "LonDef": 11.88, "MwDef": 5.1})
+    for other, warnings in (([43.5, None], 0), ([12.0, 55.5], 1)):
+        events = sd.read_catalog(frame.assign(LatM=other), reporter=(reporter := sd.Reporter()))
+        assert (events.latitude.tolist(), len(reporter.warnings)) == ([43.46, 41.49], warnings)
+
+
 @given(st.datetimes(datetime(1000, 1, 1)), st.integers(-323_999, 323_999), st.booleans())
 def test_components_agree_with_the_whole(time, arcseconds, is_spaced):
     time, size = time.replace(microsecond=0), abs(arcseconds)

@@ -40,6 +40,7 @@ def test_each_row_tells_what_the_method_gives_alone(events, comparison, method):
     assert (events.magnitude >= large).sum() >= 10 > (events.magnitude >= large + 0.5).sum()
     assert row.large_seen_per_year == pytest.approx((magnitudes >= large).sum() / years)
     assert row.large_per_year == pytest.approx(10 ** (a - b * large), rel=0.02)
+    assert row.rare_per_year == pytest.approx(10 ** (a - b * (large + 1.5)), rel=0.02)
     assert row.j1 == jaccard(alone.is_background, events.true_background)
     assert row.j2 == jaccard(same_cluster(alone.cluster_id), same_cluster(events.true_cluster_id))
 

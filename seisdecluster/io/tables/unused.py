@@ -113,12 +113,17 @@ def _often(is_true: Bools) -> bool:
 
 
 def _repeats_fraction(column: pd.Series, role: str, events: pd.DataFrame) -> bool:
-    """Whether minutes or seconds of arc are those of the decimal degrees that were read."""
+    """Whether minutes or seconds of arc are those of the decimal degrees that were read.
+
+    A second position that only has such a name, like the macroseismic LatM of CPTI15, counts too.
+    """
     coordinate, _, part = role.partition("_")
     if part not in ("minutes", "seconds"):
         return False
-    own = np.abs(events[coordinate].to_numpy()) * (60 if part == "minutes" else 3600) % 60
-    return not _often(~(np.abs(as_numbers(column) - own) < 1))
+    degrees, numbers = events[coordinate].to_numpy(), as_numbers(column)
+    own = np.abs(degrees) * (60 if part == "minutes" else 3600) % 60
+    is_position = not _often(~(np.abs(numbers - degrees) < 1)[~is_blank(column)])
+    return is_position or not _often(~(np.abs(numbers - own) < 1))
 
 
 def _is_other_time(column: pd.Series, times: Times) -> bool:

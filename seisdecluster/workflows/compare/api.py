@@ -143,6 +143,6 @@ def _write(
                     comparison.kept,
                     comparison.table,
                     comparison.agreement,
-                    comparison.large_magnitude,
+                    {"large": comparison.large_magnitude, "rare": comparison.rare_magnitude},
                 )
                 save_figure(figure, staged / f"{_FIGURE}.png", settings.figure_formats)

@@ -24,19 +24,20 @@ def plot_comparison(
     kept: Mapping[str, Bools],
     table: pd.DataFrame,
     agreement: pd.DataFrame,
-    large_magnitude: float,
+    magnitudes: Mapping[str, float],
 ) -> Figure:
     """Draw a `Comparison`. The first entry of `kept`, and row of `table`, is the whole catalog."""
     colors = dict(zip(kept, (GREY, *SERIES), strict=False))
     scored = "j1" in table
-    layout: list[Any] = [["counts", "shares"], ["magnitudes", "agreement"], ["large", "large"]]
+    layout: list[Any] = [["counts", "shares"], ["magnitudes", "agreement"], list(magnitudes)]
     if scored:
         layout.append(["scores", "scores"])
     figure = new_figure(12.8 if scored else 10.5)
     panels = figure.subplot_mosaic(layout, height_ratios=[3, 3, 2, 2][: len(layout)])
     _plot_cumulative(panels["counts"], panels["shares"], recording.history, kept, colors)
     _plot_magnitudes(panels["magnitudes"], recording, kept, table, colors)
-    _plot_large_rates(panels["large"], table, large_magnitude, colors)
+    for size, magnitude in magnitudes.items():
+        _plot_rates(panels[size], table, size, magnitude, colors)
     _plot_agreement(panels["agreement"], list(kept)[1:], agreement)
     if scored:
         _plot_scores(panels["scores"], table.iloc[1:], colors)
@@ -80,17 +81,18 @@ def _plot_magnitudes(
     tidy(axes, "Magnitudes", xlabel="magnitude", ylabel="events per year at or above", yscale="log")
 
 
-def _plot_large_rates(
-    axes: Axes, table: pd.DataFrame, magnitude: float, colors: dict[str, str]
+def _plot_rates(
+    axes: Axes, table: pd.DataFrame, size: str, magnitude: float, colors: dict[str, str]
 ) -> None:
-    x, rates = np.arange(len(table)), table.filter(like="large_").astype(float)
+    x, rates = np.arange(len(table)), table.filter(like="_per_year").astype(float)
     look: dict[str, Any] = {"color": [colors[name] for name in table.index], "ecolor": INK}
-    axes.bar(x, rates["large_per_year"], 0.5, yerr=2 * rates["large_per_year_error"], **look)
-    seen = axes.plot(x + 0.32, rates["large_seen_per_year"], "<", color=INK, label="as counted")
-    axes.set_xticks(x, [f"{name}\n{n:,.0f} kept" for name, n in rates["large_kept"].items()])
-    axes.legend(handles=seen, frameon=False, loc="lower right", bbox_to_anchor=(1, 0.97))
-    title = f"Rate of M $\\geq$ {magnitude:g} by each law, with two standard errors"
-    tidy(axes, title, ylabel="events per year", ylim=(0, None))
+    axes.bar(x, rates[f"{size}_per_year"], 0.6, yerr=2 * rates[f"{size}_per_year_error"], **look)
+    label = "bars: by each law, with two standard errors"
+    if (seen := rates.get(f"{size}_seen_per_year")) is not None:
+        axes.plot(x + 0.4, seen, "<", color=INK)
+        label += "; marks: counted"
+    title = f"Rate of M $\\geq$ {magnitude:g}"
+    tidy(axes, title, xlabel=label, xticks=[], ylabel="events per year", ylim=(0, None))
 
 
 def _plot_agreement(axes: Axes, methods: list[str], agreement: pd.DataFrame) -> None:

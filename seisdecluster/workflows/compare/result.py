@@ -23,7 +23,7 @@ FORMAT_VERSION = 1
 ALL_EVENTS = "all events"
 
 _POISSON_TESTS = ("uniformity", "dispersion", "gaps")
-_FEWEST_LARGE = 10
+_FEWEST_LARGE, _RARE_ABOVE_LARGE = 10, 1.5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -66,6 +66,11 @@ class Comparison:
         reached = magnitudes[-_FEWEST_LARGE:][0] if len(magnitudes) else -np.inf
         lowest = periods.lowest + history.delta_m / 2
         return round(max(float(np.floor(2 * (reached + TOLERANCE)) / 2), lowest), 6)
+
+    @property
+    def rare_magnitude(self) -> float:
+        """Where the laws are carried beyond their events: 1.5 above `large_magnitude`."""
+        return round(self.large_magnitude + _RARE_ABOVE_LARGE, 6)
 
     @cached_property
     def kept(self) -> dict[str, Bools]:
@@ -151,6 +156,7 @@ class Comparison:
             "model": run["model"],
             "cluster_count": run["cluster_count"],
             "large_magnitude": self.large_magnitude,
+            "rare_magnitude": self.rare_magnitude,
             "all_events": self._describe(ALL_EVENTS),
             "methods": methods,
             "agreement": self.agreement.to_dict("records"),
@@ -182,11 +188,12 @@ class Comparison:
         history, periods = self.default.history, self.recording.periods
         edge = np.array(lowest_bin(self.large_magnitude, history.delta_m) - history.delta_m / 2)
         large = history.magnitude[self.recording.in_rates(kept) & (history.magnitude >= edge)]
-        rate = law and float(law.rate_above(edge))
-        return {
+        rates: dict[str, Any] = {
             "large_kept": len(large),
             "large_seen_per_year": float((1 / periods.years_complete(large)).sum()),
-            "large_per_year": rate,
-            "large_per_year_error": law
-            and float(law.rate_above(edge) * LN10 * law.log_error(edge)),
         }
+        for name, above in (("large", edge), ("rare", edge + _RARE_ABOVE_LARGE)):
+            rate = law and float(law.rate_above(above))
+            error = law and float(law.rate_above(above) * LN10 * law.log_error(above))
+            rates |= {f"{name}_per_year": rate, f"{name}_per_year_error": error}
+        return rates
