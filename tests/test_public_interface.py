@@ -5,11 +5,12 @@ from public_interface import interface
 
 import seisdecluster as sd
 
-RELEASED = Path(__file__).parent / "stored" / "interface_version_1.txt"
+# Each file lists what one release added.
+RELEASED = sorted((Path(__file__).parent / "stored").glob("interface_version_*.txt"))
 
 
 def test_all_that_was_released_is_still_there(result):
-    released = set(RELEASED.read_text().splitlines())
+    released = {line for file in RELEASED for line in file.read_text().splitlines()}
     assert len(released) > 500
     assert sorted(released - set(interface(result))) == []
 

@@ -120,7 +120,7 @@ class SourceModel:
         return not self._planned
 
     def report(self, full: GutenbergRichter | None, reporter: Reporter) -> None:
-        """Say where the catalog, or the law of its `full` set of events, contradicts the sources."""
+        """Say where the catalog, or the law of the `full` one, contradicts the sources."""
         history, top = self.recording.history, np.array(self.summary["max_magnitude"])
         if full and (ratio := self.law.rate_above(top) / full.rate_above(top)) > _TELLING_RATIO:
             reporter.note(

@@ -20,6 +20,14 @@ def test_a_run_of_the_first_release_opens_whole():
     assert run.curves.immigrants.sel(threshold=run.summary["picks"]["chosen"]["threshold"]) == 44
 
 
+def test_a_run_of_the_second_release_opens_and_gives_its_labels_again():
+    run = sd.load_run(RELEASED_RUN.with_name("run_version_2"))
+    assert (run.settings.etas, run.settings.completeness[0][1]) == ("auto", 2.6)
+    assert run.model.parameters.p == run.summary["model"]["parameters"]["p"]
+    again = sd.decluster(run.events.loc[:, :"magnitude"], run.settings)
+    assert again.declustered.event_id.tolist() == run.declustered.event_id.tolist()
+
+
 def test_a_run_comes_back_as_it_was_written(catalog, tmp_path):
     events = catalog.head(12)[["time", "latitude", "longitude", "magnitude"]].astype(
         {"time": "str"}

@@ -62,10 +62,10 @@ def read_features(
 
 
 def _features(item: Any) -> Iterator[tuple[list[Any], dict[str, Any]]]:
-    if item["type"] == "FeatureCollection":
+    if item["type"].lower() == "featurecollection":
         for feature in item["features"]:
             yield from _features(feature)
-    elif item["type"] == "Feature":
+    elif item["type"].lower() == "feature":
         named = {} if item.get("id") is None else {"id": item["id"]}
         yield list(_geometries(item["geometry"])), named | (item.get("properties") or {})
     else:
