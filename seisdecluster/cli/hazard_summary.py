@@ -22,11 +22,13 @@ def hazard_lines(hazard: Mapping[str, Any], keep: str) -> Iterator[tuple[str, st
         yield "in time", f"the kept events {verdict} Poisson (p {chance})"
     if sources := hazard["source_model"]:
         place = counted(sources["n_sources"], "zone") if hazard["zones"] else "a grid"
+        rate, years = (float(f"{sources[key]:.3g}") for key in ("rate_per_year", "years"))
         review = "; review its defaults" if sources["defaults_to_review"] else ""
         yield (
             "sources",
-            f"{sources['rate_per_year']:.3g} {SOURCE_EVENTS[sources['events']]} a year of M "
-            f"{sources['min_magnitude']:g} to {sources['max_magnitude']:g}, in {place}{review}",
+            f"{rate:,.9g} {SOURCE_EVENTS[sources['events']]} a year of M "
+            f"{sources['min_magnitude']:g} to {sources['max_magnitude']:g}, in {place}, from "
+            f"{years:,g} years{review}",
         )
 
 

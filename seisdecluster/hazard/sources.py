@@ -28,7 +28,7 @@ _FEWEST_DEPTHS, _USUAL_LAYER_KM, _THINNEST_KM = 10, (0.0, 20.0), 15.0
 _CRUST_KM, _MANY_DEEP = 50.0, 0.1
 _SHALLOW_CRUST = Settings.model_fields["tectonic_region"].default
 _SMALLEST_PART = 1e-3
-_TELLING_RATIO = 1.5
+_TELLING_RATIO, _FEWEST_YEARS = 1.5, 10
 # Strike, dip and rake. The strike is unknown, so several are equally likely.
 _MECHANISMS = {
     "strike-slip": [(strike, 90.0, 0.0) for strike in (0.0, 45.0, 90.0, 135.0)],
@@ -105,6 +105,7 @@ class SourceModel:
             "kind": "area" if self.zone_rates else "gridded",
             "n_sources": len(self._planned),
             "events": settings.source_catalog,
+            "years": float(self.recording.periods.years_complete(np.array(ruptures.max_magnitude))),
             "rate_per_year": float(sum(rates)),
             **ruptures._asdict(),
             "defaults_to_review": [
@@ -126,6 +127,10 @@ class SourceModel:
             reporter.note(
                 f"Declustering lowers b, so at M{top:g} the source model's law has {ratio:.1f} "
                 "times the rate of all events. --source-events all avoids that."
+            )
+        if (years := self.summary["years"]) < _FEWEST_YEARS:
+            reporter.note(
+                f"The source model rests on {years:.2g} years, too few for a long-term rate."
             )
         counted, in_crust = self.recording.in_rates(self.chosen), np.zeros(len(history), bool)
         for name, _, ruptures, inside, _ in self._planned:

@@ -67,6 +67,7 @@ def test_gridded_sources_hold_the_chosen_rate_where_the_background_lies(catalog,
     assert rates.sum() == pytest.approx(count / result.history.duration_days * 365.25, rel=0.02)
     assert rates.sum() == pytest.approx(told["rate_per_year"], rel=1e-6)
     assert ("times the rate of all events" in said(result)) == (events == "mainshock")
+    assert "rests on 4.1 years" in said(result)
     assert told["max_magnitude"] == pytest.approx(catalog.magnitude.max() + 0.55, abs=0.051)
     longitude, latitude = numbers(source, ".//gml:posList/text()").reshape(-1, 2).T
     assert len(rates) == len(latitude) == numbers(source, "n:multiMFD/@size")
