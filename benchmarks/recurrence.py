@@ -45,19 +45,19 @@ def measured(seed):
     times = start + (end - start) * np.linspace(0, 1, 6000)
     optimism = completeness(decimal_years(times)) - 0.05 - hazard.recording.periods.at(times)
     # Declustering every event, recorded or not, shows what completeness alone does to the laws.
-    whole = sd.decluster(events, draws=0).hazard.laws
+    whole = sd.decluster(events, draws=0).hazard
     row = {"kind": KINDS[seed % len(KINDS)], "optimism": optimism.max()}
     row["margin"] = -np.median(optimism)
     for name, law in hazard.laws.items():
-        true_b = whole[name].b if name == "mainshock" else b
-        rate = whole[name].rate_above(np.array(law.m_min))
+        true_b = whole.laws[name].b if name == "mainshock" else b
+        magnitudes = whole.history.magnitude[whole.catalogs[name]]
+        rate, large = ((magnitudes > edge).sum() / 500 for edge in (law.m_min, 5.95))
         row |= {
             f"{name} b": law.b - true_b,
             f"{name} b z": (law.b - true_b) / law.b_error,
             f"{name} rate": law.rate_per_year / rate - 1,
             f"{name} rate z": (law.rate_per_year - rate) / law.rate_error,
-            f"{name} M6": law.rate_above(np.array(5.95)) / whole[name].rate_above(np.array(5.95))
-            - 1,
+            f"{name} M6": law.rate_above(np.array(5.95)) / large - 1,
         }
     background = events.magnitude[events.true_background] > hazard.laws["background"].m_min
     row["of true background"] = hazard.laws["background"].rate_per_year / (background.sum() / 500)
