@@ -49,13 +49,13 @@ def startup(bench):
     """start-up"""
     caches = {name: str(bench.scratch / name) for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")}
     for label, limit in (("first demo, with empty caches", 90), ("later demo", 15)):
-        cost = _command("demo", *_output(bench), environment=caches)
+        cost = run_seisdecluster("demo", *_output(bench), environment=caches)
         bench.row(label, cost, cost.wall_s, "s", at_most=limit)
-    cost = sorted(_command("--help") for _ in range(_HELP_REPEATS))[_HELP_REPEATS // 2]
+    cost = sorted(run_seisdecluster("--help") for _ in range(_HELP_REPEATS))[_HELP_REPEATS // 2]
     bench.row("--help", cost, cost.wall_s, "s", at_most=0.5)
 
 
-def _command(*words, environment=None):
+def run_seisdecluster(*words, environment=None):
     # Without -P, a package in the working folder would stand in for the one that we imported.
     return run_command(sys.executable, "-P", "-m", "seisdecluster", *words, environment=environment)
 
@@ -65,7 +65,7 @@ def _output(bench):
 
 
 def _run(bench, path):
-    cost = _command("run", path, "--no-plots", *_output(bench))
+    cost = run_seisdecluster("run", path, "--no-plots", *_output(bench))
     return cost, json.loads((bench.scratch / "run/summary.json").read_text())
 
 

@@ -69,11 +69,15 @@ def reasenberg_jones(events, mainshock, region, lead):
     return np.quantile(rng.poisson(usual + means), [0.05, 0.5, 0.95])
 
 
-def replay(name, data, folder):
-    region = REGIONS[name]
+def read_region(region, data):
     events = sd.read_catalog(data / region.file)
     events = events[events.magnitude >= region.mc - 1e-6]
-    events = events.drop_duplicates(["time", "latitude", "longitude"]).sort_values("time")
+    return events.drop_duplicates(["time", "latitude", "longitude"]).sort_values("time")
+
+
+def replay(name, data, folder):
+    region = REGIONS[name]
+    events = read_region(region, data)
     box = (*events.longitude.agg(["min", "max"]), *events.latitude.agg(["min", "max"]))
     for mainshock in mainshocks(events, region):
         models = {}

@@ -8,6 +8,7 @@ import tempfile
 import traceback
 from pathlib import Path
 
+import advisory
 import commands
 import engine
 import forecast
@@ -38,6 +39,7 @@ JOBS = {
         quakeml.quakeml,
         quakeml.writing,
         forecast.forecast,
+        advisory.advisory,
     )
 }
 

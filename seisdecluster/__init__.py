@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from seisdecluster.workflows.compare.result import Comparison
     from seisdecluster.workflows.convert import convert
     from seisdecluster.workflows.fetch import fetch
+    from seisdecluster.workflows.forecast.advisory.result import Advisory
     from seisdecluster.workflows.forecast.api import forecast
     from seisdecluster.workflows.forecast.result import Forecast
     from seisdecluster.workflows.forecast.scoring import score
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from seisdecluster.workflows.validate.result import Validation
 
 __all__ = [
+    "Advisory",
     "Comparison", "DeclusterWarning", "Forecast", "InputError", "Model", "Parameters", "Region",
     "Reporter", "Result", "Sequence", "Settings", "StoredRun", "Sweep", "Validation", "__version__",
     "compare", "convert", "decluster", "example_catalog", "fetch", "fit", "forecast", "load_model",
@@ -58,6 +60,7 @@ _LAZY = {
     "etas.parameters": ("Parameters",),
     "etas.presets": ("southern_california",),
     "workflows.fetch": ("fetch",),
+    "workflows.forecast.advisory.result": ("Advisory",),
     "workflows.forecast.api": ("forecast",),
     "workflows.forecast.result": ("Forecast",),
     "workflows.forecast.scoring": ("score",),

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import seisdecluster
+from seisdecluster.cli.advisory_summary import advisory_summary
 from seisdecluster.cli.hazard_summary import forecast_summary
 from seisdecluster.cli.options import (
     Catalogs,
@@ -18,22 +19,26 @@ from seisdecluster.cli.options import (
 )
 from seisdecluster.cli.terminal import close, job
 
-_Model = Annotated[
-    Path | None, typer.Option(metavar="MODEL.json", help="A model from fit or run; required.")
-]
+_Model = Annotated[Path | None, typer.Option(metavar="MODEL.json", help="A model from fit or run.")]
 
 
-@takes_settings("Reading", "Selecting", "Hazard", "Drawing", "General")
+@takes_settings("Reading", "Selecting", "Fitting", "Hazard", "Drawing", "General")
 def forecast(
     catalogs: Catalogs,
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")
     ],
-    days: Annotated[float, typer.Option(metavar="N", help="The length of the forecast.")],
+    after: Annotated[
+        str | None,
+        typer.Option(metavar="ID|largest", help="Make an aftershock advisory for this event."),
+    ] = None,
+    days: Annotated[
+        float | None, typer.Option(metavar="N", help="The length; with --after, 7 by default.")
+    ] = None,
     model: _Model = None,
     simulations: Annotated[
-        int, typer.Option(metavar="N", help="How many futures to draw.")
-    ] = 10_000,
+        int | None, typer.Option(metavar="N", help="How many futures; up to 10,000 by default.")
+    ] = None,
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="The same seed gives the same forecast.")
     ] = None,
@@ -56,12 +61,17 @@ def forecast(
     quiet: Quiet = False,
     **options: Any,
 ) -> None:
-    """Forecast the days after --start, from a model and the events up to then."""
+    """Forecast the days after --start, or the aftershocks --after an event.
+
+    Without --after it needs --model, --start and --days. With --after it needs none of them:
+    --start is then the last event, or may be "now", and --region is the zone to count in.
+    """
     with job(quiet) as reporter:
         made = seisdecluster.forecast(
             catalogs,
             output,
             to_settings(options | {"model": model, "seed": seed}),
+            after=after,
             days=days,
             simulations=simulations,
             min_magnitude=min_magnitude,
@@ -72,15 +82,42 @@ def forecast(
             overwrite=overwrite,
             reporter=reporter,
         )
-    close(forecast_summary(made.summary), output, quiet)
+    summary = forecast_summary if after is None else advisory_summary
+    close(summary(made.summary), output, quiet)
 
 
 @takes_settings("Reading", "Selecting", "General")
-def score(catalogs: Catalogs, model: _Model = None, quiet: Quiet = False, **options: Any) -> None:
-    """Print a model's log-likelihood per event from --start to --end, as JSON."""
+def score(
+    catalogs: Catalogs,
+    model: _Model = None,
+    forecast: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Test this stored forecast, not a model.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="DIR", help="Also write the tests and their figure."
+        ),
+    ] = None,
+    min_magnitude: Annotated[
+        float | None, typer.Option(metavar="M", help="The smallest to test a forecast on.")
+    ] = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+    **options: Any,
+) -> None:
+    """Print a model's log-likelihood from --start to --end, or a --forecast's tests, as JSON."""
     with job(quiet) as reporter:
         settings = to_settings(options | {"model": model})
-        scores = seisdecluster.score(catalogs, settings, reporter=reporter)
+        scores = seisdecluster.score(
+            catalogs,
+            settings,
+            forecast=forecast,
+            output=output,
+            min_magnitude=min_magnitude,
+            overwrite=overwrite,
+            reporter=reporter,
+        )
     typer.echo(json.dumps(scores, indent=1, allow_nan=False))
 
 

@@ -17,6 +17,7 @@ from seisdecluster.etas.simulation.branching import (
     sample_background,
     sample_children,
 )
+from seisdecluster.etas.simulation.focus import Focus
 from seisdecluster.etas.simulation.outlook import Outlook
 from seisdecluster.numerics.steps import Steps
 from seisdecluster.spatial.grid import Grid
@@ -36,12 +37,18 @@ class Batch(NamedTuple):
 class Outcome(NamedTuple):
     """What simulations gave; the arrays' rows are simulations unless said otherwise.
 
+    With a `Focus`, all but `capped` and `sizes` are of its zone.
+
     Attributes:
         events: those large enough to write, in time order, tagged by simulation.
         above: the counts at or above each threshold.
         by_time: the counts up to the end of each of `TIME_STEPS`.
         recorded, recorded_by_time: the same two, without the events that large ones hide.
         capped: which were cut short.
+        sizes: how many events were simulated.
+        in_windows: by window and magnitude, the counts of a focus.
+        expected: by window, the count expected given each simulation's own events; only where a
+            focus reaches below mc.
         secondary: by cell, the aftershocks of simulated events in all simulations together.
     """
 
@@ -51,6 +58,9 @@ class Outcome(NamedTuple):
     recorded: Ints
     recorded_by_time: Ints
     capped: Bools
+    sizes: Ints
+    in_windows: Ints
+    expected: Floats
     secondary: Floats
 
 
@@ -60,7 +70,8 @@ class Simulator:
 
     The `observed` events trigger by `model`, on their `footprints`, and hide events below a
     `completeness`. `candidates` are their `mean_candidates` times the mean factors of the
-    `outlook`. Simulated events trigger by `cascade_model`.
+    `outlook`. Simulated events trigger by `cascade_model`. A `focus` narrows what is counted,
+    and its zone has `usual_per_day` background events.
     """
 
     model: Model
@@ -76,6 +87,13 @@ class Simulator:
     thresholds: Floats
     max_events: int
     min_magnitude: float
+    focus: Focus | None = None
+    usual_per_day: float = 0.0
+
+    @property
+    def period(self) -> tuple[float, float]:
+        """The first day and the length of the time whose events are kept."""
+        return (self.focus.first, self.focus.days) if self.focus else (0.0, self.days)
 
     def __call__(self, batch: Batch) -> Outcome:
         cascade = _Cascade(self, batch)
@@ -85,16 +103,48 @@ class Simulator:
             generations.append(cascade.next_generation(recorded[-1]))
             recorded.append(cascade.record(generations[-1]))
         events, first = Events.joined(generations), len(generations[0].days)
+        hides = self.model.detection.after_large_events
+        seen = Events.joined(recorded) if hides else None
+        sizes = np.bincount(events.tag, minlength=batch.size)
+        in_windows, expected = np.empty((batch.size, 0, 0), np.int64), np.empty((batch.size, 0))
+        if focus := self.focus:
+            inside = focus.holds(events)
+            in_zone = events.take(inside)
+            in_windows = focus.count(in_zone, batch.size)
+            if focus.extrapolates(self.model).any():
+                expected = self._expected(focus, in_zone, cascade.factors)
+            kept = inside & self._in_period(events)
+            events, first = events.take(kept), int(kept[:first].sum())
+            if seen:
+                seen = seen.take(self._in_period(seen))
+                seen = seen.take(focus.holds(seen))
         written = events.take(events.magnitude >= self.min_magnitude - TOLERANCE)
         counts = self._count(events, batch.size)
-        hides = self.model.detection.after_large_events
         return Outcome(
             written.take(np.lexsort([written.days, written.tag])),
             *counts,
-            *(self._count(Events.joined(recorded), batch.size) if hides else counts),
+            *(self._count(seen, batch.size) if seen else counts),
             capped=cascade.capped,
+            sizes=sizes,
+            in_windows=in_windows,
+            expected=expected,
             secondary=self.grid.count(events.latitude[first:], events.longitude[first:]),
         )
+
+    def _in_period(self, events: Events) -> Bools:
+        first, days = self.period
+        return (events.days >= first) & (events.days < first + days)
+
+    def _expected(self, focus: Focus, simulated: Events, factors: Floats) -> Floats:
+        """The zone's background, and the direct aftershocks of all events in it."""
+        count, (groups, size) = len(self.candidates), factors.shape
+        inside = focus.holds(self.observed)
+        observed = self.observed._replace(tag=self.outlook.groups(count)).take(inside)
+        weight = self.outlook.mean_factors(count)[inside]
+        by_group = focus.aftershocks(self.model, observed, groups, weight)
+        by_group[0] += self.usual_per_day * focus.windows
+        later = focus.aftershocks(self.cascade_model, simulated, size, np.ones(len(simulated.tag)))
+        return (factors[:, :, None] * by_group[:, None]).sum(axis=0) + later
 
     def _count(self, events: Events, size: int) -> tuple[Ints, Ints]:
         def tally(column: Ints, columns: int) -> Ints:
@@ -102,7 +152,9 @@ class Simulator:
             return flat.reshape(size, columns)
 
         rank = np.searchsorted(self.thresholds[1:] - TOLERANCE, events.magnitude)
-        step = np.minimum(events.days / self.days * TIME_STEPS, TIME_STEPS - 1).astype(np.int64)
+        first, days = self.period
+        steps = (events.days - first) / days * TIME_STEPS
+        step = np.minimum(steps, TIME_STEPS - 1).astype(np.int64)
         above = tally(rank, len(self.thresholds))[:, ::-1].cumsum(axis=1)[:, ::-1]
         return above, tally(step, TIME_STEPS).cumsum(axis=1)
 
@@ -114,13 +166,13 @@ class _Cascade:
         self._simulator, self._rng = simulator, np.random.default_rng(batch.seed)
         self._room = np.full(batch.size, simulator.max_events)
         self.capped = np.zeros(batch.size, bool)
+        self.factors = simulator.outlook.sample(self._rng, batch.size).T
         self._large = simulator.observed.take(np.empty(0, np.int64))
 
     def first_generation(self) -> Events:
         """The background, and the direct aftershocks of the observed events."""
-        simulator, rng = self._simulator, self._rng
+        simulator, rng, factors = self._simulator, self._rng, self.factors
         model, start, days = simulator.model, simulator.start, simulator.days
-        factors = simulator.outlook.sample(rng, len(self.capped)).T
         tags = self._tags(factors[0] * mean_background(model, start, days).sum())
         parts = [sample_background(rng, model, start, days, tags)]
         groups = simulator.outlook.groups(len(simulator.candidates))

@@ -15,10 +15,11 @@ from scipy.optimize import brentq
 from scipy.special import softmax
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.catalog.times import add_days
 from seisdecluster.etas.aftermath import Aftermath
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
-from seisdecluster.etas.intensity import conditional_intensity
+from seisdecluster.etas.intensity import conditional_intensity, temporal_intensity
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.omori_utsu import omori_integral, weighted_integral
 from seisdecluster.etas.parameters import FITTED, LN10, LOG_SCALED
@@ -33,6 +34,7 @@ _DEVIATES = np.linspace(-5, 5, 501)
 # However well its start is known, a sequence's later rate strays from it by this, in log10.
 _DRIFT = 0.22
 _WIDEST_ERROR = 1.0
+_SILENCE_DRAWS = 10_000
 
 
 class Sequence(NamedTuple):
@@ -51,14 +53,17 @@ class Outlook(NamedTuple):
     error: float = 0.0
 
     @classmethod
-    def of(cls, model: Model, history: History, days: float, past: Detection) -> Self:
+    def of(
+        cls, model: Model, history: History, days: float, past: Detection, named: int | None = None
+    ) -> Self:
         """For the days after a history's start; `past` is how the history was recorded.
 
+        The mainshock in the row `named` counts however small its share of the region's events.
         A model without a prior is taken as it is.
         """
         if model.sequence_prior is None:
             return cls()
-        sequences = _updated(model, history, _from_prior(model, history, days, past))
+        sequences = _updated(model, history, _from_prior(model, history, days, past, named))
         return cls(sequences, _parameter_error(model, history, days, sequences))
 
     def mean_factors(self, count: int) -> Floats:
@@ -89,6 +94,25 @@ class Outlook(NamedTuple):
         return np.column_stack(columns)
 
 
+def chance_of_silence(model: Model, history: History, days: float, named: int) -> float:
+    """That the region records no event in some days after a history's start."""
+    past, start = model.detection, history.start
+    model = replace(model, detection=past.continued(start))
+    outlook, count = Outlook.of(model, history, days, past, named), len(history)
+    candidates = mean_candidates(model, history.events, days)
+    background = mean_background(model, start, days).sum()
+    silent = replace(
+        history, end=add_days(start, np.array([days]))[0], scored=np.zeros(count, bool)
+    )
+    recorded = temporal_intensity(model, silent).expected_in_period
+    factors = outlook.sample(np.random.default_rng(0), _SILENCE_DRAWS)
+    means = outlook.mean_factors(count) * candidates
+    by_group = np.bincount(outlook.groups(count), means, factors.shape[1])
+    by_group[0] += background
+    share = recorded / (candidates.sum() + background)
+    return float(np.exp(-share * (factors * by_group).sum(axis=1)).mean())
+
+
 def branching_within(model: Model, days: float) -> float:
     """The mean number of direct aftershocks that an event has in some days."""
     in_time = omori_integral(np.array([days]), model.parameters)[0, 0]
@@ -109,7 +133,9 @@ def subcritical(model: Model, days: float) -> Model:
     return model.with_parameters(bend=0.0, K=factor * model.parameters.K)
 
 
-def _from_prior(model: Model, history: History, days: float, past: Detection) -> list[Sequence]:
+def _from_prior(
+    model: Model, history: History, days: float, past: Detection, named: int | None
+) -> list[Sequence]:
     """The mainshocks that matter, with the factors that would give them their median totals."""
     prior, zones = model.sequence_prior, Zones(history, model.parameters.d0_km)
     if prior is None or not prior.spread:
@@ -121,6 +147,8 @@ def _from_prior(model: Model, history: History, days: float, past: Detection) ->
     direct = in_week * model.parameters.productivity(history.magnitude[recent])
     rough = np.maximum(10 ** prior.log_totals(history, recent) / direct, 1) * candidates[recent]
     ranked = recent[np.argsort(-rough, kind="stable")][: np.sum(rough > _LEAST_SHARE * whole)]
+    if named is not None:
+        ranked = np.append(named, ranked[ranked != named])
     sequences = []
     for row in islice(filter(zones.is_mainshock, ranked.tolist()), _MOST_SEQUENCES):
         log_total, spread = prior.local(zones, row, past, model.parameters.b)

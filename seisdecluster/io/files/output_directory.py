@@ -16,7 +16,7 @@ SUMMARY = "summary.json"
 # By a file that only this command writes, and that it has written in every release.
 _COMMANDS = {
     "clusters.csv": "run", "methods.csv": "compare", "catalogs.csv": "forecast",
-    "sequence.csv": "sequence", "recovery.csv": "validate",
+    "sequence.csv": "sequence", "recovery.csv": "validate", "observed.csv": "score",
 }  # fmt: skip
 
 

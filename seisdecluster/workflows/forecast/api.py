@@ -1,27 +1,34 @@
 """The forecast job: read, simulate, sum up, write, draw."""
 
 from concurrent.futures import Executor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
-from seisdecluster.etas.history import Events
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.simulation.continuations import Batch, Outcome, Simulator
 from seisdecluster.io.documents.model import describe_model
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
 from seisdecluster.numerics.accuracy import computing
-from seisdecluster.numerics.executor import map_jobs, open_executor
-from seisdecluster.progress import Reporter, counted
+from seisdecluster.numerics.executor import open_executor
+from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.spatial.grid import Grid
+from seisdecluster.workflows.forecast.advisory.result import Advisory
+from seisdecluster.workflows.forecast.advisory.situation import assess
+from seisdecluster.workflows.forecast.advisory.windows import WINDOWS
 from seisdecluster.workflows.forecast.limits import SIMULATIONS, Request, plan
-from seisdecluster.workflows.forecast.observed import observe, required_model, required_time
+from seisdecluster.workflows.forecast.observed import (
+    check_overlap,
+    observe,
+    required_model,
+    required_time,
+)
 from seisdecluster.workflows.forecast.output import check_forecast, write_forecast
 from seisdecluster.workflows.forecast.result import Forecast
+from seisdecluster.workflows.forecast.simulating import simulate_batches
 from seisdecluster.workflows.inputs import checksum
 
 
@@ -30,9 +37,10 @@ def forecast(
     output: PathLike | None = None,
     settings: Settings | None = None,
     *,
-    days: float,
+    after: str | int | None = None,
+    days: float | None = None,
     model: Model | PathLike | None = None,
-    simulations: int = SIMULATIONS,
+    simulations: int | None = None,
     min_magnitude: float | None = None,
     max_magnitude: float | None = None,
     max_events: int | None = None,
@@ -44,52 +52,82 @@ def forecast(
 ) -> Forecast:
     """Simulate the `days` after `start`, from a model and the events up to that instant.
 
+    With `after` it is an aftershock advisory, and needs nothing else. The model is then by default
+    fitted to the events before the mainshock, `start` is the last event, or may be "now", and
+    `region` is the zone to count in, by default the aftershock zone.
+
     Args:
         catalog: as for `decluster`. Nothing in it after `start` is used.
         output: the folder to write; by default nothing is written.
+        after: the id of a mainshock, or "largest" for the largest event of the last 30 days.
+        days: the length of the forecast. For an advisory it is 7 by default, and the table of the
+            day, week, month and year comes with any length.
         model: a model, or the path of one.
-        simulations: how many continuations to draw.
+        simulations: how many continuations to draw; by default 10,000, or for an advisory as few
+            as 1,000 where each is large.
         min_magnitude: the smallest in the catalogs and grids. Smaller events still trigger.
         max_magnitude: the largest to draw; by default 8, or 0.5 above the largest observed.
         max_events: a simulation that grows past this is cut short, with a warning.
         allow_overlap: accept a model that was fitted past `start`.
         scheduler: the address of a Dask cluster, or an executor. Results do not depend on it.
-        **options: single settings, such as `start`, which is required, and `seed`.
+        **options: single settings, such as `start`, `region` and `seed`.
+
+    Returns:
+        A `Forecast`, which with `after` is an `Advisory`.
+
+    Raises:
+        InputError: if the catalog, the event or a setting cannot be used.
     """
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
-    parts = catalog_parts(catalog)
+    parts, is_advisory = catalog_parts(catalog), after is not None
     if output is not None:
         model_file = (
             [] if isinstance(model, Model) else catalog_parts(model or settings.model or [])
         )
-        check_forecast(Path(output), settings, overwrite, [*parts, *model_file])
-    model = required_model(model, settings, reporter)
-    start = _start(settings, model, allow_overlap, reporter)
+        check_forecast(Path(output), settings, overwrite, [*parts, *model_file], is_advisory)
+    if days is None and not is_advisory:
+        raise InputError("Give --days, the length of the forecast, or --after and an event's id.")
+    if simulations is None and not is_advisory:
+        simulations = SIMULATIONS
     request = Request(
-        days=float(days),
-        simulations=int(simulations),
+        days=WINDOWS["week"] if days is None else float(days),
+        simulations=None if simulations is None else int(simulations),
         seed=settings.seed,
         min_magnitude=min_magnitude,
         max_magnitude=max_magnitude,
         max_events=max_events,
     )
-    request.check(model)
-    grid = Grid.over(model.region, settings.cell_degrees)
     with computing(settings), open_executor(scheduler) as executor:
-        # An event at the very start counts as observed, so a mainshock's own time will do.
-        history = observe(
-            catalog, model, start, start + np.timedelta64(1, "us"), settings, reporter
-        )
+        situation = focus = None
+        if is_advisory:
+            if model is not None or settings.model is not None:
+                # Here the region is the zone, and need not be the model's.
+                model = required_model(model, settings.updated({"region": None}), reporter)
+            situation = assess(
+                catalog, str(after), model, request, allow_overlap, settings, reporter
+            )
+            model, history, focus = situation.model, situation.history, situation.focus
+        else:
+            model = required_model(model, settings, reporter)
+            start = _start(settings)
+            check_overlap(model, start, allow_overlap, reporter)
+            request.check(model)
+            # An event at the very start counts as observed, so a mainshock's own time will do.
+            history = observe(
+                catalog, model, start, start + np.timedelta64(1, "us"), settings, reporter
+            )
+        grid = Grid.over(focus.zone if focus else model.region, settings.cell_degrees)
         with reporter.stage("simulate"):
-            simulator, batches = plan(request, history, model, grid, reporter)
-            outcome = _simulate(executor, simulator, batches, reporter)
+            simulator, batches = plan(request, history, model, grid, reporter, focus)
+            outcome = simulate_batches(executor, simulator, batches, reporter)
     provenance = {
         "inputs": [checksum(part) for part in parts],
         "model": describe_model(model),
         "warnings": list(reporter.warnings),
         "notes": list(reporter.notes),
     }
-    made = Forecast(
+    kind = partial(Advisory, _situation=situation) if situation else Forecast
+    made = kind(
         settings=settings,
         _history=history,
         _simulator=simulator,
@@ -101,42 +139,9 @@ def forecast(
     return made
 
 
-def _start(
-    settings: Settings, model: Model, allow_overlap: bool, reporter: Reporter
-) -> np.datetime64:
+def _start(settings: Settings) -> np.datetime64:
     start = required_time(settings.start, "--start")
     # A run's config.toml holds the end of the fit, which is harmless.
     if settings.end is not None and required_time(settings.end, "--end") > start:
         raise InputError("A forecast ends --days after --start. Leave --end out.")
-    if model.end > start and model.status != "preset":
-        problem = (
-            f"The model was fitted to events up to {iso_time(model.end)}, after --start, so it "
-            "has seen what it is to forecast."
-        )
-        if not allow_overlap:
-            raise InputError(
-                f"{problem} Fit it with --end={settings.start}, or pass --allow-overlap."
-            )
-        reporter.warn(problem)
     return start
-
-
-def _simulate(
-    executor: Executor, simulator: Simulator, batches: list[Batch], reporter: Reporter
-) -> Outcome:
-    rows, secondary, done = [], np.zeros(simulator.grid.shape), 0
-    for events, *per_simulation, cells in map_jobs(executor, simulator, batches):
-        rows.append((events._replace(tag=events.tag + done), *per_simulation))
-        secondary += cells
-        done += len(per_simulation[0])
-        reporter.progress(len(rows) / len(batches), counted(done, "simulation"))
-    all_events, *columns = zip(*rows, strict=True)
-    outcome = Outcome._make([Events.joined(all_events), *map(np.concatenate, columns), secondary])
-    if outcome.capped.any():
-        reporter.warn(
-            f"{outcome.capped.sum():,} of {counted(done, 'simulation')} ran away and stopped at "
-            f"{counted(simulator.max_events, 'event')} (the branching ratio is "
-            f"{simulator.model.branching_ratio:.2f}). They stay in the forecast, whose expected "
-            "counts are therefore too low. Raise --max-events, or lower --max-magnitude or --days."
-        )
-    return outcome

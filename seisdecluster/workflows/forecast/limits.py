@@ -13,6 +13,7 @@ from seisdecluster.etas.model import Model
 from seisdecluster.etas.simulation.branching import mean_background, mean_candidates
 from seisdecluster.etas.simulation.catalog import MAX_EVENTS
 from seisdecluster.etas.simulation.continuations import Batch, Simulator
+from seisdecluster.etas.simulation.focus import Focus
 from seisdecluster.etas.simulation.outlook import (
     HIGHEST_BRANCHING,
     Outlook,
@@ -36,6 +37,8 @@ _EVENTS_PER_BATCH, _LARGEST_BATCH = 200_000, 500
 _EVENTS_WRITTEN = 5_000_000
 _MOST_EVENTS_WRITTEN = 50_000_000
 _MOST_EVENTS_SIMULATED = 200_000_000
+# An advisory is wanted within a minute, and simulates a whole year.
+_FEWEST_SIMULATIONS, _EVENTS_IN_ADVISORY, _EVENTS_WRITTEN_IN_ADVISORY = 1_000, 6_000_000, 500_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +46,7 @@ class Request:
     """What the user asked of a forecast. None leaves the choice to `plan`."""
 
     days: float
-    simulations: int
+    simulations: int | None
     seed: int
     min_magnitude: float | None
     max_magnitude: float | None
@@ -65,56 +68,71 @@ class Request:
 
 
 def plan(
-    request: Request, history: History, model: Model, grid: Grid, reporter: Reporter
+    request: Request,
+    history: History,
+    model: Model,
+    grid: Grid,
+    reporter: Reporter,
+    focus: Focus | None = None,
 ) -> tuple[Simulator, list[Batch]]:
     """Settle the limits, with a few trial simulations that show how large they all will be."""
-    m_max = _largest_magnitude(request, history, model)
+    m_max = _largest_magnitude(request, history, model, focus)
+    days = focus.first + float(focus.windows[-1]) if focus else request.days
+    simulations = request.simulations or _FEWEST_SIMULATIONS
     past = model.detection
     model = replace(model, m_max=m_max, detection=past.continued(history.start))
     lowest = lowest_bin(model.parameters.m0, model.delta_m)
     observed = history.events
-    outlook = Outlook.of(model, history, request.days, past)
-    candidates = mean_candidates(model, observed, request.days) * outlook.mean_factors(len(history))
-    direct = float(candidates.sum() + mean_background(model, history.start, request.days).sum())
+    outlook = Outlook.of(model, history, days, past, focus.mainshock if focus else None)
+    candidates = mean_candidates(model, observed, days) * outlook.mean_factors(len(history))
+    direct = float(candidates.sum() + mean_background(model, history.start, days).sum())
     if direct > MAX_EVENTS / 2:
         raise InputError(
             f"Each simulation would hold some {direct:.2g} events or more, which is too many. "
             "Shorten --days, or fit a model with a higher --mc."
         )
-    _check_total(direct * request.simulations)
+    _check_total(direct * simulations)
     if model.sequence_prior is None:
         _warn_of_low_alpha(model, history.magnitude, candidates / direct, reporter)
     steps = _THRESHOLD_STEP * np.arange(-20, 21)
     larger = steps[(steps > lowest + TOLERANCE) & (steps < model.m_max - TOLERANCE)]
     simulator = Simulator(
         model=model,
-        cascade_model=_cascade_model(model, request.days, reporter),
+        cascade_model=_cascade_model(model, days, reporter),
         observed=observed,
         footprints=model.triggering.footprints_of(history),
         completeness=model.detection.completeness(history),
         outlook=outlook,
         candidates=candidates,
         start=history.start,
-        days=request.days,
+        days=days,
         grid=grid,
         thresholds=np.append(lowest, larger),
         max_events=request.max_events or min(max(_USUAL_CAP, round(20 * direct)), MAX_EVENTS),
         min_magnitude=math.inf,
+        focus=focus,
     )
+    if focus and focus.extrapolates(model).any():
+        usual, per_day = focus.background(model, history.start)
+        simulator = replace(simulator, usual_per_day=len(usual.days) * per_day)
     trial_size = min(_TRIAL_SIMULATIONS, MAX_EVENTS // simulator.max_events)
     trial = simulator(Batch((request.seed, 0), trial_size))
     cap = simulator.max_events
+    if request.simulations is None:
+        affordable = round(_EVENTS_IN_ADVISORY / max(trial.sizes.mean(), direct, 1), -3)
+        simulations = int(np.clip(affordable, _FEWEST_SIMULATIONS, SIMULATIONS))
     if request.max_events is None and trial.capped.any():
         # Where runaways are common, following each of them far would take hours.
-        affordable = _EVENTS_IN_RUNAWAYS / (trial.capped.mean() * request.simulations)
+        affordable = _EVENTS_IN_RUNAWAYS / (trial.capped.mean() * simulations)
         cap = min(cap, round(max(affordable, _LOWEST_CAP, 3 * direct)))
-    mean_size = max(float(np.minimum(trial.above[:, 0], cap).mean()), 1)
-    _check_total(mean_size * request.simulations)
-    smallest = _smallest_written(request, model, mean_size * request.simulations, reporter)
+    mean_size = max(float(np.minimum(trial.sizes, cap).mean()), 1)
+    _check_total(mean_size * simulations)
+    kept = max(float(np.minimum(trial.above[:, 0], cap).mean()), 1) * simulations
+    smallest = _smallest_written(request, model, kept, bool(focus), reporter)
     size = int(np.clip(_EVENTS_PER_BATCH / mean_size, 1, _LARGEST_BATCH))
     batches = [
-        Batch((request.seed, number), min(size, request.simulations - first))
-        for number, first in enumerate(range(0, request.simulations, size), 1)
+        Batch((request.seed, number), min(size, simulations - first))
+        for number, first in enumerate(range(0, simulations, size), 1)
     ]
     return replace(simulator, max_events=cap, min_magnitude=smallest), batches
 
@@ -153,11 +171,13 @@ def _warn_of_low_alpha(model: Model, magnitude: Floats, shares: Floats, reporter
         )
 
 
-def _largest_magnitude(request: Request, history: History, model: Model) -> float:
+def _largest_magnitude(
+    request: Request, history: History, model: Model, focus: Focus | None
+) -> float:
     """A fitted `m_max` is only the largest event so far, and would give a larger one no chance."""
     if request.max_magnitude is not None:
         largest = request.max_magnitude
-    elif model.status == "preset":
+    elif model.status == "preset" and not focus:
         largest = model.m_max
     else:
         observed = max(model.m_max, float(history.magnitude.max()))
@@ -165,15 +185,18 @@ def _largest_magnitude(request: Request, history: History, model: Model) -> floa
     return lowest_bin(round(largest, 6), model.delta_m)
 
 
-def _smallest_written(request: Request, model: Model, events: float, reporter: Reporter) -> float:
+def _smallest_written(
+    request: Request, model: Model, events: float, is_advisory: bool, reporter: Reporter
+) -> float:
     lowest, b = lowest_bin(model.parameters.m0, model.delta_m), model.parameters.b
     if request.min_magnitude is None:
-        if events <= _EVENTS_WRITTEN:
+        most = _EVENTS_WRITTEN_IN_ADVISORY if is_advisory else _EVENTS_WRITTEN
+        if events <= most:
             return lowest
-        rise = math.log10(events / _EVENTS_WRITTEN) / b
+        rise = math.log10(events / most) / b
         floor = min(lowest_bin(lowest + rise, 0.1), model.m_max - _THRESHOLD_STEP)
         smallest = lowest_bin(floor, model.delta_m)
-        reporter.warn(
+        (reporter.note if is_advisory else reporter.warn)(
             f"The simulations hold about {events / 1e6:,.0f} million events, so the catalogs and "
             f"grids start at M {smallest:g}. The counts include all events. To choose for "
             "yourself, give --min-magnitude."

@@ -1,10 +1,12 @@
 """A saved model, and the observed events that it is applied to."""
 
 import numpy as np
+import pandas as pd
 
 from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.selection import Window, select, within_reach
+from seisdecluster.catalog.table import COLUMNS
 from seisdecluster.catalog.times import days_since, iso_time
 from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
@@ -17,7 +19,7 @@ from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.workflows.inputs import saved_model
 
-_GLOBE = Region.box(-180, 180, -90, 90)
+GLOBE = Region.box(-180, 180, -90, 90)
 # A silence in which the background alone should have brought this many events is no chance.
 _TELLING_SILENCE = 12
 
@@ -48,6 +50,22 @@ def required_time(text: str | None, flag: str) -> np.datetime64:
     return parse_time(text, flag)
 
 
+def check_overlap(
+    model: Model, start: np.datetime64, allow_overlap: bool, reporter: Reporter
+) -> None:
+    """Refuse a model that was fitted past the start of a forecast, unless that is allowed."""
+    if model.end > start and model.status != "preset":
+        problem = (
+            f"The model was fitted to events up to {iso_time(model.end)}, after --start, so it "
+            "has seen what it is to forecast."
+        )
+        if not allow_overlap:
+            raise InputError(
+                f"{problem} Fit it with --end={iso_time(start)}, or pass --allow-overlap."
+            )
+        reporter.warn(problem)
+
+
 def observe(
     catalog: CatalogLike,
     model: Model,
@@ -67,19 +85,9 @@ def observe(
                 "the time, and give the catalog that leads up to it."
             )
         like_model = settings.updated({"mc": model.parameters.m0, "delta_m": model.delta_m})
-        rows = select(table, Window(_GLOBE, None, None), like_model, reporter).rows
-        events = table.iloc[rows]
-        near = model.region.contains(events["latitude"].to_numpy(), events["longitude"].to_numpy())
-        near[~near] = within_reach(events[~near], model.region, settings.margin_km)
-        events = events[near]
-    time, latitude, longitude, depth, magnitude = (
-        events[name].to_numpy() for name in ("time", "latitude", "longitude", "depth", "magnitude")
-    )
-    inside = model.region.contains(latitude, longitude)
-    if not len(events):
-        raise InputError(
-            "No event lies in or near the model's region. Check the catalog and model."
-        )
+        rows = select(table, Window(GLOBE, None, None), like_model, reporter).rows
+        history = history_near(table.iloc[rows], model, start, end, settings.margin_km)
+    time = history.time
     if (
         missing := mean_background(model, time[-1], float(days_since(time[-1], end))).sum()
     ) > _TELLING_SILENCE:
@@ -93,13 +101,30 @@ def observe(
             f"The catalog begins at {iso_time(time[0])}, after the model's period. Earlier events "
             "still trigger a little, so give them too if you have them."
         )
+    return history
+
+
+def history_near(
+    events: pd.DataFrame, model: Model, start: np.datetime64, end: np.datetime64, margin_km: float
+) -> History:
+    """Those of some selected events, in time order, that can trigger in the model's region."""
+    near = model.region.contains(events["latitude"].to_numpy(), events["longitude"].to_numpy())
+    near[~near] = within_reach(events[~near], model.region, margin_km)
+    if not near.any():
+        raise InputError(
+            "No event lies in or near the model's region. Check the catalog and model."
+        )
+    event_id, time, latitude, longitude, depth, magnitude = (
+        events[name].to_numpy()[near] for name in COLUMNS
+    )
     return History(
+        event_id=event_id,
         time=time,
         latitude=latitude,
         longitude=longitude,
         depth=depth,
         magnitude=magnitude,
-        scored=inside & (time >= start),
+        scored=model.region.contains(latitude, longitude) & (time >= start),
         region=model.region,
         start=start,
         end=end,

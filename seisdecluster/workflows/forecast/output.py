@@ -1,59 +1,90 @@
 """The folder of a forecast."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from seisdecluster.io.documents.model import save_model
 from seisdecluster.io.documents.overlays import read_overlays
+from seisdecluster.io.files.json_file import write_json
 from seisdecluster.io.files.output_directory import check_directory, output_directory
 from seisdecluster.io.writers.csep import write_csep
 from seisdecluster.io.writers.rate_grid import write_rates_csep, write_rates_netcdf
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
+from seisdecluster.workflows.forecast.advisory.page import write_page
+from seisdecluster.workflows.forecast.advisory.result import Advisory
+from seisdecluster.workflows.forecast.advisory.usgs import usgs_document
 from seisdecluster.workflows.forecast.result import Forecast
 
 _DATA_FILES = ("catalogs.csv", "rates.dat", "rates.nc")
-_FIGURES = ("figures/rate_map", "figures/counts")
+_FIGURES = ("rate_map", "counts")
+_ADVISORY_FILES = ("forecast.json", "zone.geojson", "model.json", "forecast.html")
+_ADVISORY_FIGURES = ("zone", "so_far")
 
 
 def check_forecast(
-    folder: Path, settings: Settings, overwrite: bool, inputs: Iterable[Any]
+    folder: Path, settings: Settings, overwrite: bool, inputs: Iterable[Any], is_advisory: bool
 ) -> None:
     """Raise `InputError` now, not after the simulations, if the folder cannot be written."""
     if settings.plots:
         read_overlays(settings.overlays)
-    check_directory(folder, overwrite, _files(settings), [p for p in inputs if isinstance(p, Path)])
+    paths = [part for part in inputs if isinstance(part, Path)]
+    check_directory(folder, overwrite, _files(settings, is_advisory), paths)
 
 
 def write_forecast(forecast: Forecast, folder: Path, overwrite: bool, reporter: Reporter) -> None:
     """Write the folder, whole or not at all."""
     summary, settings = dict(forecast.summary), forecast.settings
-    with output_directory(folder, overwrite, summary, _files(settings)) as staged:
+    files = _files(settings, isinstance(forecast, Advisory))
+    with output_directory(folder, overwrite, summary, files) as staged:
         catalogs, grid, netcdf = (staged / name for name in _DATA_FILES)
         with reporter.stage("write"):
             write_csep(forecast.catalogs, catalogs, reporter, n_catalogs=summary["simulations"])
             reporter.progress(0.8)
             write_rates_csep(forecast.rates, grid)
             write_rates_netcdf(forecast.rates, netcdf)
+        figures = {}
         if settings.plots:
             with reporter.stage("draw"):
-                _draw(forecast, staged)
+                figures = _draw(forecast, staged / "figures")
         summary |= {"warnings": list(reporter.warnings), "notes": list(reporter.notes)}
+        if isinstance(forecast, Advisory):
+            _write_advisory(forecast, summary, figures, staged)
         summary["timings_s"] = {name: round(s, 3) for name, s in reporter.timings_s.items()}
 
 
-def _files(settings: Settings) -> list[str]:
+def _write_advisory(
+    advisory: Advisory, summary: Mapping[str, Any], figures: Mapping[str, Path], folder: Path
+) -> None:
+    usgs, zone, model, page = (folder / name for name in _ADVISORY_FILES)
+    write_json(usgs_document(summary), usgs)
+    write_json(advisory.zone.to_geojson(), zone)
+    if summary["advisory"]["model_source"] == "fitted":
+        save_model(advisory.model, model)
+    write_page(summary, {k: file for k, file in figures.items() if k in _ADVISORY_FIGURES}, page)
+
+
+def _files(settings: Settings, is_advisory: bool) -> list[str]:
     suffixes = ("png", *settings.figure_formats) if settings.plots else ()
-    return [*_DATA_FILES, *(f"{name}.{suffix}" for name in _FIGURES for suffix in suffixes)]
+    names = _FIGURES + _ADVISORY_FIGURES * is_advisory
+    figures = (f"figures/{name}.{suffix}" for name in names for suffix in suffixes)
+    return [*_DATA_FILES, *_ADVISORY_FILES * is_advisory, *figures]
 
 
-def _draw(forecast: Forecast, folder: Path) -> None:
+def _draw(forecast: Forecast, folder: Path) -> dict[str, Path]:
     # Importing matplotlib and cartopy takes a second that --no-plots need not pay.
     from seisdecluster.plots.style import save_figure
+    from seisdecluster.workflows.forecast.advisory.figures import plot_count_so_far, plot_zone
     from seisdecluster.workflows.forecast.figures import plot_forecast_counts, plot_forecast_map
 
     settings = forecast.settings
     overlays = read_overlays(settings.overlays)
-    figures = plot_forecast_map(forecast, overlays), plot_forecast_counts(forecast)
-    for name, figure in zip(_FIGURES, figures, strict=True):
-        save_figure(figure, folder / f"{name}.png", settings.figure_formats)
+    figures = [plot_forecast_map(forecast, overlays), plot_forecast_counts(forecast)]
+    if isinstance(forecast, Advisory):
+        figures += [plot_zone(forecast, overlays), plot_count_so_far(forecast)]
+    paths = {}
+    for name, figure in zip(_FIGURES + _ADVISORY_FIGURES, figures, strict=False):
+        paths[name] = folder / f"{name}.png"
+        save_figure(figure, paths[name], settings.figure_formats)
+    return paths

@@ -36,9 +36,8 @@ class Forecast:
 
     def __repr__(self) -> str:
         magnitude, expected = self.counts.iloc[0][["magnitude", "expected"]]
-        return (
-            f"Forecast({expected:.4g} events of M >= {magnitude:g} in {self._simulator.days:g} d)"
-        )
+        days = self._simulator.period[1]
+        return f"{type(self).__name__}({expected:.4g} events of M >= {magnitude:g} in {days:g} d)"
 
     @cached_property
     def counts(self) -> pd.DataFrame:
@@ -48,7 +47,7 @@ class Forecast:
         intervals, and the `probability` that it is at least one.
         """
         thresholds = self._simulator.thresholds
-        return pd.DataFrame({"magnitude": thresholds, **_statistics(self._outcome.above)})
+        return pd.DataFrame({"magnitude": thresholds, **statistics(self._outcome.above)})
 
     @cached_property
     def cumulative(self) -> pd.DataFrame:
@@ -58,7 +57,7 @@ class Forecast:
     @cached_property
     def recorded_counts(self) -> pd.DataFrame:
         """As `counts`, without the events that the network will miss after large ones."""
-        return self.counts.assign(**_statistics(self._outcome.recorded))
+        return self.counts.assign(**statistics(self._outcome.recorded))
 
     @cached_property
     def recorded_cumulative(self) -> pd.DataFrame:
@@ -66,8 +65,9 @@ class Forecast:
         return self._through_time(self._outcome.recorded_by_time)
 
     def _through_time(self, counts: Ints) -> pd.DataFrame:
-        days = self._simulator.days * np.arange(1, TIME_STEPS + 1) / TIME_STEPS
-        return pd.DataFrame({"time": add_days(self._history.start, days), **_statistics(counts)})
+        first, length = self._simulator.period
+        days = first + length * np.arange(1, TIME_STEPS + 1) / TIME_STEPS
+        return pd.DataFrame({"time": add_days(self._history.start, days), **statistics(counts)})
 
     @cached_property
     def catalogs(self) -> pd.DataFrame:
@@ -95,8 +95,11 @@ class Forecast:
         model, simulations = simulator.model, len(outcome.capped)
         with computing(self.settings):
             factors = simulator.outlook.mean_factors(len(self._history))
-            per_cell = expected_by_cell(
-                model, simulator.grid, self._history, simulator.days, factors
+            grid, history = simulator.grid, self._history
+            per_cell = (
+                simulator.focus.expected_by_cell(model, grid, history, factors)
+                if simulator.focus
+                else expected_by_cell(model, grid, history, simulator.days, factors)
             )
         if drawn := outcome.above[:, 0].sum() - outcome.secondary.sum():
             per_cell *= drawn / simulations / per_cell.sum()  # To agree with the catalogs' mean.
@@ -123,13 +126,18 @@ class Forecast:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
+        return self._describe()
+
+    def _describe(self) -> dict[str, Any]:
         history, simulator, capped = self._history, self._simulator, self._outcome.capped
+        first, days = simulator.period
+        start, end = add_days(history.start, np.array([first, first + days]))
         return {
             "format_version": FORMAT_VERSION,
             "seisdecluster_version": __version__,
-            "start": iso_time(history.start),
-            "end": iso_time(add_days(history.start, np.array([simulator.days]))[0]),
-            "days": simulator.days,
+            "start": iso_time(start),
+            "end": iso_time(end),
+            "days": days,
             "simulations": len(capped),
             "seed": self.settings.seed,
             "counts": self.counts.to_dict("records"),
@@ -152,6 +160,7 @@ class Forecast:
             },
             "min_magnitude": simulator.min_magnitude,
             "max_magnitude": simulator.model.m_max,
+            "region": simulator.grid.region.to_geojson(),
             "cell_degrees": simulator.grid.cell_degrees,
             "max_events": simulator.max_events,
             "capped_simulations": int(capped.sum()),
@@ -160,7 +169,7 @@ class Forecast:
         }
 
 
-def _statistics(counts: Ints) -> dict[str, Any]:
+def statistics(counts: Ints) -> dict[str, Any]:
     """Of each column, over the simulations."""
     limits = np.quantile(counts, list(_QUANTILES.values()), axis=0, method="inverted_cdf")
     return {

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from seisdecluster.io.read import CatalogLike, PathLike
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
+from seisdecluster.workflows.forecast.evaluation.api import score_forecast
 from seisdecluster.workflows.forecast.observed import observe, required_model, required_time
 
 FORMAT_VERSION = 1
@@ -24,16 +26,43 @@ def score(
     settings: Settings | None = None,
     *,
     model: Model | PathLike | None = None,
+    forecast: PathLike | None = None,
+    output: PathLike | None = None,
+    min_magnitude: float | None = None,
+    overwrite: bool = False,
     reporter: Reporter | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    """The model's log-likelihood per event from `start` to `end`, beside a uniform Poisson model's.
+    """Score a model, or test a stored forecast, on the events of a catalog.
 
-    Each event is scored given all earlier ones. Logarithms are natural, units are days and km^2,
-    and magnitudes are not scored. What knowing the depths adds stands apart, as `depth_gain`.
-    Arguments are as for `decluster`, but `model`, `start` and `end` are required.
+    Args:
+        catalog: as for `decluster`.
+        model: a model or the path of one, to score from `start` to `end`, which are then required.
+        forecast: in place of a model, a folder that `forecast` wrote. `end` may cut it short.
+        output: a folder for a forecast's tests, their figure and the events tested.
+        min_magnitude: the smallest to test a forecast on; by default the smallest that it wrote.
+        overwrite: replace an earlier `output`.
+        **options: single settings, such as `start` and `end`.
+
+    Returns:
+        For a model, its log-likelihood per event, beside a uniform Poisson model's. Each event is
+        scored given all earlier ones. Logarithms are natural, units are days and km^2, and
+        magnitudes are not scored. What knowing the depths adds stands apart, as `depth_gain`.
+
+        For a forecast, CSEP's `number_test`, `magnitude_test` and `spatial_test`. Each has the
+        `observed` statistic, the shares of simulations `at_least` and `at_most` as high, and
+        whether it `passed` at the 5 % level.
     """
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
+    if forecast is not None:
+        if model is not None:
+            raise InputError("A stored forecast has its own model. Leave --model out.")
+        folder = None if output is None else Path(output)
+        return score_forecast(
+            catalog, Path(forecast), folder, overwrite, min_magnitude, settings, reporter
+        )
+    if output is not None or min_magnitude is not None:
+        raise InputError("-o and --min-magnitude go with --forecast. Give that, or leave them out.")
     model = required_model(model, settings, reporter)
     start, end = required_time(settings.start, "--start"), required_time(settings.end, "--end")
     if start >= end:

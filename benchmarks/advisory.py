@@ -1,0 +1,127 @@
+"""Issue an advisory after every mainshock of replay.py, and set its chances beside what followed.
+
+python benchmarks/advisory.py DATA [REGION...] [--models FOLDER] [--rows FILE.csv]
+
+DATA holds the catalogs. Models saved in FOLDER are used again, and FILE gets every case.
+"""
+
+import argparse
+import json
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from commands import run_seisdecluster
+from peers import SOCAL
+from replay import DAY, REGIONS, SIMULATIONS, mainshocks, read_region
+
+import seisdecluster as sd
+
+LEADS = {"at once": 0 * DAY, "an hour later": DAY / 24, "a day later": DAY}
+RIDGECREST = "ev20190706T031952.340"
+
+
+def advisory(bench):
+    """forecast --after Ridgecrest, fit and page included"""
+    command = "forecast", bench.catalog(SOCAL), "--after", RIDGECREST, "--threads", bench.threads
+    folder = bench.scratch / "advisory"
+    for label, start in (
+        (None, "2019-07-06T04:20"),  # Loads the compiled code.
+        ("an hour later", "2019-07-06T04:20"),
+        ("a day later", "2019-07-07T03:20"),
+    ):
+        cost = run_seisdecluster(*command, "--start", start, "-o", folder, "--overwrite")
+        if label:
+            summary = json.loads((folder / "summary.json").read_text())
+            stages = ", ".join(f"{name} {s:.1f}" for name, s in summary["timings_s"].items())
+            bench.row(label, cost, cost.wall_s, "s", at_most=30)
+            bench.note(f"{summary['simulations']:,} simulations. Wall seconds: {stages}.")
+
+
+def replay(name, data, folder):
+    """Each advisory has the catalog as it comes, and no option but the number of simulations."""
+    catalog = sd.read_catalog(data / REGIONS[name].file)
+    events = catalog.drop_duplicates(["time", "latitude", "longitude"])
+    for mainshock in mainshocks(read_region(REGIONS[name], data), REGIONS[name]):
+        path = folder / f"{name}_{mainshock.time:%Y%m%d%H%M}_advisory.json"
+        for when, lead in LEADS.items():
+            start = mainshock.time + lead
+            options = {"start": start, "simulations": SIMULATIONS, "min_magnitude": 7}
+            model = path if path.exists() else None
+            made = sd.forecast(catalog, after=mainshock.event_id, model=model, **options)
+            if made.mainshock.magnitude > mainshock.magnitude:
+                continue  # The larger event has come, and has its own cases.
+            if made.summary["advisory"]["model_source"] == "fitted":
+                sd.save_model(made.model, path)
+            zone = events[
+                made.zone.contains(events.latitude.to_numpy(), events.longitude.to_numpy())
+            ]
+            case = {"region": name, "mainshock": mainshock.event_id, "M": mainshock.magnitude}
+            for row in outcomes(made, zone, start, events.time.max()):
+                yield case | {"when": when} | row
+
+
+def outcomes(made, zone, start, last):
+    """The rows of an advisory whose windows are over, each with the count that was `seen`."""
+    rows = [
+        (f"M{row['magnitude']:g}", row["magnitude"] - 1e-6, row)
+        for row in made.table[~made.table.extrapolated].to_dict("records")
+    ]
+    rows += [
+        ("larger", made.mainshock.magnitude + 1e-6, row) for row in made.larger.to_dict("records")
+    ]
+    for event, least, row in rows:
+        if (end := start + row["days"] * DAY) <= last:
+            during = zone.time.between(start, end, inclusive="right")
+            yield row | {"event": event, "seen": (zone.magnitude[during] > least).sum()}
+
+
+def calibration(cases):
+    """The advisories followed by such an event, and the number that their chances add up to.
+
+    p is the two-sided chance of so large a difference, if the stated chances are right.
+    """
+    exact = np.ones(1)
+    for chance in cases.probability:
+        exact = np.convolve(exact, [1 - chance, chance])
+    happened, counted = int((cases.seen > 0).sum()), cases.dropna(subset="median")
+    return pd.Series(
+        {
+            "cases": len(cases),
+            "stated": cases.probability.sum(),
+            "error": np.sqrt(cases.probability @ (1 - cases.probability)),
+            "happened": happened,
+            "p": min(2 * exact[: happened + 1].sum(), 2 * exact[happened:].sum(), 1),
+            "in range %": 100 * counted.seen.between(counted.low_95, counted.high_95).mean(),
+            "bias": 10 ** np.log10((counted["median"] + 0.5) / (counted.seen + 0.5)).mean(),
+        }
+    )
+
+
+def report(table):
+    for event in ("M5", "M6", "larger"):
+        groups = table[table.event == event].groupby(["when", "days"], sort=False)
+        print(f"{event}\n{groups.apply(calibration).round(2).to_string()}\n")
+    week = table[(table.days == 7) & table.event.isin(["M5", "M6", "M7", "larger"])]
+    stated = pd.cut(week.probability, [0, 0.05, 0.2, 0.5, 0.8, 0.95, 1], include_lowest=True)
+    # A sequence gives several of these cases, so their errors and p would be too small.
+    by_chance = week.groupby(stated, observed=True).apply(calibration)
+    print(f"The week, by the chance stated\n{by_chance[['cases', 'stated', 'happened']].round(1)}")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("regions", nargs="*", help=f"of {', '.join(REGIONS)}; by default all")
+    parser.add_argument("--models", type=Path)
+    parser.add_argument("--rows", type=Path)
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", sd.DeclusterWarning)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, names = arguments.models or Path(scratch), arguments.regions or REGIONS
+        cases = pd.DataFrame(row for name in names for row in replay(name, arguments.data, folder))
+    if arguments.rows:
+        cases.to_csv(arguments.rows, index=False)
+    report(cases)

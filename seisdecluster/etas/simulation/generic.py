@@ -1,0 +1,38 @@
+"""A model for a mainshock whose region has too little history for a fit."""
+
+import numpy as np
+
+from seisdecluster.catalog.magnitudes import lowest_bin
+from seisdecluster.catalog.region import Region
+from seisdecluster.etas.background import UniformBackground
+from seisdecluster.etas.detection import Detection
+from seisdecluster.etas.fitting.bounds import generic_parameters
+from seisdecluster.etas.incompleteness import Incompleteness
+from seisdecluster.etas.model import Model
+from seisdecluster.etas.sequence_prior import SequencePrior
+
+# With alpha = b = 1 the counts do not depend on mc. K gives the first week's total of the generic
+# `SequencePrior`, and the decay is near that of Reasenberg and Jones's law for active continents.
+_TRIGGERING = {"K": 0.003, "alpha": 1.0, "p": 1.02, "footprint_share": 0.9}
+# The offset is that of Helmstetter, Kagan and Jackson (2006).
+_OFFSET, _WIDTH, _SPREAD = 4.5, 0.15, 0.25
+_LEAST_PER_DAY = 1e-6
+
+
+def generic_model(
+    region: Region, mc: float, delta_m: float, per_day: float, end: np.datetime64
+) -> Model:
+    """Worldwide values, with `per_day` background events spread evenly, known up to `end`."""
+    missed = Incompleteness(_OFFSET, _WIDTH, _SPREAD, 1.0, lowest_bin(mc, delta_m) - delta_m / 2)
+    return Model(
+        parameters=generic_parameters(mc, 1.0, max(per_day, _LEAST_PER_DAY)),
+        region=region,
+        background=UniformBackground(region),
+        detection=Detection(after_large_events=missed),
+        sequence_prior=SequencePrior(),
+        start=end - np.timedelta64(365, "D"),
+        end=end,
+        delta_m=delta_m,
+        m_max=mc,
+        status="generic",
+    ).with_parameters(**_TRIGGERING)

@@ -1,0 +1,1 @@
+"""An aftershock advisory: a forecast for the zone of one mainshock, from a catalog alone."""

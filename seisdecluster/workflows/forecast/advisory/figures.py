@@ -1,0 +1,74 @@
+"""An advisory's map and its count through time, narrow enough to read on a phone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.times import days_since
+from seisdecluster.io.documents.overlays import Overlay
+from seisdecluster.plots import palette, style
+from seisdecluster.plots.basemap import map_axes, overlay_keys, project
+from seisdecluster.plots.event_selection import largest_events
+from seisdecluster.plots.symbols import MagnitudeScale, plot_stars, star_key
+from seisdecluster.workflows.forecast.advisory.result import Advisory
+
+_WIDTH = 4.8
+_SURROUNDINGS = 0.5
+
+
+def plot_zone(advisory: Advisory, overlays: Sequence[Overlay] = ()) -> Figure:
+    """The zone, the mainshock and the aftershocks so far."""
+    figure, mainshock = style.new_figure(5.2, _WIDTH), advisory.mainshock
+    rings, epicentre = advisory.zone.rings(200), [[mainshock["longitude"], mainshock["latitude"]]]
+    longitude, latitude = np.vstack([*rings, epicentre]).T
+    axes = map_axes(figure, latitude, longitude, overlays=overlays, margin=_SURROUNDINGS)
+    for ring in rings:
+        outline = project(axes, ring[:, 1], ring[:, 0]).T
+        axes.plot(*outline, color=palette.VERMILION, scalex=False, scaley=False, zorder=5)
+    plot_stars(axes, project(axes, latitude[-1:], longitude[-1:]), "gold")
+    keys = [
+        star_key(f"mainshock, M{mainshock['magnitude']:.1f}"),
+        style.key("forecast zone", color=palette.VERMILION, marker="", linestyle="-"),
+    ]
+    keys[0].set_markerfacecolor("gold")
+    if len(seen := largest_events(advisory.aftershocks)):
+        magnitude = seen["magnitude"].to_numpy()
+        scale = MagnitudeScale(magnitude.min(), max(mainshock["magnitude"], magnitude.max()), 5)
+        points = project(axes, seen["latitude"], seen["longitude"])
+        scale.scatter(axes, points, magnitude, palette.BLUE, alpha=0.5, zorder=2)
+        keys.append(style.key("earthquakes since, by size", color=palette.BLUE, alpha=0.6))
+    keys += overlay_keys(overlays)
+    figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def plot_count_so_far(advisory: Advisory) -> Figure:
+    """The recorded count since the mainshock, and how the forecast carries it on."""
+    figure, origin = style.new_figure(4.2, _WIDTH), advisory.mainshock["time"].to_datetime64()
+    axes, least = figure.add_subplot(), advisory.counts["magnitude"][0]
+    seen, coming = advisory.aftershocks, advisory.recorded_cumulative
+    times = seen["time"][seen["magnitude"] >= least - TOLERANCE].to_numpy()
+    days, count = days_since(origin, coming["time"].to_numpy()), len(times)
+    days = np.append(days[-1] - advisory.summary["days"], days)
+    known_until = days_since(origin, advisory.observed_until)
+    so_far = np.concatenate([[0], days_since(origin, times), [known_until]])
+    steps = np.append(np.arange(count + 1), count)
+    axes.step(so_far, steps, where="post", color=palette.INK, label="recorded so far", zorder=3)
+    low, median, high = (count + np.append(0, coming[k]) for k in ("low_95", "median", "high_95"))
+    axes.plot(days, median, "--", color=palette.BLUE, label="forecast: middle value")
+    axes.fill_between(days, low, high, label="forecast: likely range", fc=palette.BLUE, alpha=0.2)
+    axes.plot(days[0], count, "o", color=palette.INK, markersize=4, clip_on=False, zorder=4)
+    style.tidy(
+        axes,
+        xlabel="days since the mainshock",
+        ylabel=f"earthquakes of magnitude {least:g} or more",
+        xlim=(-0.02 * days[-1], days[-1]),
+        ylim=(0, max(1.05 * high[-1], 2)),
+    )
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure

@@ -1,0 +1,156 @@
+"""The model of an advisory: fitted to what precedes the mainshock, or else generic."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely.affinity
+
+from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
+from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.selection import Selection, Window, select
+from seisdecluster.errors import InputError
+from seisdecluster.etas.history import History
+from seisdecluster.etas.model import Model
+from seisdecluster.etas.simulation.generic import generic_model
+from seisdecluster.io.documents.completeness import completeness_of
+from seisdecluster.progress import HeldReporter, Reporter, counted
+from seisdecluster.settings import Settings
+from seisdecluster.workflows.forecast.advisory.mainshock import Known, described
+from seisdecluster.workflows.forecast.advisory.zone import SEQUENCE_DAYS, aftershock_zone, holds
+from seisdecluster.workflows.sound_fit import fit_soundly
+
+SMALLEST_TOLD = 3.0
+# A shorter history is mostly one sequence, such as the foreshocks, and tells no usual rate.
+_FEWEST_EVENTS, _SHORTEST_HISTORY = 200, pd.Timedelta(days=365)
+# Magnitudes below the mainshock's: a sequence is well told by the first span, is slow to simulate
+# beyond the second, and cannot be simulated a thousand times beyond the third.
+_TELLING_SPAN, _USUAL_SPAN, _WIDEST_SPAN = 3.0, 4.5, 5.0
+_AMPLE_EVENTS = 2000
+
+
+def advisory_model(known: Known, settings: Settings, reporter: Reporter) -> Model:
+    """Fit the events before the mainshock, or warn of too few and give generic values."""
+    mainshock = known.mainshock
+    earlier = known.events[known.events["time"] < mainshock["time"]].reset_index(drop=True)
+    selection = _fittable(earlier, mainshock, settings, reporter)
+    if selection is None:
+        return _generic(known, settings, reporter)
+    check_above_mc(mainshock, selection.mc, "lower --mc if the catalog is complete there")
+    resolved = settings.updated({"mc": selection.mc, "delta_m": selection.delta_m})
+    with reporter.stage("fit"):
+        return fit_soundly(History.of(earlier, selection), resolved, reporter)
+
+
+def without_fresh_era(model: Model, reporter: Reporter) -> Model:
+    """Undo a change of rate in the last year of a fit, which would multiply the whole forecast.
+
+    Where completeness stays the same, so short an era is rather a foreshock sequence or a lull.
+    """
+    eras = model.detection.eras
+    while (
+        len(eras) > 1
+        and model.end - model.detection.changes[len(eras) - 2] < _SHORTEST_HISTORY
+        and eras[-1].status == eras[-2].status == "complete"
+        and eras[-1].mc_excess == eras[-2].mc_excess
+    ):
+        reporter.note(
+            f"The fit finds {eras[-1].fraction / eras[-2].fraction:.2g} times the earlier rate in "
+            "its last months. That is not carried into the forecast."
+        )
+        eras = eras[:-1]
+    return replace(model, detection=replace(model.detection, eras=eras))
+
+
+def check_above_mc(mainshock: pd.Series, mc: float, remedy: str) -> None:
+    """Raise `InputError` for an event that the model does not see."""
+    if mainshock["magnitude"] < mc - TOLERANCE:
+        raise InputError(
+            f"The {described(mainshock)} is below the completeness magnitude, {mc:g}, so its "
+            f"aftershocks are not recorded. Name a larger event, or {remedy}."
+        )
+
+
+def is_alone(known: Known, settings: Settings) -> bool:
+    """Whether the catalog shows nothing of what is recorded below the mainshock's magnitude."""
+    smallest = known.events["magnitude"].min()
+    return settings.mc == "auto" and bool(smallest >= known.mainshock["magnitude"] - TOLERANCE)
+
+
+def _fittable(
+    earlier: pd.DataFrame, mainshock: pd.Series, settings: Settings, reporter: Reporter
+) -> Selection | None:
+    """The selection to fit, if there is enough. The catalog's warnings are not repeated."""
+    least = -math.inf if settings.mc == "auto" else settings.mc
+    if (earlier["magnitude"] >= least - TOLERANCE).sum() < _FEWEST_EVENTS:
+        return None
+    window = Window(None, None, mainshock["time"].to_datetime64(), completeness_of(settings))
+    selection = select(earlier, window, settings, HeldReporter(reporter))
+    complete_from = selection.mc
+    if settings.mc == "auto":
+        mc = _working_mc(selection, earlier["magnitude"], mainshock["magnitude"])
+        settings = settings.updated({"mc": mc, "delta_m": selection.delta_m})
+        if (earlier["magnitude"] >= mc - TOLERANCE).sum() < _FEWEST_EVENTS:
+            return None
+        selection = select(earlier, window, settings, HeldReporter(reporter))
+    if not holds(selection.region, mainshock):
+        region = _box_around(selection.region, aftershock_zone(mainshock, earlier))
+        selection = select(
+            earlier, replace(window, region=region), settings, HeldReporter(reporter)
+        )
+    is_short = selection.end - selection.start < _SHORTEST_HISTORY
+    if is_short or (selection.status == "used").sum() < _FEWEST_EVENTS:
+        return None
+    if selection.mc > complete_from + TOLERANCE:
+        reporter.note(
+            f"The catalog is complete from M {complete_from:g}. The advisory works from "
+            f"M {selection.mc:g}, which is quicker. To choose for yourself, give --mc."
+        )
+    if strays := int((selection.status == "outside_region").sum()):
+        reporter.warn(f"The fit leaves out {counted(strays, 'event')} far from all the rest.")
+    return selection
+
+
+def _working_mc(selection: Selection, magnitudes: pd.Series, mainshock: float) -> float:
+    """The catalog's mc, raised where smaller events would cost much and tell little."""
+    wanted = max(min(SMALLEST_TOLD, mainshock - _TELLING_SPAN), mainshock - _USUAL_SPAN)
+    raised = max(min(wanted, magnitudes.nlargest(_AMPLE_EVENTS).min()), mainshock - _WIDEST_SPAN)
+    return max(selection.mc, lowest_bin(_tenth_below(raised), selection.delta_m))
+
+
+def _tenth_below(magnitude: float) -> float:
+    return math.floor(10 * (magnitude + TOLERANCE)) / 10
+
+
+def _generic(known: Known, settings: Settings, reporter: Reporter) -> Model:
+    events, mainshock, mc = known.events, known.mainshock, known.selection.mc
+    magnitude, time = mainshock["magnitude"], mainshock["time"]
+    if is_alone(known, settings):
+        mc = _tenth_below(min(SMALLEST_TOLD, magnitude - _TELLING_SPAN))
+    if settings.mc == "auto":
+        mc = max(mc, _tenth_below(magnitude - _USUAL_SPAN))
+    check_above_mc(mainshock, mc, "lower --mc if the catalog is complete there")
+    events = events[events["magnitude"] >= mc - TOLERANCE]
+    # Three times as wide as the zone, so that few cascades are lost at the edge.
+    wide = aftershock_zone(mainshock, events.iloc[:0]).shape
+    region = _box_around(
+        Region.around(events["latitude"].to_numpy(), events["longitude"].to_numpy()),
+        Region(shapely.affinity.scale(wide, 3, 3)),
+    )
+    # The last month may hold foreshocks, and about half of the rest are aftershocks.
+    usual = events["time"][events["time"] < time - SEQUENCE_DAYS]
+    span = max(time - SEQUENCE_DAYS - events["time"].iloc[0], _SHORTEST_HISTORY)
+    earlier = int((events["time"] < time).sum())
+    reporter.warn(
+        f"The catalog has {counted(earlier, 'event')} of M >= {mc:g} before the mainshock, and a "
+        f"fit needs {_FEWEST_EVENTS} over at least a year. Generic worldwide values are used, so "
+        "the forecast is rough. Add the earlier years of the region, or give --model."
+    )
+    per_day = len(usual) / 2 / (span / pd.Timedelta(days=1))
+    return generic_model(region, mc, known.selection.delta_m, per_day, time.to_datetime64())
+
+
+def _box_around(*regions: Region) -> Region:
+    longitude, latitude = np.vstack([ring for each in regions for ring in each.rings(1000)]).T
+    return Region.around(latitude.clip(-90, 90), longitude)

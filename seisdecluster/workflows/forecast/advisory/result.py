@@ -1,0 +1,121 @@
+"""An advisory: the forecast for a zone, with its table for the day, week, month and year."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.times import iso_time
+from seisdecluster.etas.model import Model
+from seisdecluster.workflows.forecast.advisory.situation import Situation
+from seisdecluster.workflows.forecast.advisory.windows import MAGNITUDES
+from seisdecluster.workflows.forecast.result import Forecast, statistics
+
+# The columns that name the place in the USGS's CSV and in FDSN text.
+_PLACES = ("place", "eventlocationname")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Advisory(Forecast):
+    """A `Forecast` for the aftershock zone of a mainshock, as `forecast(after=...)` returns it.
+
+    Its `counts`, `catalogs` and `rates` are of the zone and of the `days` asked for.
+    """
+
+    _situation: Situation
+
+    @property
+    def mainshock(self) -> pd.Series:
+        """Its record in the catalog."""
+        return self._situation.known.mainshock
+
+    @property
+    def model(self) -> Model:
+        """The model that was given, fitted, or made of generic values."""
+        return self._situation.model
+
+    @property
+    def zone(self) -> Region:
+        """Where events are counted."""
+        return self._situation.focus.zone
+
+    @property
+    def observed_until(self) -> np.datetime64:
+        """The start, or the catalog's last event if the catalog seems to stop there."""
+        return self._history.start
+
+    @cached_property
+    def aftershocks(self) -> pd.DataFrame:
+        """The catalog's earthquakes in the zone, from the mainshock to the start."""
+        events = self._situation.known.events
+        events = events[events["time"] > self.mainshock["time"]]
+        inside = self.zone.contains(events["latitude"].to_numpy(), events["longitude"].to_numpy())
+        return events[inside].reset_index(drop=True)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The number of events in the zone within some `days`, at or above each `magnitude`.
+
+        The columns are as in `counts`. A row is `extrapolated` if its magnitude lies below mc.
+        """
+        return self._rows[self._rows["magnitude"].isin(MAGNITUDES)].reset_index(drop=True)
+
+    @cached_property
+    def larger(self) -> pd.DataFrame:
+        """The `probability` of an event larger than the mainshock within some `days`."""
+        rows = self._rows[self._rows["magnitude"] == self._situation.larger]
+        return rows[["days", "probability"]].reset_index(drop=True)
+
+    @cached_property
+    def _rows(self) -> pd.DataFrame:
+        focus, model, outcome = self._situation.focus, self._simulator.model, self._outcome
+        counts = focus.with_small_events(
+            model, outcome.in_windows, outcome.expected, self.settings.seed
+        )
+        columns = {
+            "days": np.repeat(focus.windows, len(focus.magnitudes)),
+            "magnitude": np.tile(focus.magnitudes, len(focus.windows)),
+            **statistics(counts.reshape(len(counts), -1)),
+            "extrapolated": np.tile(focus.extrapolates(model), len(focus.windows)),
+        }
+        return pd.DataFrame(columns)
+
+    def _describe(self) -> dict[str, Any]:
+        situation, seen = self._situation, self.aftershocks
+        known, focus = situation.known, situation.focus
+        largest = None if seen.empty else seen.loc[seen["magnitude"].idxmax()]
+        so_far = [
+            {"magnitude": m, "count": int((seen["magnitude"] >= m - TOLERANCE).sum())}
+            for m in MAGNITUDES
+        ]
+        advisory = {
+            "mainshock": _event(self.mainshock),
+            "named_event": _event(known.named),
+            "largest_since": None if largest is None else _event(largest),
+            "observed": so_far,
+            "observed_until": iso_time(self.observed_until),
+            "table": self.table.to_dict("records"),
+            "larger": self.larger.to_dict("records"),
+            "zone": {
+                "area_km2": round(focus.zone.area_km2, 1),
+                "given": situation.is_zone_given,
+                "cut": bool(situation.is_zone_cut),
+            },
+            "model_source": situation.model_source,
+        }
+        return super()._describe() | {"advisory": advisory}
+
+
+def _event(event: pd.Series) -> dict[str, Any]:
+    numbers = ("latitude", "longitude", "depth", "magnitude")
+    places = (text for name, text in event.dropna().items() if str(name).lower() in _PLACES)
+    return {
+        "event_id": event["event_id"],
+        "place": next(map(str, places), None),
+        "time": iso_time(event["time"].to_datetime64()),
+        **{name: None if pd.isna(event[name]) else float(event[name]) for name in numbers},
+    }

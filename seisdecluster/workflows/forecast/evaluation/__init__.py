@@ -1,0 +1,1 @@
+"""A stored forecast, tested against what then happened."""
