@@ -9,6 +9,7 @@ import argparse
 import json
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from replay import DAY, REGIONS, SIMULATIONS, mainshocks, read_region
 import seisdecluster as sd
 
 LEADS = {"at once": 0 * DAY, "an hour later": DAY / 24, "a day later": DAY}
+SMALLER, SMALLER_BY = "smaller, at once", 0.9
 RIDGECREST = "ev20190706T031952.340"
 
 
@@ -41,41 +43,49 @@ def advisory(bench):
 
 
 def replay(name, data, folder):
-    """Each advisory has the catalog as it comes, and no option but the number of simulations."""
-    catalog = sd.read_catalog(data / REGIONS[name].file)
-    events = catalog.drop_duplicates(["time", "latitude", "longitude"])
-    for mainshock in mainshocks(read_region(REGIONS[name], data), REGIONS[name]):
+    """Each advisory has the catalog as it comes, and no option that changes its chances."""
+    region, models = REGIONS[name], []
+    catalog, events = sd.read_catalog(data / region.file), read_region(region, data)
+    issue = partial(sd.forecast, catalog, min_magnitude=7)  # Few simulated events are kept.
+    happened = catalog.drop_duplicates(["time", "latitude", "longitude"])
+    for mainshock in mainshocks(events, region):
         path = folder / f"{name}_{mainshock.time:%Y%m%d%H%M}_advisory.json"
         for when, lead in LEADS.items():
-            start = mainshock.time + lead
-            options = {"start": start, "simulations": SIMULATIONS, "min_magnitude": 7}
-            model = path if path.exists() else None
-            made = sd.forecast(catalog, after=mainshock.event_id, model=model, **options)
+            options = {"start": mainshock.time + lead, "model": path if path.exists() else None}
+            made = issue(after=mainshock.event_id, simulations=SIMULATIONS, **options)
             if made.mainshock.magnitude > mainshock.magnitude:
                 continue  # The larger event has come, and has its own cases.
             if made.summary["advisory"]["model_source"] == "fitted":
                 sd.save_model(made.model, path)
-            zone = events[
-                made.zone.contains(events.latitude.to_numpy(), events.longitude.to_numpy())
-            ]
-            case = {"region": name, "mainshock": mainshock.event_id, "M": mainshock.magnitude}
-            for row in outcomes(made, zone, start, events.time.max()):
-                yield case | {"when": when} | row
+            yield from outcomes(made, happened, region=name, when=when)
+        if path.exists():
+            models.append(sd.load_model(path))
+    # Few of those have a larger event, so smaller mainshocks add cases, with the latest model.
+    smaller = region._replace(least_mainshock=region.least_mainshock - SMALLER_BY)
+    for mainshock in mainshocks(events, smaller):
+        place = np.array([mainshock.latitude]), np.array([mainshock.longitude])
+        usable = [m for m in models if m.end <= mainshock.time and m.region.contains(*place)[0]]
+        if mainshock.magnitude < region.least_mainshock and usable:
+            options = {"start": mainshock.time, "model": usable[-1], "simulations": 200}
+            made = issue(after=mainshock.event_id, **options)
+            if made.mainshock.event_id == mainshock.event_id:
+                yield from outcomes(made, happened, region=name, when=SMALLER)
 
 
-def outcomes(made, zone, start, last):
+def outcomes(made, events, **case):
     """The rows of an advisory whose windows are over, each with the count that was `seen`."""
+    start, mainshock = pd.Timestamp(made.summary["start"][:-1]), made.mainshock
+    zone = events[made.zone.contains(events.latitude.to_numpy(), events.longitude.to_numpy())]
+    case |= {"mainshock": mainshock.event_id, "M": mainshock.magnitude}
     rows = [
         (f"M{row['magnitude']:g}", row["magnitude"] - 1e-6, row)
         for row in made.table[~made.table.extrapolated].to_dict("records")
     ]
-    rows += [
-        ("larger", made.mainshock.magnitude + 1e-6, row) for row in made.larger.to_dict("records")
-    ]
+    rows += [("larger", mainshock.magnitude + 1e-6, row) for row in made.larger.to_dict("records")]
     for event, least, row in rows:
-        if (end := start + row["days"] * DAY) <= last:
+        if (end := start + row["days"] * DAY) <= events.time.max():
             during = zone.time.between(start, end, inclusive="right")
-            yield row | {"event": event, "seen": (zone.magnitude[during] > least).sum()}
+            yield case | row | {"event": event, "seen": (zone.magnitude[during] > least).sum()}
 
 
 def calibration(cases):
@@ -101,14 +111,11 @@ def calibration(cases):
 
 
 def report(table):
+    both = table[table.when.isin(["at once", SMALLER])].assign(when="both, at once")
+    table = pd.concat([table, both])
     for event in ("M5", "M6", "larger"):
         groups = table[table.event == event].groupby(["when", "days"], sort=False)
         print(f"{event}\n{groups.apply(calibration).round(2).to_string()}\n")
-    week = table[(table.days == 7) & table.event.isin(["M5", "M6", "M7", "larger"])]
-    stated = pd.cut(week.probability, [0, 0.05, 0.2, 0.5, 0.8, 0.95, 1], include_lowest=True)
-    # A sequence gives several of these cases, so their errors and p would be too small.
-    by_chance = week.groupby(stated, observed=True).apply(calibration)
-    print(f"The week, by the chance stated\n{by_chance[['cases', 'stated', 'happened']].round(1)}")
 
 
 if __name__ == "__main__":

@@ -21,6 +21,8 @@ from seisdecluster.etas.simulation.branching import (
 from seisdecluster.spatial.grid import Grid
 
 _BACKGROUND_DRAWS = 100_000
+# A b far from 1 tells of the magnitude scale near mc, and would be absurd two magnitudes lower.
+_USUAL_B = 0.8, 1.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +90,7 @@ class Focus:
         scale = (counts[:, :, 0].sum(axis=0) + 1) / (expected.sum(axis=0) + 1)
         in_steps = np.diff(np.maximum.accumulate(scale * expected, axis=1), axis=1, prepend=0)
         below = lowest_bin(model.parameters.m0, model.delta_m) - self._floors(model)[small]
-        ratios = -np.diff(10 ** (model.parameters.b * below), append=1)
+        ratios = -np.diff(10 ** (np.clip(model.parameters.b, *_USUAL_B) * below), append=1)
         added = np.random.default_rng(seed).poisson(in_steps[..., None] * ratios)
         counts = counts.copy()
         counts[..., small] += added[..., ::-1].cumsum(axis=2)[..., ::-1].cumsum(axis=1)

@@ -16,7 +16,7 @@ from seisdecluster.etas.sequence_prior import SequencePrior
 _TRIGGERING = {"K": 0.003, "alpha": 1.0, "p": 1.02, "footprint_share": 0.9}
 # The offset is that of Helmstetter, Kagan and Jackson (2006).
 _OFFSET, _WIDTH, _SPREAD = 4.5, 0.15, 0.25
-_LEAST_PER_DAY = 1e-6
+_LEAST_PER_DAY, _USUAL_M_MAX = 1e-6, 8.0
 
 
 def generic_model(
@@ -33,6 +33,6 @@ def generic_model(
         start=end - np.timedelta64(365, "D"),
         end=end,
         delta_m=delta_m,
-        m_max=mc,
+        m_max=max(_USUAL_M_MAX, mc + 1),
         status="generic",
     ).with_parameters(**_TRIGGERING)

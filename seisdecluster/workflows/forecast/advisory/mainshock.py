@@ -12,9 +12,15 @@ from seisdecluster.catalog.table import canonical_order
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
 from seisdecluster.io.times.parse import parse_time
+from seisdecluster.numerics.sphere import distance_km, unit_vectors
 from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import Settings
-from seisdecluster.workflows.forecast.advisory.zone import SEQUENCE_DAYS, aftershock_zone, holds
+from seisdecluster.workflows.forecast.advisory.zone import (
+    SEQUENCE_DAYS,
+    aftershock_zone,
+    holds,
+    reach_km,
+)
 from seisdecluster.workflows.forecast.observed import GLOBE
 
 LARGEST = "largest"
@@ -121,6 +127,8 @@ def _largest_of_sequence(events: pd.DataFrame, event: pd.Series) -> pd.Series:
     """The event, or the largest within a month of it whose zone holds it; and so on from that."""
     is_larger = events["magnitude"] > event["magnitude"] + TOLERANCE
     larger = events[is_larger & ((events["time"] - event["time"]).abs() <= SEQUENCE_DAYS)]
+    places = (unit_vectors(x["latitude"], x["longitude"]).reshape(3, -1) for x in (larger, event))
+    larger = larger[distance_km(*places) <= reach_km(larger["magnitude"].to_numpy())]
     month = events[(events["time"] - event["time"]).abs() <= 2 * SEQUENCE_DAYS]
     for _, other in larger.sort_values("magnitude", ascending=False, kind="stable").iterrows():
         if holds(aftershock_zone(other, month), event):

@@ -27,7 +27,7 @@ _FEWEST_EVENTS, _SHORTEST_HISTORY = 200, pd.Timedelta(days=365)
 # Magnitudes below the mainshock's: a sequence is well told by the first span, is slow to simulate
 # beyond the second, and cannot be simulated a thousand times beyond the third.
 _TELLING_SPAN, _USUAL_SPAN, _WIDEST_SPAN = 3.0, 4.5, 5.0
-_AMPLE_EVENTS = 2000
+_AMPLE_EVENTS, _MOST_EVENTS = 2000, 15_000
 
 
 def advisory_model(known: Known, settings: Settings, reporter: Reporter) -> Model:
@@ -81,33 +81,44 @@ def is_alone(known: Known, settings: Settings) -> bool:
 def _fittable(
     earlier: pd.DataFrame, mainshock: pd.Series, settings: Settings, reporter: Reporter
 ) -> Selection | None:
-    """The selection to fit, if there is enough. The catalog's warnings are not repeated."""
-    least = -math.inf if settings.mc == "auto" else settings.mc
-    if (earlier["magnitude"] >= least - TOLERANCE).sum() < _FEWEST_EVENTS:
-        return None
-    window = Window(None, None, mainshock["time"].to_datetime64(), completeness_of(settings))
-    selection = select(earlier, window, settings, HeldReporter(reporter))
-    complete_from = selection.mc
-    if settings.mc == "auto":
-        mc = _working_mc(selection, earlier["magnitude"], mainshock["magnitude"])
-        settings = settings.updated({"mc": mc, "delta_m": selection.delta_m})
-        if (earlier["magnitude"] >= mc - TOLERANCE).sum() < _FEWEST_EVENTS:
+    """The selection to fit, if there is enough."""
+
+    def selected() -> Selection | None:
+        least = -math.inf if settings.mc == "auto" else settings.mc
+        if (earlier["magnitude"] >= least - TOLERANCE).sum() < _FEWEST_EVENTS:
             return None
-        selection = select(earlier, window, settings, HeldReporter(reporter))
-    if not holds(selection.region, mainshock):
-        region = _box_around(selection.region, aftershock_zone(mainshock, earlier))
-        selection = select(
-            earlier, replace(window, region=region), settings, HeldReporter(reporter)
-        )
-    is_short = selection.end - selection.start < _SHORTEST_HISTORY
-    if is_short or (selection.status == "used").sum() < _FEWEST_EVENTS:
+        # What there is to say of these events was said of the whole catalog.
+        return select(earlier, window, settings, HeldReporter(reporter))
+
+    window = Window(None, None, mainshock["time"].to_datetime64(), completeness_of(settings))
+    if not (whole := selected()):
         return None
-    if selection.mc > complete_from + TOLERANCE:
+    if settings.mc == "auto":
+        mc = _working_mc(whole, earlier["magnitude"], mainshock["magnitude"])
+        settings = settings.updated({"mc": mc, "delta_m": whole.delta_m})
+    region = whole.region
+    if not holds(region, mainshock):
+        region = _box_around(region, aftershock_zone(mainshock, earlier))
+    times = earlier["time"][
+        (whole.status == "used") & (earlier["magnitude"] >= settings.mc - TOLERANCE)
+    ]
+    if len(times) < _FEWEST_EVENTS or mainshock["time"] - times.iloc[0] < _SHORTEST_HISTORY:
+        return None
+    first = min(times.iloc[-_MOST_EVENTS:].iloc[0], mainshock["time"] - _SHORTEST_HISTORY)
+    window = replace(window, region=region, start=first.to_datetime64())
+    if not (selection := selected()):
+        return None
+    if selection.mc > whole.mc + TOLERANCE:
         reporter.note(
-            f"The catalog is complete from M {complete_from:g}. The advisory works from "
+            f"The catalog is complete from M {whole.mc:g}. The advisory works from "
             f"M {selection.mc:g}, which is quicker. To choose for yourself, give --mc."
         )
-    if strays := int((selection.status == "outside_region").sum()):
+    if first > times.iloc[0]:
+        reporter.note(
+            f"To be quick, the fit starts on {first:%Y-%m-%d}, and earlier events only trigger. For "
+            "another period, run `seisdecluster fit` and give --model."
+        )
+    if strays := int((whole.status == "outside_region").sum()):
         reporter.warn(f"The fit leaves out {counted(strays, 'event')} far from all the rest.")
     return selection
 

@@ -51,8 +51,8 @@ def delay(days: float) -> str:
     """What precedes "after the mainshock"."""
     for unit, length in _UNITS_IN_DAYS.items():
         if days >= 0.99 * length:
-            count = float(f"{days / length:.2g}") if days < 10 * length else round(days / length)
-            return f"{count:g} {unit}{'' if count == 1 else 's'}"
+            count = round(days / length, 1 if days < 10 * length else 0)
+            return f"{count:g}\N{NO-BREAK SPACE}{unit}{'' if count == 1 else 's'}"
     return "right"
 
 

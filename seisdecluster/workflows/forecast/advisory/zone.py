@@ -40,6 +40,12 @@ def aftershock_zone(mainshock: pd.Series, events: pd.DataFrame) -> Region:
     return _on_globe(centre, shapely.segmentize(outline, length_km / 2))
 
 
+def reach_km(magnitude: Floats) -> Floats:
+    """How far from their epicentres the zones of some events can reach at most."""
+    length_km = rupture_length_km(magnitude) + _LOCATION_KM
+    return _REACH_IN_LENGTHS * length_km + np.maximum(length_km, _LEAST_MARGIN_KM)
+
+
 def holds(zone: Region, event: pd.Series) -> bool:
     """Whether an epicentre lies in a zone."""
     return bool(zone.contains(np.array([event["latitude"]]), np.array([event["longitude"]]))[0])

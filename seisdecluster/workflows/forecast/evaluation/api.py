@@ -23,7 +23,7 @@ from seisdecluster.workflows.forecast.observed import GLOBE
 FORMAT_VERSION = 1
 
 _OBSERVED, _FIGURE = "observed.csv", "figures/tests.png"
-_UNLIKELY_SILENCE, _WELL_RECORDED = 0.01, 0.9
+_UNLIKELY_SILENCE, _WELL_RECORDED = 0.05, 0.9
 
 
 def score_forecast(
@@ -49,7 +49,7 @@ def score_forecast(
         everything = settings.updated({"mc": float(table["magnitude"].min())})
         events = table.iloc[select(table, Window(GLOBE, None, None), everything, reporter).rows]
         simulated = stored.catalogs[stored.catalogs["magnitude"] >= least - TOLERANCE]
-        end = _end(stored, simulated, events["time"].to_numpy()[-1], settings, reporter)
+        end = _end(stored, events["time"].to_numpy()[-1], settings, reporter)
         simulated = simulated[simulated["time"] <= end]
         observed = _observed(stored, events, end, least, reporter)
         tests, unreached = _tests(stored, simulated, observed)
@@ -113,7 +113,6 @@ def _least_magnitude(stored: StoredForecast, asked: float | None, reporter: Repo
 
 def _end(
     stored: StoredForecast,
-    simulated: pd.DataFrame,
     last: np.datetime64,
     settings: Settings,
     reporter: Reporter,
@@ -132,6 +131,7 @@ def _end(
             f"The catalog's last event, at {iso_time(last)}, is not after the forecast's start. "
             f"Give a catalog of what then happened. {remedy}"
         )
+    simulated = stored.catalogs
     going_on = simulated["catalog_id"][simulated["time"] > last].nunique() / stored.simulations
     if 1 - going_on < _UNLIKELY_SILENCE:
         reporter.warn(

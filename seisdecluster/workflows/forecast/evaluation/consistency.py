@@ -3,7 +3,7 @@
 Each sets a statistic of the observed events among the same statistic of the simulated catalogs.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -17,12 +17,12 @@ _ROUNDING = 1e-12
 class Test(NamedTuple):
     """The `observed` statistic, None if there is none, and that of each `simulated` catalog.
 
-    A forecast fails if too few simulations are as `high`, or as `low`, or either if it has `both`.
+    The `tail` says on which side of the simulations an observation fails.
     """
 
     observed: float | None
     simulated: Floats
-    tail: str
+    tail: Literal["high", "low", "both"]
 
     def describe(self) -> dict[str, Any]:
         """`at_least` and `at_most` are the shares of simulations, pyCSEP's `quantile`."""
