@@ -19,7 +19,6 @@ from seisdecluster.progress import HeldReporter, Reporter, counted
 from seisdecluster.settings import Settings
 from seisdecluster.workflows.forecast.advisory.mainshock import Known, described
 from seisdecluster.workflows.forecast.advisory.zone import SEQUENCE_DAYS, aftershock_zone, holds
-from seisdecluster.workflows.sound_fit import fit_soundly
 
 SMALLEST_TOLD = 3.0
 # A shorter history is mostly one sequence, such as the foreshocks, and tells no usual rate.
@@ -40,6 +39,9 @@ def advisory_model(known: Known, settings: Settings, reporter: Reporter) -> Mode
     check_above_mc(mainshock, selection.mc, "lower --mc if the catalog is complete there")
     resolved = settings.updated({"mc": selection.mc, "delta_m": selection.delta_m})
     with reporter.stage("fit"):
+        # Importing it takes a second that a forecast from a saved model need not pay.
+        from seisdecluster.workflows.sound_fit import fit_soundly
+
         return fit_soundly(History.of(earlier, selection), resolved, reporter)
 
 
@@ -93,15 +95,14 @@ def _fittable(
     window = Window(None, None, mainshock["time"].to_datetime64(), completeness_of(settings))
     if not (whole := selected()):
         return None
+    mc = whole.mc
     if settings.mc == "auto":
         mc = _working_mc(whole, earlier["magnitude"], mainshock["magnitude"])
         settings = settings.updated({"mc": mc, "delta_m": whole.delta_m})
     region = whole.region
     if not holds(region, mainshock):
         region = _box_around(region, aftershock_zone(mainshock, earlier))
-    times = earlier["time"][
-        (whole.status == "used") & (earlier["magnitude"] >= settings.mc - TOLERANCE)
-    ]
+    times = earlier["time"][(whole.status == "used") & (earlier["magnitude"] >= mc - TOLERANCE)]
     if len(times) < _FEWEST_EVENTS or mainshock["time"] - times.iloc[0] < _SHORTEST_HISTORY:
         return None
     first = min(times.iloc[-_MOST_EVENTS:].iloc[0], mainshock["time"] - _SHORTEST_HISTORY)
@@ -115,8 +116,8 @@ def _fittable(
         )
     if first > times.iloc[0]:
         reporter.note(
-            f"To be quick, the fit starts on {first:%Y-%m-%d}, and earlier events only trigger. For "
-            "another period, run `seisdecluster fit` and give --model."
+            f"To be quick, the fit starts on {first:%Y-%m-%d}, and earlier events only trigger. "
+            "For another period, run `seisdecluster fit` and give --model."
         )
     if strays := int((whole.status == "outside_region").sum()):
         reporter.warn(f"The fit leaves out {counted(strays, 'event')} far from all the rest.")
