@@ -55,7 +55,7 @@ def replay(name, data, folder):
             made = issue(after=mainshock.event_id, simulations=SIMULATIONS, **options)
             if made.mainshock.magnitude > mainshock.magnitude:
                 continue  # The larger event has come, and has its own cases.
-            if made.summary["advisory"]["model_source"] == "fitted":
+            if made.model.n_events and not path.exists():
                 sd.save_model(made.model, path)
             yield from outcomes(made, happened, region=name, when=when)
         if path.exists():

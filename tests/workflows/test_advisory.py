@@ -43,7 +43,8 @@ def warned(advisory, words):
 
 @pytest.fixture(scope="module")
 def mainshock(catalog):
-    return catalog.loc[catalog.magnitude[len(catalog) // 3 :].idxmax()]
+    """Late enough for a fit."""
+    return catalog.loc[catalog.magnitude[catalog.time > "2003-02"].idxmax()]
 
 
 def test_nothing_after_the_start_changes_any_number(catalog, mainshock):
@@ -211,8 +212,18 @@ def test_a_zone_is_cut_where_the_model_ends():
 def test_a_mainshock_beyond_all_earlier_events_keeps_its_whole_zone(catalog):
     events = pd.concat([catalog[:500], events_at((1, 37.5, -117, 6), start=catalog.time[499])])
     made = advise(events, model=None)
-    assert made.summary["advisory"]["model_source"] == "fitted"
+    assert made.model.n_events == 500
     assert made.zone.bounds[3] > 37.65 and not warned(made, "beyond the area")
+
+
+def test_a_short_history_gives_only_the_background(catalog, tmp_path):
+    events = pd.concat([catalog[:500], events_at((1, 34, -117, 6), start=catalog.time[499])])
+    made = advise(events, tmp_path, model=None)
+    fitted = sd.fit(catalog[:500], end=events.time.max())
+    assert made.model.status == "generic" and warned(made, "only the background is fitted")
+    assert made.model.background.per_day == pytest.approx(fitted.background.per_day)
+    again = advise(events, model=tmp_path / "model.json")
+    pd.testing.assert_frame_equal(again.table, made.table)
 
 
 def test_a_sequence_on_the_date_line_is_forecast_as_anywhere_else():

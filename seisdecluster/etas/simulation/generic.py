@@ -1,5 +1,7 @@
 """A model for a mainshock whose region has too little history for a fit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisdecluster.catalog.magnitudes import lowest_bin
@@ -16,7 +18,7 @@ from seisdecluster.etas.sequence_prior import SequencePrior
 _TRIGGERING = {"K": 0.003, "alpha": 1.0, "p": 1.02, "footprint_share": 0.9}
 # The offset is that of Helmstetter, Kagan and Jackson (2006).
 _OFFSET, _WIDTH, _SPREAD = 4.5, 0.15, 0.25
-_LEAST_PER_DAY, _USUAL_M_MAX = 1e-6, 8.0
+_LEAST_PER_DAY = 1e-6
 
 
 def generic_model(
@@ -33,6 +35,15 @@ def generic_model(
         start=end - np.timedelta64(365, "D"),
         end=end,
         delta_m=delta_m,
-        m_max=max(_USUAL_M_MAX, mc + 1),
+        m_max=mc + 1,  # A forecast sets its own.
         status="generic",
     ).with_parameters(**_TRIGGERING)
+
+
+def with_generic_triggering(fitted: Model) -> Model:
+    """The generic model, with the region, period and background of a fitted one."""
+    rates = fitted.parameters.m0, fitted.delta_m, fitted.background.per_day
+    generic = generic_model(fitted.region, *rates, fitted.end)
+    return replace(
+        generic, background=fitted.background, start=fitted.start, n_events=fitted.n_events
+    )

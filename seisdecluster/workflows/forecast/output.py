@@ -60,7 +60,7 @@ def _write_advisory(
     usgs, zone, model, page = (folder / name for name in _ADVISORY_FILES)
     write_json(usgs_document(summary), usgs)
     write_json(advisory.zone.to_geojson(), zone)
-    if summary["advisory"]["model_source"] == "fitted":
+    if advisory.model.n_events:
         save_model(advisory.model, model)
     write_page(summary, {k: file for k, file in figures.items() if k in _ADVISORY_FIGURES}, page)
 

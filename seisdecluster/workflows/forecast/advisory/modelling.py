@@ -10,10 +10,11 @@ import shapely.affinity
 from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.selection import Selection, Window, select
+from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.simulation.generic import generic_model
+from seisdecluster.etas.simulation.generic import generic_model, with_generic_triggering
 from seisdecluster.io.documents.completeness import completeness_of
 from seisdecluster.progress import HeldReporter, Reporter, counted
 from seisdecluster.settings import Settings
@@ -23,6 +24,8 @@ from seisdecluster.workflows.forecast.advisory.zone import SEQUENCE_DAYS, afters
 SMALLEST_TOLD = 3.0
 # A shorter history is mostly one sequence, such as the foreshocks, and tells no usual rate.
 _FEWEST_EVENTS, _SHORTEST_HISTORY = 200, pd.Timedelta(days=365)
+# Less history seldom holds a great sequence, and its fit forecasts one worse than generic values.
+_TELLING_EVENTS, _TELLING_YEARS = 1000, 3
 # Magnitudes below the mainshock's: a sequence is well told by the first span, is slow to simulate
 # beyond the second, and cannot be simulated a thousand times beyond the third.
 _TELLING_SPAN, _USUAL_SPAN, _WIDEST_SPAN = 3.0, 4.5, 5.0
@@ -42,7 +45,18 @@ def advisory_model(known: Known, settings: Settings, reporter: Reporter) -> Mode
         # Importing it takes a second that a forecast from a saved model need not pay.
         from seisdecluster.workflows.sound_fit import fit_soundly
 
-        return fit_soundly(History.of(earlier, selection), resolved, reporter)
+        history = History.of(earlier, selection)
+        count = int(history.scored.sum())
+        if count >= _TELLING_EVENTS and history.duration_days >= _TELLING_YEARS * DAYS_PER_YEAR:
+            return fit_soundly(history, resolved, reporter)
+        fitted = fit_soundly(history, resolved, HeldReporter(reporter))
+    reporter.warn(
+        f"The catalog has {counted(count, 'event')} of M >= {selection.mc:g} before the mainshock, "
+        f"and {_TELLING_EVENTS:,} over {_TELLING_YEARS} years are needed to tell how its sequences "
+        "behave. Generic worldwide values are used for those, and only the background is fitted. "
+        "Add the earlier years of the region, or give --model."
+    )
+    return with_generic_triggering(fitted)
 
 
 def without_fresh_era(model: Model, reporter: Reporter) -> Model:
@@ -155,8 +169,8 @@ def _generic(known: Known, settings: Settings, reporter: Reporter) -> Model:
     span = max(time - SEQUENCE_DAYS - events["time"].iloc[0], _SHORTEST_HISTORY)
     earlier = int((events["time"] < time).sum())
     reporter.warn(
-        f"The catalog has {counted(earlier, 'event')} of M >= {mc:g} before the mainshock, and a "
-        f"fit needs {_FEWEST_EVENTS} over at least a year. Generic worldwide values are used, so "
+        f"The catalog has {counted(earlier, 'event')} of M >= {mc:g} before the mainshock, which "
+        "are too few or too recent for a fit. Generic worldwide values are used, so "
         "the forecast is rough. Add the earlier years of the region, or give --model."
     )
     per_day = len(usual) / 2 / (span / pd.Timedelta(days=1))
