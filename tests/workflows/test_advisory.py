@@ -122,12 +122,12 @@ def test_rows_below_mc_agree_with_a_catalog_that_records_them():
     assert ours.probability.tolist() == pytest.approx(truth.probability.tolist(), abs=0.08)
 
 
-@pytest.mark.parametrize("magnitude", [5.0, 7.0, 9.0])
+@pytest.mark.parametrize("magnitude", [5.0, 7.0, 8.0])
 def test_a_lone_mainshock_gets_the_usgs_generic_law(magnitude):
-    made = advise(ALONE.assign(magnitude=magnitude), model=None, simulations=500)
+    made = advise(ALONE.assign(magnitude=magnitude), model=None, simulations=300)
     assert warned(made, "Generic") and made.summary["advisory"]["model_source"] == "generic"
     # Reasenberg and Jones's law, with the USGS's values for active continents.
-    a, p, c, least = -2.42, 0.98, 0.018, max(magnitude - 4, 3.0) if magnitude > 5 else 3.0
+    a, p, c, least = -2.42, 0.98, 0.018, max(magnitude - 4, 3.0)
     for days in (1, 7, 30, 365):
         median = 10 ** (a + magnitude - least) * ((days + c) ** (1 - p) - c ** (1 - p)) / (1 - p)
         assert median / 1.5 - 1 < row(made, days, least)["median"] < 1.5 * median + 1

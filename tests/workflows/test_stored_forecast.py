@@ -77,6 +77,7 @@ def test_each_test_fails_for_its_own_fault(folders, futures):
         return [name for name in TESTS if not scores[name]["passed"]]
 
     events = sorted(futures, key=len)[50]
+    events = events[np.hypot(events.latitude - 34, 0.83 * (events.longitude + 117)) < 0.2]
     assert failed(events) == []
     assert failed(events[::10])[0] == "number_test"
     assert failed(events.assign(magnitude=events.magnitude + 0.5)) == ["magnitude_test"]

@@ -52,7 +52,7 @@ def plot_count_so_far(advisory: Advisory) -> Figure:
     seen, coming = advisory.aftershocks, advisory.recorded_cumulative
     times = seen["time"][seen["magnitude"] >= least - TOLERANCE].to_numpy()
     days, count = days_since(origin, coming["time"].to_numpy()), len(times)
-    days = np.append(days[-1] - advisory.summary["days"], days)
+    days = np.append(days_since(origin, advisory.start), days)
     known_until = days_since(origin, advisory.observed_until)
     so_far = np.concatenate([[0], days_since(origin, times), [known_until]])
     steps = np.append(np.arange(count + 1), count)
@@ -61,6 +61,8 @@ def plot_count_so_far(advisory: Advisory) -> Figure:
     axes.plot(days, median, "--", color=palette.BLUE, label="forecast: middle value")
     axes.fill_between(days, low, high, label="forecast: likely range", fc=palette.BLUE, alpha=0.2)
     axes.plot(days[0], count, "o", color=palette.INK, markersize=4, clip_on=False, zorder=4)
+    if advisory.observed_until < advisory.start:
+        axes.axvspan(float(known_until), days[0], fc=palette.GREY, alpha=0.3, label="not known")
     style.tidy(
         axes,
         xlabel="days since the mainshock",

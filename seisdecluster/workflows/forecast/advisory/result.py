@@ -44,6 +44,11 @@ class Advisory(Forecast):
         return self._situation.focus.zone
 
     @property
+    def start(self) -> np.datetime64:
+        """When every window begins, in UTC."""
+        return self._situation.known.start
+
+    @property
     def observed_until(self) -> np.datetime64:
         """The start, or the catalog's last event if the catalog seems to stop there."""
         return self._history.start
