@@ -1,29 +1,35 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/.installed
+RUNTIME := .venv/.installed-runtime
+TOOLS := .venv/.installed-tools
 LOWEST := build/lowest
 
 .PHONY: demo test lint docs install lock test-lowest
 
-demo: $(INSTALLED)
+demo: $(RUNTIME)
 	$(BIN)/seisdecluster demo -o demo --overwrite
 
-test: $(INSTALLED)
+test: $(TOOLS)
 	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
 
-lint: $(INSTALLED)
+lint: $(TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-docs: $(INSTALLED)
+docs: $(TOOLS)
 	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/manual
 
-install: $(INSTALLED)
+install: $(TOOLS)
 
-$(INSTALLED): pyproject.toml requirements.lock
+# Only what running needs. As a constraint, the lock pins versions and adds no package.
+$(RUNTIME): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) -r requirements.lock -e .
+	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) --constraint requirements.lock -e .
+	touch $@
+
+$(TOOLS): $(RUNTIME)
+	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) -r requirements.lock
 	touch $@
 
 # The tests, with the lowest version that pyproject.toml allows of each dependency. Needs uv.
