@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.colors import LogNorm
+from matplotlib.dates import YearLocator
 
 import seisdecluster as sd
 from seisdecluster.plots import palette, style
@@ -31,7 +32,8 @@ def plot_counts(axes, result):
     ):
         label = f"{name}: {len(events):,} events"
         axes.plot(np.sort(events.time), np.arange(len(events)) + 1, color=color, lw=2, label=label)
-    style.tidy(axes, "Decluster a catalog", ylabel="cumulative number, M ≥ 2.5", ylim=(0, None))
+    style.tidy(axes, "Decluster a catalog", ylabel="cumulative number, M ≥ 2.5", ylim=(0, 52_000))
+    axes.xaxis.set_major_locator(YearLocator(10))
     axes.set_box_aspect(1)
     axes.legend(frameon=False, loc="upper left")
 
@@ -78,7 +80,7 @@ def add_scale(axes, colored, label):
 if __name__ == "__main__":
     result = sd.decluster(sys.argv[1], draws=0)
     figure = style.new_figure(4.2, 11)
-    cells = figure.add_gridspec(1, 3, width_ratios=[1, 1.2, 0.9])
+    cells = figure.add_gridspec(1, 3, width_ratios=[1, 1.2, 0.815])
     plot_counts(figure.add_subplot(cells[0]), result)
     plot_rates(figure, cells[1], result.hazard.background_rate)
     plot_sequence(figure, cells[2], result.events)
