@@ -10,8 +10,9 @@ import seisdecluster
 PACKAGE = Path(seisdecluster.__file__).parent
 # Each imports only from those before it.
 ORDER = (
-    "version", "arrays", "errors", "progress", "settings", "numerics", "catalog", "spatial",
-    "sweep", "pairs", "etas", "clusters", "methods", "hazard", "io", "plots", "workflows", "cli",
+    "version", "arrays", "flags", "errors", "progress", "display", "settings", "numerics",
+    "catalog", "spatial", "sweep", "pairs", "etas", "clusters", "methods", "hazard", "io", "plots",
+    "workflows", "cli",
 )  # fmt: skip
 MODULES = {
     path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_text(encoding="utf-8"))

@@ -1,5 +1,6 @@
 """Study regions: polygons whose edges are straight in longitude and latitude, as in GeoJSON."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -40,11 +41,37 @@ def longitude_span(longitude: Floats) -> tuple[float, float]:
     return float(ordered[widest + 1]), float(ordered[widest] + 360)
 
 
-@dataclass(frozen=True)
+def describe_bounds(bounds: Sequence[float]) -> str:
+    """West, east, south and north as "32.0N to 37.0N, 121.0W to 114.0W"."""
+    west, east, south, north = bounds
+    decimals = int(np.clip(2 - np.log10(min(east - west, north - south)), 1, 6))
+    latitudes = (f"{abs(each):.{decimals}f}{'NS'[int(each < 0)]}" for each in (south, north))
+    ends = (each if abs(each) <= 180 else wrap_longitude(np.array(each)) for each in (west, east))
+    longitudes = (f"{abs(each):.{decimals}f}{'EW'[int(each < 0)]}" for each in ends)
+    return f"{' to '.join(latitudes)}, {' to '.join(longitudes)}"
+
+
+@dataclass(frozen=True, repr=False)
 class Region:
-    """A part of the globe. Across 180 degrees its longitudes simply run on past 180."""
+    """A part of the globe. Across 180 degrees its longitudes simply run on past 180.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> fiji = sd.Region.box(176, -178, -20, -15)
+        >>> fiji
+        Region(20.0S to 15.0S, 176.0E to 178.0W)
+        >>> round(fiji.area_km2, -3)
+        354000.0
+    """
 
     shape: shapely.Polygon | shapely.MultiPolygon
+
+    def __repr__(self) -> str:
+        return f"Region({'' if self._fills_bounds else 'within '}{describe_bounds(self.bounds)})"
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return self.to_geojson()
 
     @classmethod
     def box(cls, west: float, east: float, south: float, north: float) -> Self:

@@ -1,5 +1,7 @@
 """Times are naive UTC `datetime64[us]`: nanoseconds would not reach back before 1677."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -27,6 +29,13 @@ def decimal_years(times: ArrayLike) -> Floats:
     year = exact.astype("datetime64[Y]")
     start, end = year.astype(TIME_DTYPE), (year + 1).astype(TIME_DTYPE)
     return 1970 + year.astype(np.int64) + (exact - start) / (end - start)
+
+
+def from_decimal_year(year: float) -> np.datetime64:
+    """The inverse of `decimal_years`."""
+    whole = np.datetime64(math.floor(year) - 1970, "Y")
+    first, following = (each.astype(TIME_DTYPE) for each in (whole, whole + 1))
+    return first + (year % 1) * (following - first)
 
 
 def iso_times(times: Times) -> NDArray[np.str_]:

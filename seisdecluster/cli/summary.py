@@ -1,21 +1,13 @@
 """The short summaries that close a job."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from seisdecluster.catalog.magnitude_types import listed
-from seisdecluster.cli.changes_summary import era_lines, rise_lines, splitting_lines
-from seisdecluster.cli.hazard_summary import hazard_lines
 from seisdecluster.cli.terminal import printable
+from seisdecluster.display import Fact
 from seisdecluster.progress import counted
-from seisdecluster.sweep.threshold import SET_BY_NAMES
+from seisdecluster.workflows.run import brief
 
-_MC_SOURCES = {
-    "given": "",
-    "lowest_magnitude": " (the catalog's lowest)",
-    "maximum_curvature": " (maximum curvature + 0.2)",
-    "completeness_table": " (or more, by the completeness table)",
-}
 _MOST_LARGE_EVENTS = 20
 # The key, heading and format of each column of a comparison.
 _COMPARED = (
@@ -24,7 +16,7 @@ _COMPARED = (
     ("b", "b", ".2f"),
     ("large_per_year", "M{large_magnitude:g}+/yr", ".3g"),
     ("rare_per_year", "M{rare_magnitude:g}+/yr", ".2g"),
-    ("poisson_p", "Poisson p", ".3f"),
+    ("poisson_p", "p-value", ".3f"),
     ("same_label", "as sweep", ".1%"),
     ("j1", "J1", ".2f"),
     ("j2", "J2", ".2f"),
@@ -32,52 +24,13 @@ _COMPARED = (
 
 
 def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
-    """The lines that tell a run's `summary.json` in brief."""
-    counts, selection = summary["counts"], summary["selection"]
+    """The lines that tell a run's `summary.json` in brief. What matters most comes last."""
     yield from _fallback(summary)
-    yield (
-        f"{counted(counts['records'], 'record')}: {counts['kept']:,} kept, "
-        f"{counts['removed']:,} removed, {counts['set_aside']:,} set aside"
-    )
-    if reasons := [
-        f"{n:,} {name}" for name, n in counts["by_status"].items() if n and name != "used"
-    ]:
-        yield _line("set aside", ", ".join(reasons))
-    yield _line(
-        "used",
-        f"{counted(counts['by_status']['used'], 'event')} of M >= {selection['mc']:g}"
-        f"{_MC_SOURCES[selection['mc_source']]}, in {counted(counts['clusters'], 'cluster')}",
-    )
-    if len(summary["magnitude_types"]) > 1:
-        yield _line("magnitudes", printable(listed(summary["magnitude_types"])))
-    if counts.get("labelled_below_mc"):
-        yield _line(
-            "below mc",
-            f"{counts['labelled_below_mc']:,} labelled too; the {counts['kept_below_mc']:,} "
-            "independent ones are added in declustered_all.csv",
-        )
-    if hazard := summary.get("hazard"):
-        yield from (_line(*line) for line in era_lines(hazard["eras"]))
-    if summary["method"] != "sweep" or summary["method_details"]:
-        yield _line("method", _method(summary["method"], summary["method_details"]))
-    if model := summary["model"]:
-        shown = ("alpha", "p", "gamma", "q", "b")
-        values = ", ".join(f"{name} {model['parameters'][name]:.2f}" for name in shown)
-        kind = "generic" if model["status"] == "generic" else "ETAS"
-        yield _line("model", f"{kind}: {values}; branching ratio {model['branching_ratio']:.2f}")
-        yield from (_line(*line) for line in rise_lines(model["rises"]))
-    if summary["picks"]:
-        yield from _picks(summary["picks"])
-    if count := summary["cluster_count"]:
-        yield _line(
-            "drawn trees",
-            f"{count['low']:,} to {counted(count['high'], 'cluster')} "
-            f"in 95 % of {counted(count['draws'], 'draw')} from the model",
-        )
-    yield from (_line(*line) for line in splitting_lines(summary["splitting"]))
-    if hazard:
-        yield from (_line(*line) for line in hazard_lines(hazard, summary["keep"]))
     yield from _large_events(summary["large_removed_events"])
+    if details := list(_indented(brief.details(summary))):
+        yield from ("Details", *details)
+    yield brief.headline(summary)
+    yield from _indented(brief.facts(summary))
 
 
 def comparison_summary(summary: Mapping[str, Any]) -> Iterator[str]:
@@ -104,7 +57,7 @@ def comparison_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         )
         yield f"  {name:<17}" + "".join(f"{cell:>10}" for cell in cells)
     kept = {"mainshock": "largest", "background": "first"}[summary["keep"]]
-    yield f"Each cluster's {kept} event is kept. Poisson p below 0.05 rejects a steady random rate."
+    yield f"Each cluster's {kept} event is kept. A p-value below 0.05 rejects a steady random rate."
     if summary["all_events"]["large_per_year"] is not None:
         seen = summary["all_events"]["large_seen_per_year"]
         yield (
@@ -131,7 +84,7 @@ def model_summary(model: Mapping[str, Any]) -> Iterator[str]:
         yield f"  {'missed':<20}events below M - {law['offset']:.2f} - 0.75 log10(days after an M)"
     if model["depth_separates"]:
         yield f"  {'depth':<20}events are linked mostly within their own layer"
-    yield from (f"  {label:<20}{text}" for label, text in rise_lines(model["rises"]))
+    yield from _indented(brief.rises(model["rises"]), 20)
 
 
 def _fallback(summary: Mapping[str, Any]) -> Iterator[str]:
@@ -139,28 +92,8 @@ def _fallback(summary: Mapping[str, Any]) -> Iterator[str]:
         yield printable(f"FALLBACK: {summary['fallback']}")
 
 
-def _line(label: str, text: str) -> str:
-    return f"  {label:<13}{text}"
-
-
-def _method(name: str, details: Mapping[str, Any]) -> str:
-    told = ", ".join(
-        f"{key} {value:.3g}" if isinstance(value, float) else f"{key} {value}"
-        for key, value in details.items()
-    )
-    return f"{name}: {told}" if told else name
-
-
-def _picks(picks: Mapping[str, Any]) -> Iterator[str]:
-    threshold, expected = picks["chosen"]["threshold"], picks["expected_count"]
-    yield _line("threshold", f"{threshold:.3g}, set by {SET_BY_NAMES[picks['set_by']]}")
-    found = ", ".join(
-        f"{name}* {picks[name]['immigrants']:,} ({counted(picks[name]['n_link'], 'link')})"
-        if picks[name]
-        else f"no {name}*"
-        for name in ("n1", "n2")
-    )
-    yield _line("clusters at", found if expected is None else f"{found}; expected {expected:,.0f}")
+def _indented(facts: Iterable[Fact], width: int = 13) -> Iterator[str]:
+    return (printable(f"  {label:<{width}}{text}") for label, text in facts)
 
 
 def _large_events(events: list[dict[str, Any]]) -> Iterator[str]:
@@ -171,7 +104,7 @@ def _large_events(events: list[dict[str, Any]]) -> Iterator[str]:
         relation = f"{event['role']} of M{event['mainshock_magnitude']:.1f} {event['mainshock_id']}"
         if event["role"] == "mainshock":
             relation = "a mainshock, but not the first of its cluster"
-        chance = "" if link["p_parent"] is None else f", p {link['p_parent']:.2f}"
+        chance = "" if link["p_parent"] is None else f", probability {link['p_parent']:.2f}"
         yield printable(
             f"  M{event['magnitude']:.1f} {event['event_id']}, {relation} "
             f"({link['days']:.4g} d, {link['distance_km']:.1f} km{chance})"

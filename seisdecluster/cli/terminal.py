@@ -29,6 +29,8 @@ def printable(text: str) -> str:
 class TerminalReporter(Reporter):
     """Shows a bar per stage on a terminal, and a line per stage in a log."""
 
+    names_flags = True
+
     def __init__(self, quiet: bool) -> None:
         super().__init__()
         self.interrupted = False
@@ -103,7 +105,7 @@ def job(quiet: bool) -> Iterator[Reporter]:
             reporter.say("interrupted", "red", "stopped before the end; nothing is half written.")
             raise typer.Exit(EXIT_INTERRUPTED) from None
         if isinstance(error, InputError):
-            reporter.say("error", "red", str(error))
+            reporter.say("error", "red", error.with_flags)
             raise typer.Exit(EXIT_BAD_INPUT) from None
         raise
     finally:
@@ -112,7 +114,8 @@ def job(quiet: bool) -> Iterator[Reporter]:
             signal.signal(number, handler)
 
 
-def close(lines: Iterable[str], output: Path, quiet: bool) -> None:
-    """End a command with its summary, on stdout."""
+def close(lines: Iterable[str], output: Path, quiet: bool, page: str | None = None) -> None:
+    """End a command with its summary, on stdout, and name the `page` of its output to open."""
     if not quiet:
-        typer.echo("\n".join([*lines, printable(f"Wrote {output}")]))
+        ends = [f"Wrote {output}", *([f"Open {output / page} in a browser"] if page else [])]
+        typer.echo("\n".join([*lines, *map(printable, ends)]))

@@ -1,29 +1,34 @@
 """A complete model: enough to label a catalog or to simulate one."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
+import pandas as pd
 from scipy.special import exprel
 
 from seisdecluster.arrays import Floats, Times
 from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
-from seisdecluster.catalog.region import Region
-from seisdecluster.catalog.times import days_since
+from seisdecluster.catalog.region import Region, describe_bounds
+from seisdecluster.catalog.times import date_of, days_since
+from seisdecluster.display import card
 from seisdecluster.etas.background import Background
 from seisdecluster.etas.depths import Depths
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.footprints import FootprintRule
 from seisdecluster.etas.history import History
 from seisdecluster.etas.omori_utsu import omori_integral
-from seisdecluster.etas.parameters import KNEE_ABOVE_M0, LN10, Parameters
+from seisdecluster.etas.parameters import KNEE_ABOVE_M0, LN10, OPTIONAL, Parameters
 from seisdecluster.etas.sequence_prior import SequencePrior
 from seisdecluster.etas.triggering import Triggering
+from seisdecluster.flags import with_keywords
+from seisdecluster.progress import counted
+from seisdecluster.settings.parameters import DECLARED
 
 Status = Literal["converged", "not_converged", "generic", "preset"]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Model:
     """ETAS in three parts, `triggering`, `background` and `detection`, for a region and period.
 
@@ -59,6 +64,35 @@ class Model:
             object.__setattr__(self, "footprints", FootprintRule.suited(self.parameters))
         if self.background.per_day != (per_day := self.parameters.background_per_day):
             object.__setattr__(self, "background", replace(self.background, per_day=per_day))
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value:.3g}" for name, value in self._in_use().items())
+        return f"Model({self.status}, events={self.n_events}, {values})"
+
+    def _repr_html_(self) -> str:
+        facts = [
+            ("period", f"{date_of(self.start)} to {date_of(self.end)}"),
+            ("region", describe_bounds(self.region.bounds)),
+            ("branching ratio", f"{self.branching_ratio:.2f}"),
+            *([("fallback", with_keywords(self.fallback))] if self.fallback else []),
+        ]
+        errors = {name: f"{error:.2g}" for name, error in self.standard_errors.items()}
+        errors |= dict.fromkeys(self.on_bound, "on a bound") | dict.fromkeys(self.fixed, "fixed")
+        table = pd.DataFrame(
+            [
+                (name, value, errors.get(name, ""), DECLARED[name].unit, DECLARED[name].meaning)
+                for name, value in self._in_use().items()
+            ],
+            columns=["parameter", "value", "error", "unit", "meaning"],
+        )
+        fitted = f" of {counted(self.n_events, 'event')}" if self.n_events else ""
+        title = f"ETAS model{fitted}: {self.status.replace('_', ' ')}"
+        return card(title, facts, table, see="parameters standard_errors")
+
+    def _in_use(self) -> dict[str, float]:
+        """The parameters, less those of the parts that are switched off."""
+        values = asdict(self.parameters).items()
+        return {k: v for k, v in values if v is not None and (v or k not in OPTIONAL)}
 
     @property
     def triggering(self) -> Triggering:

@@ -45,6 +45,16 @@ def southern_california() -> Model:
 
     The paper gives no K and no background rate. K is set so that an event has 0.85 direct
     aftershocks over unlimited time, with magnitudes capped at 7.5.
+
+    Returns:
+        A `Model` whose background follows a sketch of the main faults. It is for simulations, and
+        not for hazard work.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> model = sd.southern_california().with_parameters(p=1.1, branching_ratio=0.5)
+        >>> round(model.branching_ratio, 2)
+        0.5
     """
     region = Region.box(-121, -114, 32, 37)
     parameters = Parameters(

@@ -10,6 +10,7 @@ import xarray as xr
 
 from seisdecluster.arrays import Bools, Floats
 from seisdecluster.catalog.times import DAYS_PER_YEAR
+from seisdecluster.display import card
 from seisdecluster.etas.changes import describe_episodes, describe_eras
 from seisdecluster.etas.fitting.diagnostics import decays_slowly
 from seisdecluster.etas.history import History
@@ -61,6 +62,19 @@ class Hazard:
     source_model: SourceModel | None
     _background: BackgroundRate
     _recorded: RecordedEvents
+
+    def __repr__(self) -> str:
+        laws = (f"{name}: a={law.a:.2f}, b={law.b:.2f}" for name, law in self.laws.items() if law)
+        return f"Hazard({'; '.join(laws)})"
+
+    def _repr_html_(self) -> str:
+        shown = ("n_events", "m_min", "rate_per_year", "rate_error", "a", "b", "b_error")
+        rows = [{"catalog": name} | asdict(law) for name, law in self.laws.items() if law]
+        return card(
+            "Gutenberg-Richter laws over the completeness periods",
+            table=pd.DataFrame(rows, columns=["catalog", *shown]),
+            see="laws completeness completeness_map background_rate zones summary",
+        )
 
     def exceedances(self, name: str, steps_per_unit: int) -> tuple[Floats, Floats]:
         """A catalog's lowest magnitude in each step, and the events per year at or above it."""

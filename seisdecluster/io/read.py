@@ -17,11 +17,11 @@ from seisdecluster.io.readers.detection import read_file, with_table_options
 from seisdecluster.io.tables.event_table import to_event_table
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
+from seisdecluster.settings.keywords import PathLike as PathLike
 
 if TYPE_CHECKING:
     from obspy import Catalog
 
-PathLike: TypeAlias = str | os.PathLike[str]
 OneCatalog: TypeAlias = Union[PathLike, pd.DataFrame, "Catalog"]
 CatalogLike: TypeAlias = OneCatalog | Sequence[OneCatalog]
 

@@ -54,10 +54,10 @@ def write_catalog(
     originals: CatalogLike = (),
     reporter: Reporter | None = None,
 ) -> pd.DataFrame:
-    """Write an event table, whole or not at all, and return the rows written.
+    """Write an event table, whole or not at all.
 
     Args:
-        table: events, as from `read_catalog` or in a `Result`.
+        table: events as from `read_catalog` or in a `Result`, in UTC, degrees and km.
         path: the file to write; compressed if its name ends in `.gz`.
         to: csv, quakeml, zmap, hmtk, pycsep or geojson; by default, by the path's extension.
         overwrite: whether an existing file may be replaced.
@@ -65,6 +65,19 @@ def write_catalog(
         originals: what the table was read from. QuakeML output keeps the full content of events
             that came from QuakeML or from an ObsPy catalog.
         reporter: is warned of anything that the format cannot hold.
+
+    Returns:
+        The rows written.
+
+    Raises:
+        InputError: if the format is unknown or cannot hold the table, or the file exists.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> events = sd.simulate(days=30)
+        >>> written = sd.write_catalog(events, "events.xml.gz")
+        >>> sd.read_catalog("events.xml.gz")["magnitude"].equals(events["magnitude"])
+        True
     """
     path, reporter = Path(path), reporter or Reporter()
     name = output_format(path, to)

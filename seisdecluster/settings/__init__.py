@@ -1,20 +1,21 @@
 """Every setting, once: its type, default and meaning. `config.toml` is printed from here."""
 
-import datetime
 import difflib
-import os
-from collections.abc import Mapping
-from typing import Any, Self
+from collections.abc import Iterator, Mapping
+from typing import Any, Self, Unpack
 
-from pydantic import ValidationError, field_validator
+from pydantic import ValidationError, ValidationInfo, field_validator
 
 from seisdecluster.errors import InputError
+from seisdecluster.flags import flag_of
 from seisdecluster.settings.computing import Computing
 from seisdecluster.settings.declustering import Criterion, Declustering
 from seisdecluster.settings.drawing import Drawing
 from seisdecluster.settings.fields import Group
 from seisdecluster.settings.fitting import Fitting
 from seisdecluster.settings.hazard import Hazard, Sources
+from seisdecluster.settings.keywords import Options, PathLike
+from seisdecluster.settings.plain import as_plain, time_as_text
 from seisdecluster.settings.reading import ColumnField, Reading
 from seisdecluster.settings.selecting import Selecting
 
@@ -30,30 +31,52 @@ SECTIONS: dict[str, type[Group]] = {
     "Drawing": Drawing,
     "Computing": Computing,
 }
+# Where pydantic would give a reason for each type that is allowed.
+_REASONS = {
+    "completeness": "it should be a path, or rows of a year and a magnitude",
+    "region": "it should be west, east, south, north in degrees, or GeoJSON",
+    "mechanism": "it should be strike-slip, normal, reverse, or a strike, dip and rake",
+    **dict.fromkeys(("start", "end"), "it should be a year, a date or a time"),
+}
 
 
 # pydantic lists the fields of the last base first.
 class Settings(Computing, Drawing, Sources, Hazard, Declustering, Fitting, Selecting, Reading):
-    """The settings of a job. Names are those of `config.toml` and of the command-line options."""
+    """The settings of a job. Names are those of `config.toml` and of the command-line options.
 
-    @field_validator("start", "end", "region", "model", "completeness", "zones", mode="before")
+    Every job also takes them one by one, as keywords. Distances are in km and durations in days.
+    A time is in UTC unless it states a zone, and may be a year (1990 or 1990.5), ISO 8601 text, a
+    `date`, a `datetime`, a pandas `Timestamp`, a numpy `datetime64` or an ObsPy `UTCDateTime`.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> settings = sd.Settings(mc=3.0, start=2001)
+        >>> settings.updated({"keep": "background"})
+        Settings(mc=3.0, start='2001', keep='background')
+    """
+
+    @field_validator("*", mode="before")
     @classmethod
-    def _as_text(cls, value: Any) -> Any:
-        if isinstance(value, datetime.date):
-            return value.isoformat()
-        if type(value).__name__ in ("datetime64", "UTCDateTime"):
-            return str(value)
-        if type(value).__name__ in ("DataFrame", "ndarray"):
-            return getattr(value, "values", value).tolist()
-        if isinstance(value, os.PathLike):
-            return os.fspath(value)
-        return getattr(value, "__geo_interface__", value)
+    def _as_plain(cls, value: Any, info: ValidationInfo) -> Any:
+        if info.field_name in ("start", "end"):
+            return time_as_text(value)
+        value = as_plain(value)
+        if info.field_name == "completeness" and isinstance(value, list | tuple):
+            return [_with_time_as_text(row) for row in value]
+        return value
 
-    def __init__(self, /, **values: Any) -> None:
+    def __init__(self, /, *, model: PathLike | None = None, **values: Unpack[Options]) -> None:
+        given: dict[str, Any] = {**values} if model is None else {**values, "model": model}
         try:
-            super().__init__(**values)
+            super().__init__(**given)
         except ValidationError as error:
-            raise _BadSetting(error, values) from None
+            raise _BadSetting(error, given) from None
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        """Only what differs from the defaults, with any outline cut short."""
+        for name, value in self.model_dump(exclude_defaults=True).items():
+            is_outline = name in ("region", "zones") and isinstance(value, dict)
+            yield name, f"<GeoJSON {value.get('type')}>" if is_outline else value
 
     @classmethod
     def given(cls, settings: "Settings | None", options: Mapping[str, Any]) -> "Settings":
@@ -95,33 +118,47 @@ class Settings(Computing, Drawing, Sources, Hazard, Declustering, Fitting, Selec
         try:
             return type(self)(**{**dict(self), **changes})
         except _BadSetting as bad:
-            raise InputError(_explain(bad.error, changes, origin)) from None
+            raise _BadSetting(bad.error, changes, origin) from None
 
 
 class _BadSetting(InputError):
-    def __init__(self, error: ValidationError, values: Mapping[str, Any]) -> None:
-        super().__init__(_explain(error, values, ""))
-        self.error = error
+    def __init__(self, error: ValidationError, values: Mapping[str, Any], origin: str = "") -> None:
+        name = str(error.errors()[0]["loc"][0])
+        where, listing = (
+            f" in {origin}" * bool(origin),
+            "`seisdecluster config` lists every setting.",
+        )
+        self.error, self._as_flag = error, ""
+        if name not in Settings.model_fields:
+            close = difflib.get_close_matches(name.lower(), Settings.model_fields, n=1)
+            hint = f"Did you mean {close[0]!r}?" if close else "Remove it."
+            super().__init__(f"Unknown setting {name!r}{where}. {hint} {listing}")
+            return
+        reasons = dict.fromkeys(
+            problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+            for problem in error.errors()
+            if problem["loc"][0] == name
+        )
+        reason = _REASONS.get(name) or ", or ".join(reasons)
+        value = values.get(name, error.errors()[0]["input"])
+        super().__init__(f"Bad setting {name} = {value!r}{where}: {reason}. {listing}")
+        if name in values and not origin:
+            self._as_flag = f"Bad setting {flag_of(name)} {value!r}: {reason}."
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+    @property
+    def with_flags(self) -> str:
+        return self._as_flag or str(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args  # For the way back from another process.
 
 
-def _explain(error: ValidationError, changes: Mapping[str, Any], origin: str) -> str:
-    name = str(error.errors()[0]["loc"][0])
-    where = f" in {origin}" if origin else ""
-    listing = "`seisdecluster config` lists every setting."
-    if name not in Settings.model_fields:
-        close = difflib.get_close_matches(name.lower(), Settings.model_fields, n=1)
-        hint = f"Did you mean {close[0]!r}?" if close else "Remove it."
-        return f"Unknown setting {name!r}{where}. {hint} {listing}"
-    reasons = dict.fromkeys(
-        problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-        for problem in error.errors()
-        if problem["loc"][0] == name
-    )
-    if name == "completeness":
-        reasons = {"it should be a path, or rows of a year and a magnitude": None}
-    if name == "region":
-        reasons = {"it should be west, east, south, north in degrees, or GeoJSON": None}
-    if name == "mechanism":
-        reasons = {"it should be strike-slip, normal, reverse, or a strike, dip and rake": None}
-    value = changes.get(name, error.errors()[0]["input"])
-    return f"Bad setting {name} = {value!r}{where}: {', or '.join(reasons)}. {listing}"
+def _with_time_as_text(row: Any) -> Any:
+    """A row of a completeness table, whose start may be any kind of time."""
+    if not isinstance(row, list | tuple) or not row:
+        return row
+    start = as_plain(row[0])
+    return [start if isinstance(start, int | float) else time_as_text(row[0]), *row[1:]]

@@ -159,17 +159,30 @@ def sweep_matrix(
     expected_count: float | None = None,
     reporter: Reporter | None = None,
 ) -> Sweep:
-    """Find the clusters in any proximity matrix, dense or sparse.
+    """Find the clusters in any proximity matrix, by the sweep of Lippiello and Bountzis.
 
     Args:
-        matrix: square; `matrix[i, j]` is the strength of the link to element i from an earlier
-            element j. Only the part below the diagonal is read.
+        matrix: square, dense or sparse. `matrix[i, j]` is the strength of the link to element i
+            from an earlier element j, in any unit. Only the part below the diagonal is read.
         criterion: "z1" cuts at n1*, "z2" at n2*, and "auto" at n1* unless that is far from
             `expected_count`, or without one from a plain gap in the proximities.
         background: the paper's mu, in the matrix's units. It shapes delta_LL, z2 and n2* only.
             By default it is guessed from the threshold at n1* and the links above it.
         expected_count: the number of clusters that a model leads you to expect.
         reporter: receives progress and warnings.
+
+    Returns:
+        A `Sweep`, with the `cluster` and `parent` of each element, and the `curves`.
+
+    Raises:
+        InputError: if the matrix is not square, or has a negative or missing strength.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> import numpy as np
+        >>> places = np.array([0.0, 0.1, 0.3, 50.0, 50.2, 50.3, 90.0, 90.1])
+        >>> sd.sweep_matrix(np.exp(-abs(places - places[:, None]))).cluster
+        array([0, 0, 0, 1, 1, 1, 2, 2])
     """
     if criterion not in get_args(Criterion):
         raise InputError(f'Unknown criterion {criterion!r}. Use "auto", "z1" or "z2".')

@@ -1,7 +1,7 @@
 """Catalogs from one format to another."""
 
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
@@ -12,8 +12,10 @@ from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_tab
 from seisdecluster.io.write import output_format, write_catalog
 from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import Settings
+from seisdecluster.settings.keywords import Options, listing_options
 
 
+@listing_options
 def convert(
     catalog: CatalogLike,
     output: PathLike,
@@ -22,12 +24,32 @@ def convert(
     to: str | None = None,
     overwrite: bool = False,
     reporter: Reporter | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Write every record that has a time, a place and a magnitude, and return those written.
+    """Write a catalog in another format. The order of the records stays.
 
-    Nothing else is filtered, and the order stays. `to` and `overwrite` are as for `write_catalog`,
-    and the other arguments as for `decluster`. Only the settings for reading have an effect.
+    Only a record that lacks a time, a place or a magnitude is left out, with a warning.
+
+    Args:
+        catalog: a path, a DataFrame or an ObsPy `Catalog`, or a list of them to read as one.
+        output: the file to write; compressed if its name ends in `.gz`.
+        settings: the settings; only those for reading have an effect.
+        to: csv, quakeml, zmap, hmtk, pycsep or geojson; by default, by the extension of `output`.
+        overwrite: whether an existing file may be replaced.
+        reporter: is warned of anything that the format cannot hold.
+        **options: single `Settings`, such as `date_order="dmy"`.
+
+    Returns:
+        The records written, as from `read_catalog`.
+
+    Raises:
+        InputError: if the catalog cannot be read, or the file not written.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> written = sd.convert(sd.example_catalog(), "events.geojson")
+        >>> len(sd.read_catalog("events.geojson")) == len(written)
+        True
     """
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
     output, parts = Path(output), catalog_parts(catalog)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +22,7 @@ from seisdecluster.io.times.parse import parse_time
 from seisdecluster.io.write import output_format, write_catalog
 from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import Settings
+from seisdecluster.settings.keywords import RegionLike, TimeLike
 from seisdecluster.workflows.convert import usable_records
 
 
@@ -30,9 +30,9 @@ def fetch(
     provider: str,
     output: PathLike,
     *,
-    start: Any,
-    end: Any = None,
-    region: Any = None,
+    start: TimeLike,
+    end: TimeLike | None = None,
+    region: RegionLike | None = None,
     min_magnitude: float | None = None,
     max_magnitude: float | None = None,
     max_depth: float | None = None,
@@ -41,21 +41,35 @@ def fetch(
     overwrite: bool = False,
     reporter: Reporter | None = None,
 ) -> pd.DataFrame:
-    """Download a catalog from an FDSN event service, write it in time order, and return it.
+    """Download a catalog from an FDSN event service, and write it in time order.
 
     A download that stopped resumes when it is started again with the same arguments.
 
     Args:
         provider: one of ObsPy's names, such as "USGS" or "INGV", or the URL of a service.
-        output: the file to write. `to` and `overwrite` are as for `write_catalog`.
-        start: the start of the period, in UTC, as text or as a date or time.
+        output: the file to write.
+        start: the start of the period, in UTC, as a year, a date or a time.
         end: the instant at which it ends; by default, now.
         region: west, east, south and north in degrees, or GeoJSON, or its path.
         min_magnitude: the smallest magnitude.
         max_magnitude: the largest magnitude.
         max_depth: the greatest depth, in km.
         magnitude_type: the types to take, best first, where an event has several magnitudes.
+        to: the format to write, as for `write_catalog`; by default, by the extension.
+        overwrite: whether an existing file may be replaced.
         reporter: receives progress and warnings.
+
+    Returns:
+        The events written, as from `read_catalog`.
+
+    Raises:
+        InputError: if the service cannot be reached, refuses, or has no such events.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> events = sd.fetch("USGS", "large.csv", start=2019, end=2020, min_magnitude=4)
+        >>> bool(events["magnitude"].min() >= 4)
+        True
     """
     output, reporter, service = Path(output), reporter or Reporter(), Service(provider)
     given = {"start": start, "end": end, "region": region, "max_depth": max_depth}

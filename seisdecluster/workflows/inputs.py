@@ -26,7 +26,8 @@ from seisdecluster.settings import Settings
 class Inputs:
     """A catalog as read and selected.
 
-    `settings` has its automatic choices filled in. `parts` are the files and objects read.
+    `settings` has its automatic choices filled in. `parts` are the files and objects read, and
+    `index` labels the records as the user's DataFrames did.
     """
 
     table: pd.DataFrame
@@ -34,6 +35,7 @@ class Inputs:
     history: History
     settings: Settings
     checksums: list[dict[str, Any]]
+    index: pd.Index
     parts: list[Any] = field(default_factory=list)
     zones: tuple[Zone, ...] = ()
 
@@ -79,7 +81,18 @@ def prepare(
             "count as background. Give the earlier catalog too, and --start for the new part."
         )
     parts = [part.resolve() if isinstance(part, Path) else part for part in catalog_parts(catalog)]
-    return Inputs(table, selection, history, settings.updated(resolved), checksums, parts)
+    own = [part.index for part in catalog_parts(catalog) if isinstance(part, pd.DataFrame)]
+    index = own[0].append(own[1:]) if len(own) == len(parts) else table.index
+    return Inputs(table, selection, history, settings.updated(resolved), checksums, index, parts)
+
+
+def warn_of_own_index(inputs: Inputs, name: str, reporter: Reporter) -> None:
+    """pandas aligns on the index, so it would put `events` on the wrong rows in silence."""
+    if not inputs.index.equals(inputs.table.index):
+        reporter.warn(
+            f"The DataFrame has its own index, but `{name}.events` numbers its rows from 0. To put "
+            f"labels on your DataFrame, use `{name}.labels`, which has your index."
+        )
 
 
 def _suited_to_model(settings: Settings, model: Model, reporter: Reporter) -> Settings:

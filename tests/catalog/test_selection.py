@@ -101,7 +101,7 @@ def test_order_and_made_ids_do_not_depend_on_the_rows_order(rows, random):
 
 def test_ids_that_are_not_unique_are_reported_and_can_be_ignored():
     events = events_at((0, 35, -117, 4), (50, 36, -118, 4)).assign(event_id="1")
-    assert "--column event_id=" in sd.decluster(events).warnings[0]
+    assert '`columns={"event_id": ""}`' in sd.decluster(events).warnings[0]
     assert statuses(events, columns={"event_id": ""}) == ["used", "used"]
 
 
@@ -150,7 +150,7 @@ def test_the_default_region_is_compact_across_180_degrees():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"mc": 9}, "lower --mc"),
+        ({"mc": 9}, "lower `mc`"),
         ({"region": (0, 1, 0, 1)}, "west, east, south, north"),
         ({"region": (32, 37, -121, -114)}, "not a box"),
         ({"region": {"type": "Point", "coordinates": [0, 0]}}, "no polygon"),
@@ -164,8 +164,8 @@ def test_the_default_region_is_compact_across_180_degrees():
             },
             "broken",
         ),
-        ({"start": "2030"}, "widen --start"),
-        ({"start": "2001", "end": "2000"}, "earlier than --end"),
+        ({"start": "2030"}, "widen `start`"),
+        ({"start": "2001", "end": "2000"}, "earlier than `end`"),
         ({"start": "yesterday"}, "2019-07-06"),
         ({"start": "03/04/2001"}, "year first"),
     ],

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -22,7 +23,8 @@ def cli(tmp_path, monkeypatch, catalog):
 def test_demo(cli, tmp_path):
     outcome = cli("demo")
     assert outcome.exit_code == 0
-    assert "Simulated" in outcome.stdout and "expected" in outcome.stdout
+    assert "Simulated" in outcome.stdout and "n1*" not in outcome.stdout
+    assert outcome.stdout.endswith(f"Open {Path('demo/report.html')} in a browser\n")
     assert "warning" not in outcome.stderr and "fit" in outcome.stderr
     assert (tmp_path / "demo/figures/cluster_map.png").read_bytes().startswith(b"\x89PNG")
 
@@ -74,7 +76,7 @@ def test_tiny_catalogs_give_a_whole_run(cli, catalog, tmp_path, size):
         ("run events.csv -o out --column magnitude", "NAME=VALUE"),
         ("run cut.xml -o out", "cut off"),
         ("run events.csv -o out --config typo.toml", "Unknown setting 'mcc'"),
-        ("run events.csv -o out --mc high", "Bad setting mc"),
+        ("run events.csv -o out --mc high", "Bad setting --mc 'high'"),
         ("run events.csv -o out --region 1,2,3", "west, east, south, north"),
         ("run events.csv -o out --model events.csv", "not valid JSON"),
         ("run events.csv -o empty.csv/out", "Cannot write"),

@@ -70,7 +70,7 @@ def test_the_preset_background_follows_the_faults(catalog):
 
 def test_a_runaway_cascade_is_an_error():
     explosive = replace(PRESET, parameters=replace(PRESET.parameters, K=1.0))
-    with pytest.raises(sd.InputError, match="--max-events"):
+    with pytest.raises(sd.InputError, match="`max_events`"):
         sd.simulate(explosive, max_events=50_000)
 
 

@@ -121,7 +121,7 @@ def test_a_network_that_improves_is_found_with_a_remedy():
     change = completeness_change(events)
     assert abs(pd.Timestamp(change.time) - pd.Timestamp("2004")) < pd.Timedelta(days=30)
     assert (change.steady_start, change.steady_mc) == ("2004-01-01", 2.5)
-    with pytest.warns(sd.DeclusterWarning, match="Try --start=2004-01-01 --mc=2.5, which"):
+    with pytest.warns(sd.DeclusterWarning, match='Try `start="2004-01-01", mc=2.5`, which'):
         sd.decluster(events, method="gardner-knopoff", mc=2.5, etas="classic")
 
 
@@ -129,7 +129,8 @@ def test_the_remedy_named_for_a_historical_catalog_works(shared):
     events = sd.read_catalog(shared / "formats" / "hmtk_cpti04_historical.csv")
     broken = sd.decluster(events, draws=0, etas="classic")
     change = broken.hazard.completeness_change
-    assert any(f"--mc={change.steady_mc:g} --fix p=1.1" in text for text in broken.warnings)
+    remedy = f'mc={change.steady_mc:g}, fixed={{"p": 1.1}}'
+    assert any(remedy in text for text in broken.warnings)
     limits = {"start": change.steady_start, "mc": change.steady_mc, "etas": "classic"}
     mended = sd.decluster(events, fixed={"p": 1.1}, draws=0, **limits)
     windows = sd.decluster(events, method="gardner-knopoff", **limits)

@@ -123,7 +123,7 @@ def test_short_years_and_named_zones_need_an_option(write):
     assert short.astype("datetime64[D]").astype(str).tolist() == ["2021-04-03", "1992-04-03"]
     local = times_of(write, "2021-04-03 10:00 IST", utc_offset=5.5)
     assert local[0] == np.datetime64("2021-04-03T04:30")
-    with pytest.warns(sd.DeclusterWarning, match="--utc-offset"):
+    with pytest.warns(sd.DeclusterWarning, match="`utc_offset`"):
         sd.read_catalog(write(HEADER.replace("time", "Time (JST)") + ROW))
 
 
@@ -137,7 +137,7 @@ def test_day_and_month_are_settled_by_the_column_or_the_user(write):
     assert times_of(write, "03/04/2021", "04/23/2021")[0] == np.datetime64("2021-03-04")
     assert times_of(write, "03/04/2021", date_order="mdy")[0] == np.datetime64("2021-03-04")
     for dates in (["03/04/2021"], ["23/04/2021", "04/23/2021"]):
-        with pytest.raises(sd.InputError, match="--date-order"):
+        with pytest.raises(sd.InputError, match="`date_order="):
             times_of(write, *dates)
 
 
@@ -151,15 +151,15 @@ def test_the_utc_offset_applies_only_where_no_zone_is_stated(write):
     [
         ("", "is empty"),
         (HEADER, "holds no events"),
-        ("time,lat,lon,size\n2020-01-01,1,2,3", r"'size'.*--column magnitude=HEADER"),
+        ("time,lat,lon,size\n2020-01-01,1,2,3", r"""'size'.*`columns={"magnitude": HEADER}`"""),
         ("7.28 46.29 1990 2.1", "add a header line"),
         ("time,lat,lon,ML,Mw\n2020-01-01,1,2,3,4", "'ML' and 'Mw'"),
-        (HEADER + "2020-01-01,35,-117,12000,4", "--depth-unit m"),
+        (HEADER + "2020-01-01,35,-117,12000,4", '`depth_unit="m"`'),
         (HEADER + "2020-01-01,-117,35,1,4", "cannot be read as latitude"),
         (HEADER + "03/04/21,35,-117,1,4", "cannot be read as time"),
         ("year,month,day,lat,lon,mag\n92,6,28,34,-116,7.3", "two digits"),
         ("year,month,day,hour,lat,lon,mag\n1992,6,28,noon,34,-116,7.3", "cannot be read as time"),
-        (HEADER + "2021-04-03 10:00 IST,35,-117,1,4", "--utc-offset"),
+        (HEADER + "2021-04-03 10:00 IST,35,-117,1,4", "`utc_offset`"),
         (HEADER + "80.35,35,-117,1,4", "not epoch times"),
         ("date,time,lat,lon,mag\n2021-04-23,1506,35,-117,4", "'1506'"),
         ("date,time,lat,lon,mag\n2021-04-23,44367,35,-117,4", "'44367'"),
@@ -271,7 +271,7 @@ def test_a_legacy_encoding_is_reported(write):
 )
 def test_code_pages_are_detected_or_named(write, place, encoding):
     path = write(f"place,{HEADER}{place},{ROW}".encode(encoding))
-    with pytest.warns(sd.DeclusterWarning, match="--encoding"):
+    with pytest.warns(sd.DeclusterWarning, match="`encoding`"):
         assert sd.read_catalog(path).place[0] == place
     reporter = sd.Reporter()
     assert sd.read_catalog(path, encoding=encoding, reporter=reporter).place[0] == place

@@ -249,14 +249,14 @@ def test_an_address_that_never_answers_is_given_up_soon(fetch, waits):
     [
         ({"provider": "ingw"}, "Did you mean INGV"),
         ({"provider": "file:///catalog.xml"}, "not the URL of a service"),
-        ({"start": "2021"}, "not before --end"),
-        ({"start": "yesterday"}, "Cannot read --start"),
+        ({"start": "2021"}, "not before `end`"),
+        ({"start": "yesterday"}, "Cannot read `start`"),
         ({"start": "-0217-06-01"}, "before 1"),
         ({"region": (1, 2, 4, 3)}, "not a box"),
         ({"min_magnitude": 5, "max_magnitude": 4}, "Swap"),
         ({"min_magnitude": float("nan")}, "not a number"),
-        ({"name": "out.docx"}, "--to"),
-        ({"name": "taken.csv"}, "--overwrite"),
+        ({"name": "out.docx"}, "`to`"),
+        ({"name": "taken.csv"}, "`overwrite=True`"),
     ],
 )
 def test_bad_arguments_are_refused_before_any_request(server, fetch, write, options, message):

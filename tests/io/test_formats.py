@@ -47,7 +47,7 @@ def test_every_agency_file_gives_the_facts_of_an_independent_parse(shared):
 
 
 def test_metres_under_a_header_that_says_km_are_refused(shared):
-    with pytest.raises(sd.InputError, match="--depth-unit m"):
+    with pytest.raises(sd.InputError, match='`depth_unit="m"`'):
         sd.read_catalog(shared / "formats/fdsn_text_darfield_depth_in_metres.csv")
 
 
@@ -91,7 +91,7 @@ def test_zmap_times(write, row, expected):
 
 def test_an_unknown_layout_shows_its_columns_and_can_be_named_by_number(write):
     path = write("4.1 2021/04/23 15:06:07.5 35.5 -117.25 8.5\n")
-    with pytest.raises(sd.InputError, match=r"1: 4.1, 2: 2021/04/23.*--column latitude=NUMBER"):
+    with pytest.raises(sd.InputError, match=r'1: 4.1, 2: 2021/04/23.*"latitude": NUMBER'):
         sd.read_catalog(path)
     with pytest.raises(sd.InputError, match="not in the hypodd format"):
         sd.read_catalog(path, format="hypodd")
@@ -137,7 +137,7 @@ def test_a_sheet_with_no_header_keeps_its_first_row(write):
 
 def test_a_choice_of_sheets_is_left_to_the_user(write):
     path = write(workbook(All=[HEADER, ROW, ROW], Main=[HEADER, ROW]))
-    with pytest.raises(sd.InputError, match=r"'All', 'Main'.*--sheet"):
+    with pytest.raises(sd.InputError, match=r"'All', 'Main'.*`sheet=NAME`"):
         sd.read_catalog(path)
     with pytest.raises(sd.InputError, match="no sheet 'Other'"):
         sd.read_catalog(path, sheet="Other")
@@ -156,7 +156,7 @@ def test_comcat_times_near_1970_are_milliseconds(write):
     ("text", "message"),
     [
         ('{"type": "FeatureCollection", "features": []}', "holds no events"),
-        ('{"features": [{"geometry": {"type": "Polygon"}}]}', "--region"),
+        ('{"features": [{"geometry": {"type": "Polygon"}}]}', "`region`"),
         ('{"error": "Bad request"}', "no list of events"),
         ('{"features": [', "cut off"),
     ],
@@ -189,7 +189,7 @@ def test_events_that_obspy_skips_are_counted(write):
     reporter = sd.Reporter()
     assert len(sd.read_catalog(write(damaged), utc_offset=3, reporter=reporter)) == 5
     assert "holds 6 events, but ObsPy could read only 5" in reporter.warnings[1]
-    assert "without --utc-offset" in reporter.warnings[2]
+    assert "without `utc_offset`" in reporter.warnings[2]
 
 
 def test_a_runs_own_tables_are_read_back(write, tmp_path):

@@ -1,6 +1,7 @@
 """Which of several magnitudes is taken, the counts by type, and conversions."""
 
 import itertools
+import re
 
 import numpy as np
 import obspy
@@ -74,7 +75,7 @@ def test_the_rule_is_one_for_every_format_and_order(bulletin, magnitudes, expect
         reporter = sd.Reporter()
         assert sd.read_catalog(bulletin(listed), reporter=reporter).magnitude[0] == expected
         (warning,) = reporter.warnings
-        assert "none marked as preferred" in warning and "--magnitude-type" in warning
+        assert "none marked as preferred" in warning and "`magnitude_type`" in warning
         assert not any("preferred magnitude" in note for note in reporter.notes)
 
 
@@ -118,10 +119,11 @@ BY_TYPE = "time,lat,lon,MD,ML,Mw\n" + "".join(
 
 
 def test_advice_never_offers_a_column_that_is_mostly_empty_or_zero(write):
-    with pytest.raises(sd.InputError, match=r"magnitude=MD \(3 of 4\)") as error:
+    with pytest.raises(sd.InputError) as error:
         sd.read_catalog(write(BY_TYPE))
-    assert "=ML" not in str(error.value) and "=Mw" not in str(error.value)
-    advised = str(error.value).split("--magnitude-type ")[1].rstrip(".")
+    message = error.value.with_flags
+    assert re.findall(r"magnitude=\w+ \(.*?\)", message) == ["magnitude=MD (3 of 4)"]
+    advised = message.split("--magnitude-type=")[1].rstrip(".")
     events = sd.read_catalog(write(BY_TYPE), magnitude_type=advised)
     assert events.magnitude.tolist() == [7.2, 2.4, 3.1, 5.9]
     assert (counts_by_type(events), events.ML[3]) == ({"Md": 3, "Mw": 1}, "5.6")

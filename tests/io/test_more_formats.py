@@ -171,7 +171,7 @@ def test_spreadsheet_xml_with_skipped_and_merged_cells(write):
     path = write(spreadsheet_xml(Notes=[["Read on"]], Events=rows), "list.xls")
     np.testing.assert_equal(events_in(path), [EVENT, [*EVENT[:3], np.nan, 4.7]])
     two = write(spreadsheet_xml(A=[HEADER, ROW], B=[HEADER, ROW, ROW]).encode("utf-16"))
-    with pytest.raises(sd.InputError, match="--sheet"):
+    with pytest.raises(sd.InputError, match="`sheet=NAME`"):
         sd.read_catalog(two)
     assert events_in(two, sheet="b") == [EVENT] * 2
 
@@ -243,7 +243,7 @@ def test_matlab_files_with_a_zmap_matrix(write, tmp_path):
         file.write(b"MATLAB 7.3 MAT-file")
     assert events_in(tmp_path / "new.mat") == [EVENT] * 2
     two = write(matlab(all=ZMAP, main=ZMAP[:1]))
-    with pytest.raises(sd.InputError, match=r"several matrices.*'main' \(1 by 10\).*--sheet"):
+    with pytest.raises(sd.InputError, match=r"several matrices.*'main' \(1 by 10\).*`sheet=NAME`"):
         sd.read_catalog(two)
     assert events_in(two, sheet="main") == [EVENT]
     with pytest.raises(sd.InputError, match="as CSV"):

@@ -155,7 +155,7 @@ def test_a_part_that_is_not_used_is_named(read, text, column):
 
 def test_the_remedies_in_a_warning_work(read):
     text = table(("date,time,masodperc", "2019-11-23,18:04,37.5"))
-    assert "--column second=3" in read(text)[1][0]
+    assert '`columns={"second": 3}`' in read(text)[1][0]
     events, warnings = read(text, columns={"second": 3})
     assert (events.time[0], warnings) == (TIME, [])
     assert read(text, columns={"second": ""})[1] == []
@@ -170,7 +170,7 @@ def test_the_remedies_in_a_warning_work(read):
         (table(("time,x", f"{AT[1]},late")), {"am_pm": "x"}, "cannot be obeyed"),
         (table(("time,x", f"{AT[1]},2001-01-01")), {"date": "x"}, "cannot be obeyed"),
         (table(("time,x", f"{AT[1]},7")), {"latitude_minutes": "x"}, "cannot be obeyed"),
-        (table(("time,x", f"{AT[1]},Lima")), {"time_zone": "x"}, "--utc-offset"),
+        (table(("time,x", f"{AT[1]},Lima")), {"time_zone": "x"}, "`utc_offset`"),
         (table(), {"depth": "lat", "latitude": "lat"}, "cannot be both"),
         (table(("year,month,day,hm,sec", "2019,11,23,1804,37.5")), {}, "no column for the minute"),
         (table(where=("lat,lon,hem", "1.5,7.5,O")), {}, "Write W or E"),

@@ -228,9 +228,9 @@ def test_convert_filters_nothing_but_incomplete_records_and_counts_them(write, t
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("out.dat", {}, "pass --to"),
+        ("out.dat", {}, "pass `to`"),
         ("out.csv", {"to": "shapefile"}, "Choose from"),
-        ("taken.csv", {}, "--overwrite"),
+        ("taken.csv", {}, "`overwrite=True`"),
         ("catalog.csv", {"overwrite": True}, "is the input"),
         ("taken.csv/out.csv", {}, "Cannot write"),
         ("out.csv", {}, "No record has"),

@@ -58,7 +58,8 @@ def test_clusters_are_trees_with_one_first_and_one_largest_event(small, result, 
     is_fitted = options in (VARIANTS["sweep"], VARIANTS["stochastic"])
     assert ("fit" in found.timings_s) == (found.model is not None) == is_fitted
     assert (events[["p_background", "p_mainshock"]].notna() == is_fitted).all(axis=None)
-    assert ("drawn trees" in "".join(run_summary(found.summary))) == is_fitted
+    assert (found.summary["cluster_count"] is not None) == is_fitted
+    assert ("model check" in "".join(run_summary(found.summary))) == is_fitted
 
 
 @each_variant

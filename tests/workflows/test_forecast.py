@@ -139,7 +139,7 @@ def test_events_larger_than_any_observed_can_happen():
 
 def test_a_model_fitted_past_the_start_is_refused_unless_allowed():
     peeking = replace(FITTED, end=np.datetime64("2020-01-01T00:00:01", "us"))
-    with pytest.raises(sd.InputError, match="--allow-overlap"):
+    with pytest.raises(sd.InputError, match="`allow_overlap=True`"):
         forecast(model=peeking)
     assert "has seen" in forecast(model=peeking, allow_overlap=True).summary["warnings"][0]
     assert not forecast(model=peeking, start="2020-01-01T00:00:01").summary["warnings"]
@@ -159,7 +159,7 @@ def test_runaway_cascades_are_capped_kept_and_reported(productivity, all_run_awa
 
 def test_a_low_alpha_gets_a_warning_only_after_a_large_event():
     model = with_parameters(alpha=0.5, K=0.04)
-    assert "--fix alpha=1" in forecast(model=model).summary["warnings"][0]
+    assert '`fixed={"alpha": 1}`' in forecast(model=model).summary["warnings"][0]
     assert not forecast(HISTORY[:2], model=model).summary["warnings"]
 
 
@@ -171,18 +171,18 @@ def test_a_catalog_that_is_out_of_date_gets_a_warning():
 @pytest.mark.parametrize(
     ("options", "remedy"),
     [
-        ({"days": 0}, "--days"),
-        ({"days": float("nan")}, "--days"),
-        ({"simulations": 0}, "--simulations"),
-        ({"max_magnitude": 2}, "--max-magnitude"),
-        ({"min_magnitude": 8.5}, "--min-magnitude"),
-        ({"start": None}, "--start"),
+        ({"days": 0}, "`days`"),
+        ({"days": float("nan")}, "`days`"),
+        ({"simulations": 0}, "`simulations`"),
+        ({"max_magnitude": 2}, "`max_magnitude`"),
+        ({"min_magnitude": 8.5}, "`min_magnitude`"),
+        ({"start": None}, "`start`"),
         ({"start": "2015"}, "no event before"),
-        ({"end": "2021"}, "--end"),
-        ({"mc": 3.0}, "--mc"),
-        ({"region": (0, 1, 0, 1)}, "--region"),
-        ({"model": None}, "--model"),
-        ({"model": with_parameters(background_per_day=1e8)}, "Shorten --days"),
+        ({"end": "2021"}, "`end`"),
+        ({"mc": 3.0}, "`mc`"),
+        ({"region": (0, 1, 0, 1)}, "`region`"),
+        ({"model": None}, "`model`"),
+        ({"model": with_parameters(background_per_day=1e8)}, "Shorten `days`"),
         ({"events": reference.events_at((-1, 0, 0, 5))}, "model's region"),
     ],
 )

@@ -1,6 +1,7 @@
 """Records that would spoil a whole result, each beside the clean catalog."""
 
-import shlex
+import ast
+import re
 
 import numpy as np
 import pandas as pd
@@ -55,9 +56,8 @@ def test_separate_regions_are_named_with_options_that_select_them(catalog):
         longitude=catalog.longitude + 130, event_id="x" + catalog.event_id
     )
     both = pd.concat([catalog.head(500), far])
-    words = shlex.split(said(sd.decluster(both, method="reasenberg")).replace(";", " "))
-    boxes = [word[9:].rstrip(".").split(",") for word in words if word.startswith("--region=")]
-    runs = (sd.decluster(both, method="reasenberg", region=list(map(float, box))) for box in boxes)
+    boxes = re.findall(r"`region=(\(.*?\))`", said(sd.decluster(both, method="reasenberg")))
+    runs = (sd.decluster(both, method="reasenberg", region=ast.literal_eval(box)) for box in boxes)
     assert [(run.events.status == "used").sum() for run in runs] == [500, 300]
 
 

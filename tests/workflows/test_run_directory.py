@@ -127,7 +127,7 @@ def test_overwrite_replaces_only_what_a_run_wrote(source, small, tmp_path, quick
     sd.run(source, tmp_path)
     (tmp_path / "notes.txt").write_text("mine")
     (tmp_path / "figures" / "mine.png").write_text("mine")
-    with pytest.raises(sd.InputError, match="--overwrite"):
+    with pytest.raises(sd.InputError, match="`overwrite=True`"):
         sd.write_run(small, tmp_path)
     sd.write_run(small, tmp_path, overwrite=True)
     assert files_in(tmp_path / "figures") == ["mine.png"]

@@ -74,7 +74,7 @@ def test_the_period_of_the_fit_scores_its_likelihood_with_a_warning(catalog, mod
 
 @pytest.mark.parametrize(("start", "end"), [(END, SPLIT), ("2005", "2006")])
 def test_a_period_with_no_events_is_refused(catalog, model, start, end):
-    with pytest.raises(sd.InputError, match="--start"):
+    with pytest.raises(sd.InputError, match="`start`"):
         sd.score(catalog, model=model, start=start, end=end)
 
 

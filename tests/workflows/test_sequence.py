@@ -162,7 +162,7 @@ def test_overwriting_a_run_removes_its_sequences_and_nothing_else(run, catalog):
     sd.sequence(run, MAINSHOCK, plots=False)
     sd.sequence(run, FORESHOCK, run / "elsewhere", plots=False)
     (run / "elsewhere" / "mine.txt").write_text("mine")
-    with pytest.raises(sd.InputError, match="--overwrite"):
+    with pytest.raises(sd.InputError, match="`overwrite=True`"):
         sd.sequence(run, MAINSHOCK, plots=False)
     sd.run(catalog.head(10), run, overwrite=True, plots=False)
     assert not (run / "sequences").exists() and files_in(run / "elsewhere") == ["mine.txt"]

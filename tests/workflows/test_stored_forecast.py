@@ -134,13 +134,13 @@ def test_a_damaged_folder_is_refused(name, spoil, remedy, folders, futures, tmp_
     ("options", "remedy"),
     [
         ({"forecast": "nowhere"}, "has no summary.json"),
-        ({"model": MODEL}, "Leave --model out"),
-        ({"start": "2020"}, "Leave --start out"),
-        ({"mc": 5}, "give --min-magnitude"),
+        ({"model": MODEL}, "Leave `model` out"),
+        ({"start": "2020"}, "Leave `start` out"),
+        ({"mc": 5}, "give `min_magnitude`"),
         ({"min_magnitude": 3}, "start at M 4.2"),
-        ({"end": "2021"}, "--end within"),
+        ({"end": "2021"}, "`end` within"),
         ({}, "what then happened"),
-        ({"forecast": None, "output": "out"}, "go with --forecast"),
+        ({"forecast": None, "output": "out"}, "go with `forecast`"),
     ],
 )
 def test_bad_requests_are_refused(options, remedy, folders):

@@ -161,7 +161,7 @@ def test_tables_are_read_as_people_write_them(steady, write, text):
         ("1900,55\n", "not a magnitude"),
         ("190000,5\n", "not a year"),
         ("1900,5\nsoon,4\n", "soon"),
-        ("2100,3\n", "years of --completeness"),
+        ("2100,3\n", "years of `completeness`"),
     ],
 )
 def test_a_bad_table_names_the_cause(steady, write, text, message):

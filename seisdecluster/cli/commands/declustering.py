@@ -36,7 +36,7 @@ def demo(
     used = result.events[result.events["status"] == "used"]
     right = (used["is_background"] == (used["true_background"] == "True")).mean()
     truth = f"Simulated data: {right:.0%} of events are rightly called background or triggered."
-    close([*run_summary(result.summary), truth], output, quiet)
+    close([*run_summary(result.summary), truth], output, quiet, _report(settings))
 
 
 @takes_settings(
@@ -64,7 +64,11 @@ def run(
         result = seisdecluster.run(
             catalogs, output, settings, overwrite=overwrite, reporter=reporter
         )
-    close(run_summary(result.summary), output, quiet)
+    close(run_summary(result.summary), output, quiet, _report(settings))
+
+
+def _report(settings: "seisdecluster.Settings") -> str | None:
+    return "report.html" if settings.plots else None
 
 
 COMMANDS = [demo, run]

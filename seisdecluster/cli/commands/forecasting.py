@@ -7,8 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import seisdecluster
-from seisdecluster.cli.advisory_summary import advisory_summary
-from seisdecluster.cli.hazard_summary import forecast_summary
+from seisdecluster.cli.forecast_summary import advisory_summary, forecast_summary
 from seisdecluster.cli.options import (
     Catalogs,
     Overwrite,
@@ -83,7 +82,8 @@ def forecast(
             reporter=reporter,
         )
     summary = forecast_summary if after is None else advisory_summary
-    close(summary(made.summary), output, quiet)
+    page = "forecast.html" if after is not None and made.settings.plots else None
+    close(summary(made.summary), output, quiet, page)
 
 
 @takes_settings("Reading", "Selecting", "General")

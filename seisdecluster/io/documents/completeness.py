@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from seisdecluster.catalog.completeness_table import Completeness
-from seisdecluster.catalog.times import iso_time
+from seisdecluster.catalog.times import from_decimal_year, iso_time
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.text import read_text
 from seisdecluster.io.times.parse import parse_time
@@ -50,9 +50,7 @@ def _instant(start: float | str, source: str) -> np.datetime64:
         return parse_time(start, f"A start in {source}")
     if not _YEARS[0] <= start <= _YEARS[1]:
         raise InputError(f"In {source}, {start:g} is not a year. {_REMEDY}")
-    year = np.datetime64(math.floor(start) - 1970, "Y")
-    first, following = (each.astype("datetime64[us]") for each in (year, year + 1))
-    return first + (start % 1) * (following - first)
+    return from_decimal_year(start)
 
 
 def _read_rows(path: Path) -> tuple[Row, ...]:

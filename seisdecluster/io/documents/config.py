@@ -70,7 +70,24 @@ def with_comments_of(earlier: Path, text: str) -> str:
 
 
 def load_settings(path: str | os.PathLike[str]) -> Settings:
-    """Read a `config.toml`. An unknown key is an error."""
+    """Read a `config.toml`, such as a run directory holds or `seisdecluster config` prints.
+
+    Args:
+        path: the file. Paths within it are relative to its folder.
+
+    Returns:
+        The `Settings`, with the defaults for all that the file leaves out.
+
+    Raises:
+        InputError: if the file is not TOML, or has an unknown key or a bad value.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> from pathlib import Path
+        >>> _ = Path("config.toml").write_text("mc = 3.0")
+        >>> sd.load_settings("config.toml")
+        Settings(mc=3.0)
+    """
     path = Path(path)
     try:
         values = tomllib.loads(re.sub(r"\r(?!\n)", "\n", read_text(path)))

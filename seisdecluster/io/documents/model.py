@@ -100,7 +100,20 @@ def describe_model(model: Model) -> dict[str, Any]:
 
 
 def save_model(model: Model, path: PathLike, *, overwrite: bool = False) -> None:
-    """Write a model to a JSON file that alone reproduces it."""
+    """Write a model to a JSON file that alone reproduces it.
+
+    Args:
+        model: a fitted or preset model. Its values are stored in days and km.
+        path: the file to write.
+        overwrite: whether an existing file may be replaced.
+
+    Raises:
+        InputError: if the file exists or cannot be written.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> sd.save_model(sd.southern_california(), "model.json")
+    """
     document = {
         "format_version": FORMAT_VERSION,
         "seisdecluster_version": __version__,
@@ -115,7 +128,23 @@ def save_model(model: Model, path: PathLike, *, overwrite: bool = False) -> None
 
 
 def load_model(path: PathLike) -> Model:
-    """Read a `model.json` of this release or an earlier one."""
+    """Read a `model.json` of this release or an earlier one.
+
+    Args:
+        path: a file from `save_model`, `seisdecluster fit` or a run directory.
+
+    Returns:
+        The `Model`, ready for `decluster`, `forecast`, `score` and `simulate`.
+
+    Raises:
+        InputError: if the file holds no whole model.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> sd.save_model(sd.southern_california(), "model.json")
+        >>> sd.load_model("model.json").parameters.p
+        1.2
+    """
     document = read_json(Path(path), _REMEDY)
     version = document.get("format_version") if isinstance(document, dict) else None
     if not isinstance(version, int):

@@ -65,7 +65,7 @@ def _zone(feature: Feature, number: int) -> Zone:
         geometries = [shapely.geometry.mapping(part) for part in feature.parts]
         region = Region.from_geojson({"geometries": geometries})
     except InputError as error:
-        raise InputError(str(error).replace("The region", f"The zone {name!r}", 1)) from None
+        raise InputError(error.with_flags.replace("The region", f"The zone {name!r}", 1)) from None
     text, max_magnitude = _attribute(feature, _MAX_MAGNITUDE), None
     if text is not None:
         is_number = re.fullmatch(r"\d+([.,]\d*)?", text)

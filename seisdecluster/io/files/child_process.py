@@ -37,7 +37,7 @@ def _serve() -> None:
         with parsing(path, kind, remedy):
             answer = parse(path), ""
     except InputError as error:
-        answer = None, str(error)
+        answer = None, error.with_flags
     pickle.dump(answer, answers)
 
 

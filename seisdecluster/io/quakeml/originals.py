@@ -63,7 +63,9 @@ class Originals:
             records = (record for source in rich for record in self._store(source, wanted))
             self._positions = _match(table, table_of_events(records, "the input", _Unheard()))
         except InputError as error:
-            reporter.warn(f"Picks and other origins are left out of the QuakeML. {error}")
+            reporter.warn(
+                f"Picks and other origins are left out of the QuakeML. {error.with_flags}"
+            )
             return
         if len(rich) == len(sources) and (changed := int(np.sum(self._positions < 0))):
             reporter.warn(

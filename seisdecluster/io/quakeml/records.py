@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import chain, islice
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -179,7 +179,10 @@ def _column(records: list[Record], name: str) -> Any:
 
 
 def table_of_events(
-    records: Iterable[Record] | pd.DataFrame, source: str, reporter: Reporter, depth_unit: str = "m"
+    records: Iterable[Record] | pd.DataFrame,
+    source: str,
+    reporter: Reporter,
+    depth_unit: Literal["km", "m"] = "m",
 ) -> pd.DataFrame:
     """The event table of records in a format's own units, which no setting for tables changes."""
     raw = records if isinstance(records, pd.DataFrame) else gather(records, source)

@@ -58,7 +58,7 @@ def match_columns(headers: Sequence[str], chosen: Chosen, source: str) -> Found:
     for field, header in chosen.items():
         if header and field not in found:
             raise InputError(
-                f"{source} has no column {header!r} for --column {field}. Choose from: {shown}."
+                f"{source} has no column {header!r} for the {field}. Choose from: {shown}."
             )
     if missing := missing_fields(headers, chosen):
         options = " ".join(f"--column {field}=HEADER" for field in missing)

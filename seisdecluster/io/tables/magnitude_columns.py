@@ -92,9 +92,7 @@ def _advice(given: dict[int, Bools], headers: list[str]) -> str:
     fullest = sorted((k for k in counts if counts[k] > total / 2), key=lambda k: -counts[k])
     ways = []
     if len({headers[k] for k in fullest}) < len(fullest):
-        ways.append(
-            f"choose --column magnitude by its number: {' or '.join(str(k + 1) for k in fullest)}"
-        )
+        ways.append(f"pass {' or '.join(f'--column magnitude={k + 1}' for k in fullest)}")
     elif fullest:
         options = (
             f"--column magnitude={_quoted(headers[k])} ({counts[k]:,} of {total:,})"
@@ -104,7 +102,7 @@ def _advice(given: dict[int, Bools], headers: list[str]) -> str:
     scales = {scale: None for k in counts if counts[k] and (scale := scale_named(headers[k]))}
     if len(scales) > 1:
         order = ",".join(sorted(scales, key=lambda scale: (scale != "Mw", scale != "Ms")))
-        ways.append(f"take the first type that each event has with --magnitude-type {order}")
+        ways.append(f"take the first type that each event has with --magnitude-type={order}")
     text = "; or ".join(ways) or "merge them into one column"
     return f"{text[0].upper()}{text[1:]}."
 

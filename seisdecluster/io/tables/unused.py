@@ -1,5 +1,6 @@
 """Columns that were not read, but look like part of a time or a place."""
 
+import shlex
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -57,10 +58,10 @@ def account_for_columns(
             whole: ColumnField = next((name for name in PARTS if field.startswith(name)), "time")
             taken = " + ".join(repr(str(raw.columns[k])) for k in origins[whole])
             raise InputError(
-                f"--column {field}={header} cannot be obeyed for {source}: the {whole} is read "
-                f"from {taken}, and this column neither completes it nor agrees with it. Leave "
-                "the option out, or ignore the other column with --column FIELD= (and nothing "
-                "after it)."
+                f"--column {field}={shlex.quote(header)} cannot be obeyed for {source}: the "
+                f"{whole} is read from {taken}, and this column neither completes it nor agrees "
+                "with it. Leave the option out, or ignore the other column with --column FIELD= "
+                "(and nothing after it)."
             )
     unnamed = [k for k, role in roles.items() if not role and k not in used]
     doubts |= dict(_by_values(sample, events, unnamed, origins))

@@ -76,7 +76,7 @@ def read_times(
         else:
             times = _from_column(columns[fields[0]], clocks, settings.date_order, offset, remark)
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        raise InputError(f"{source}: {error.with_flags}") from None
 
     local, parts = completed(add_hours(times, offset), columns, clocks is not None)
     _check_no_gap(parts, add_hours(times, offset), clocks is not None, columns, source)
@@ -171,7 +171,7 @@ def _date_fields(
         return ["year"]
     raise InputError(
         f"{source} has no whole date. Name it with --column date=HEADER, or name its parts "
-        "with --column year=HEADER, month=HEADER and day=HEADER."
+        "with --column year=HEADER --column month=HEADER --column day=HEADER."
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Floats, Times
-from seisdecluster.catalog.times import TIME_DTYPE
+from seisdecluster.catalog.times import TIME_DTYPE, from_decimal_year
 from seisdecluster.errors import InputError
 from seisdecluster.io.times.text_layouts import split_times
 
@@ -83,13 +83,17 @@ def parse_times(
 
 
 def parse_time(text: str, name: str) -> np.datetime64:
-    """One ISO 8601 time, or a year or month, given for the setting `name`."""
+    """One ISO 8601 time, or a month, a year or a decimal year, given for the setting `name`."""
+    # With fewer digits it could be a month, as 12.2019 is.
+    if re.fullmatch(r"-?\d{4}\.\d+", text.strip()):
+        return from_decimal_year(float(text))
     partial = re.fullmatch(r"(-?\d{3,4})(-\d\d)?", text.strip())
     whole = f"{partial[1]}{partial[2] or '-01'}-01" if partial else text
     time = parse_times(pd.Series([whole]), "ymd")[0]
     if np.isnat(time):
         raise InputError(
-            f"Cannot read {name} {text!r} as a time. Write it as 2019-07-06 or 2019-07-06T03:19:53."
+            f"Cannot read {name} {text!r} as a time. Write it as 2019, 2019-07-06 or "
+            "2019-07-06T03:19:53."
         )
     return time
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from seisdecluster.etas.model import Model
 from seisdecluster.hazard.completeness import find_completeness_change, warn_of_change
@@ -15,9 +15,10 @@ from seisdecluster.methods.registry import METHODS, warn_of_idle_settings
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
+from seisdecluster.settings.keywords import Options, listing_options
 from seisdecluster.workflows.compare.result import Comparison
 from seisdecluster.workflows.compare.truth import score, true_background
-from seisdecluster.workflows.inputs import Inputs, prepare, saved_model
+from seisdecluster.workflows.inputs import Inputs, prepare, saved_model, warn_of_own_index
 from seisdecluster.workflows.run.api import decluster_inputs
 from seisdecluster.workflows.run.result import Result
 from seisdecluster.workflows.sound_fit import fit_soundly
@@ -26,6 +27,7 @@ _DATA_FILES = ("methods.csv", "agreement.csv", "events.csv", "model.json", "conf
 _FIGURE = "figures/comparison"
 
 
+@listing_options
 def compare(
     catalog: CatalogLike,
     output: PathLike | None = None,
@@ -34,12 +36,35 @@ def compare(
     overwrite: bool = False,
     model: Model | PathLike | None = None,
     reporter: Reporter | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> Comparison:
-    """Decluster one catalog by every method, and write the folder `output` if one is given.
+    """Decluster one catalog by every method, and set the results side by side.
 
-    Each method heeds its own settings. Other arguments are as for `decluster`. A catalog with the
-    column `true_background`, and for J2 `true_cluster_id`, also gets scores.
+    The methods are the sweep of Lippiello and Bountzis, stochastic declustering (Zhuang, Ogata and
+    Vere-Jones, 2002), nearest neighbors (Zaliapin and Ben-Zion, 2013), and those of Gardner and
+    Knopoff (1974) and of Reasenberg (1985). Each heeds its own settings.
+
+    Args:
+        catalog: as for `decluster`. With the column `true_background`, and for J2
+            `true_cluster_id`, the methods also get scores.
+        output: the folder to write; by default nothing is written.
+        settings: the settings; by default `Settings()`.
+        overwrite: replace an earlier comparison in that folder.
+        model: a model, or the path of one, to use in place of a fit.
+        reporter: receives progress and warnings.
+        **options: single `Settings`, such as `mc=3.0` or `window="gruenthal"`.
+
+    Returns:
+        A `Comparison`. Its `table` has each method's counts, b-value and rates per year.
+
+    Raises:
+        InputError: if the catalog or a setting cannot be used.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> comparison = sd.compare(sd.example_catalog(), mc=3.0)
+        >>> list(comparison.results)
+        ['sweep', 'stochastic', 'nearest-neighbor', 'gardner-knopoff', 'reasenberg']
     """
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
     if output is not None:
@@ -53,6 +78,7 @@ def compare(
     warn_of_idle_settings(settings, METHODS, reporter)
     with computing(settings):
         inputs = prepare(catalog, settings, reporter, model)
+        warn_of_own_index(inputs, "comparison", reporter)
         if model is None:
             with reporter.stage("fit"):
                 model = fit_soundly(inputs.history, inputs.settings, reporter)
@@ -81,7 +107,7 @@ class _MethodReporter(Reporter):
 
     def __init__(self, method: str, job: Reporter) -> None:
         super().__init__()
-        self._method, self._job = method, job
+        self._method, self._job, self.names_flags = method, job, job.names_flags
 
     def show_warning(self, message: str) -> None:
         self._job.warn(f"{self._method}: {message}")

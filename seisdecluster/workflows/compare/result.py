@@ -13,6 +13,7 @@ from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
 from seisdecluster.catalog.table import spare_name
 from seisdecluster.clusters.labels import LABELS
 from seisdecluster.clusters.scores import jaccard, pair_jaccard
+from seisdecluster.display import card
 from seisdecluster.etas.parameters import LN10
 from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
 from seisdecluster.hazard.recording import Recording
@@ -45,6 +46,14 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"Comparison(\n{self.table[['kept', 'removed', 'b', 'poisson_p']]}\n)"
+
+    def _repr_html_(self) -> str:
+        shown = {"kept": "kept", "removed": "removed", "b": "b", "poisson_p": "Poisson p-value"}
+        shown |= {"large_per_year": f"M{self.large_magnitude:g}+ per year"}
+        shown |= {"j1": "J1"} if self.scores else {}
+        table = self.table[list(shown)].rename(columns=shown).reset_index()
+        title = f"Every method on the events of M >= {self.default.selection.mc:g}"
+        return card(title, table=table, see="table agreement labels results plot")
 
     @property
     def default(self) -> Result:
@@ -113,20 +122,22 @@ class Comparison:
         )
 
     @property
-    def events(self) -> pd.DataFrame:
-        """Every input record with its status, each method's labels, and how many keep it."""
+    def labels(self) -> pd.DataFrame:
+        """Each method's labels, and how many methods keep each record, on the input's index."""
         column = f"is_{self.default.settings.keep}"
-        labels = {"status": self.default.events["status"]}
-        for name, result in self.results.items():
-            prefix = name.replace("-", "_")
-            labels[f"{prefix}_cluster_id"] = result.events["cluster_id"]
-            labels[f"{prefix}_kept"] = result.events[column]
-        labels["kept_by"] = pd.concat(
-            [r.events[column] for r in self.results.values()], axis=1
-        ).sum(axis=1)
+        own = {name.replace("-", "_"): result.labels for name, result in self.results.items()}
+        labels = self.default.labels[["status"]]
+        for name, each in own.items():
+            labels[f"{name}_cluster_id"], labels[f"{name}_kept"] = each["cluster_id"], each[column]
+        return labels.assign(kept_by=labels[[f"{name}_kept" for name in own]].sum(axis=1))
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """Every input record with its `labels`, numbered from 0."""
         records = self.default.events.drop(columns=list(LABELS))
+        labels = self.labels.set_axis(records.index)
         clashing = {name: spare_name(name, {*records, *labels}) for name in labels}
-        return records.rename(columns=clashing).assign(**labels)
+        return records.rename(columns=clashing).join(labels)
 
     @property
     def summary(self) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from seisdecluster.numerics.accuracy import computing
 from seisdecluster.numerics.executor import open_executor
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
+from seisdecluster.settings.keywords import Options, listing_options
 from seisdecluster.spatial.grid import Grid
 from seisdecluster.workflows.forecast.advisory.result import Advisory
 from seisdecluster.workflows.forecast.advisory.situation import assess
@@ -32,6 +33,7 @@ from seisdecluster.workflows.forecast.simulating import simulate_batches
 from seisdecluster.workflows.inputs import checksum
 
 
+@listing_options
 def forecast(
     catalog: CatalogLike,
     output: PathLike | None = None,
@@ -48,17 +50,21 @@ def forecast(
     scheduler: str | Executor | None = None,
     overwrite: bool = False,
     reporter: Reporter | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> Forecast:
-    """Simulate the `days` after `start`, from a model and the events up to that instant.
+    """Simulate the `days` after `start`, from an ETAS model and the events up to that instant.
 
     With `after` it is an aftershock advisory, and needs nothing else. The model is then by default
     fitted to the events before the mainshock, `start` is the last event, or may be "now", and
     `region` is the zone to count in, by default the aftershock zone.
 
+    The simulations continue the catalog by Ogata's (1998) model. They allow for the errors of its
+    parameters, and for how productive each sequence has been so far.
+
     Args:
         catalog: as for `decluster`. Nothing in it after `start` is used.
         output: the folder to write; by default nothing is written.
+        settings: the settings; by default `Settings()`.
         after: the id of a mainshock, or "largest" for the largest event of the last 30 days.
         days: the length of the forecast. For an advisory it is 7 by default, and the table of the
             day, week, month and year comes with any length.
@@ -70,13 +76,24 @@ def forecast(
         max_events: a simulation that grows past this is cut short, with a warning.
         allow_overlap: accept a model that was fitted past `start`.
         scheduler: the address of a Dask cluster, or an executor. Results do not depend on it.
-        **options: single settings, such as `start`, `region` and `seed`.
+        overwrite: replace an earlier forecast in `output`.
+        reporter: receives progress and warnings.
+        **options: single `Settings`, such as `start`, `region` and `seed`.
 
     Returns:
-        A `Forecast`, which with `after` is an `Advisory`.
+        A `Forecast`, which with `after` is an `Advisory`. Its `counts` are numbers of events in the
+        whole period, and its `rates` those of each cell and magnitude bin.
 
     Raises:
         InputError: if the catalog, the event or a setting cannot be used.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> catalog = sd.example_catalog()
+        >>> model = sd.fit(catalog, end=2001)
+        >>> week = sd.forecast(catalog, model=model, start=2001, days=7, simulations=200)
+        >>> week.counts["magnitude"].head(3).tolist()
+        [2.5, 3.0, 3.5]
     """
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
     parts, is_advisory = catalog_parts(catalog), after is not None

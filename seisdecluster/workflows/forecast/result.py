@@ -10,6 +10,7 @@ import xarray as xr
 
 from seisdecluster.arrays import Ints
 from seisdecluster.catalog.times import add_days, iso_time
+from seisdecluster.display import card
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import expected_by_cell
 from seisdecluster.etas.parameters import LN10
@@ -38,6 +39,17 @@ class Forecast:
         magnitude, expected = self.counts.iloc[0][["magnitude", "expected"]]
         days = self._simulator.period[1]
         return f"{type(self).__name__}({expected:.4g} events of M >= {magnitude:g} in {days:g} d)"
+
+    def _repr_html_(self) -> str:
+        summary, shown = self.summary, ["magnitude", "expected", "low_95", "high_95", "probability"]
+        # Up to the first magnitude that no simulation reached.
+        reached = self.counts[self.counts["probability"].shift(fill_value=1) > 0]
+        return card(
+            f"Forecast of {summary['days']:g} d from {summary['start'].partition('.')[0]}Z",
+            table=reached[shown],
+            remark=f"Events at or above each magnitude, in {summary['simulations']:,} simulations.",
+            see="counts cumulative rates catalogs plot",
+        )
 
     @cached_property
     def counts(self) -> pd.DataFrame:

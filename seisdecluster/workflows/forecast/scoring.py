@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -15,12 +15,14 @@ from seisdecluster.io.read import CatalogLike, PathLike
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
+from seisdecluster.settings.keywords import Options, listing_options
 from seisdecluster.workflows.forecast.evaluation.api import score_forecast
 from seisdecluster.workflows.forecast.observed import observe, required_model, required_time
 
 FORMAT_VERSION = 1
 
 
+@listing_options
 def score(
     catalog: CatalogLike,
     settings: Settings | None = None,
@@ -31,18 +33,20 @@ def score(
     min_magnitude: float | None = None,
     overwrite: bool = False,
     reporter: Reporter | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> dict[str, Any]:
     """Score a model, or test a stored forecast, on the events of a catalog.
 
     Args:
         catalog: as for `decluster`.
+        settings: the settings; by default `Settings()`.
         model: a model or the path of one, to score from `start` to `end`, which are then required.
         forecast: in place of a model, a folder that `forecast` wrote. `end` may cut it short.
         output: a folder for a forecast's tests, their figure and the events tested.
         min_magnitude: the smallest to test a forecast on; by default the smallest that it wrote.
         overwrite: replace an earlier `output`.
-        **options: single settings, such as `start` and `end`.
+        reporter: receives progress and warnings.
+        **options: single `Settings`, such as `start` and `end`.
 
     Returns:
         For a model, its log-likelihood per event, beside a uniform Poisson model's. Each event is
@@ -51,7 +55,17 @@ def score(
 
         For a forecast, CSEP's `number_test`, `magnitude_test` and `spatial_test`. Each has the
         `observed` statistic, the shares of simulations `at_least` and `at_most` as high, and
-        whether it `passed` at the 5 % level.
+        whether it `passed` at the 5 % level. The tests are those of Savran and others (2020).
+
+    Raises:
+        InputError: if the catalog, the period or the forecast cannot be used.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> model = sd.fit(sd.example_catalog(), end=2001)
+        >>> scores = sd.score(sd.example_catalog(), model=model, start=2001, end=2002)
+        >>> scores["log_likelihood"] > scores["poisson"]["log_likelihood"]
+        True
     """
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
     if forecast is not None:
@@ -62,7 +76,9 @@ def score(
             catalog, Path(forecast), folder, overwrite, min_magnitude, settings, reporter
         )
     if output is not None or min_magnitude is not None:
-        raise InputError("-o and --min-magnitude go with --forecast. Give that, or leave them out.")
+        raise InputError(
+            "--output and --min-magnitude go with --forecast. Give that, or leave them out."
+        )
     model = required_model(model, settings, reporter)
     start, end = required_time(settings.start, "--start"), required_time(settings.end, "--end")
     if start >= end:

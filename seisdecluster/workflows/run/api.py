@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,8 @@ from seisdecluster.methods.registry import METHODS, warn_of_idle_settings
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
-from seisdecluster.workflows.inputs import Inputs, prepare, saved_model
+from seisdecluster.settings.keywords import Options, listing_options
+from seisdecluster.workflows.inputs import Inputs, prepare, saved_model, warn_of_own_index
 from seisdecluster.workflows.run.below_mc import label_below_mc
 from seisdecluster.workflows.run.output import check_run, write_run
 from seisdecluster.workflows.run.result import Result
@@ -36,25 +37,71 @@ from seisdecluster.workflows.sound_fit import fit_soundly
 _LONGEST_SIMULATION_DAYS = 2_500_000  # Keeps years within four digits.
 
 
+@listing_options
 def read_catalog(
     catalog: CatalogLike,
     settings: Settings | None = None,
     *,
     reporter: Reporter | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """Every record of a catalog as a table, unfiltered. Arguments are as for `decluster`."""
+    """Read every record of a catalog into a table. Nothing is selected or dropped.
+
+    Args:
+        catalog: a path, a DataFrame or an ObsPy `Catalog`, or a list of them to read as one.
+        settings: the settings; only those for reading have an effect.
+        reporter: hears what each column was taken for, and any warning.
+        **options: single `Settings`, such as `columns={"magnitude": "ML"}` or `utc_offset=9`.
+
+    Returns:
+        A row per record, with `event_id`, `time` (UTC), `latitude` and `longitude` (degrees),
+        `depth` (km, positive downward) and `magnitude`, then the catalog's other columns. A value
+        that is absent or unusable is missing.
+
+    Raises:
+        InputError: if the catalog cannot be read without a guess.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> events = sd.read_catalog(sd.example_catalog())
+        >>> list(events.columns[:6])
+        ['event_id', 'time', 'latitude', 'longitude', 'depth', 'magnitude']
+    """
     return read_table(catalog, Settings.given(settings, options), reporter or Reporter())
 
 
+@listing_options
 def fit(
     catalog: CatalogLike,
     settings: Settings | None = None,
     *,
     reporter: Reporter | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> Model:
-    """Fit ETAS to a catalog by maximum likelihood. Arguments are as for `decluster`."""
+    """Fit the epidemic-type aftershock sequence (ETAS) model by maximum likelihood.
+
+    The model is Ogata's (1998), in space and time; `Parameters` gives its formula. The background
+    is smoothed from the probable background events, after Zhuang, Ogata and Vere-Jones (2002).
+
+    Args:
+        catalog: a path, a DataFrame or an ObsPy `Catalog`, or a list of them to read as one.
+        settings: the settings; by default `Settings()`.
+        reporter: receives progress and warnings.
+        **options: single `Settings`, such as `mc=3.0`, `end=2019` or `fixed={"alpha": 1.0}`.
+
+    Returns:
+        The `Model`, in days and km, with its standard errors. Its `status` is "generic" if the
+        events were too few for a fit.
+
+    Raises:
+        InputError: if the catalog or a setting cannot be used.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> model = sd.fit(sd.example_catalog())
+        >>> model.status, round(model.parameters.p, 1)
+        ('converged', 1.2)
+    """
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
     with computing(settings):
         inputs = prepare(catalog, settings, reporter)
@@ -62,25 +109,42 @@ def fit(
             return fit_soundly(inputs.history, inputs.settings, reporter)
 
 
+@listing_options
 def decluster(
     catalog: CatalogLike,
     settings: Settings | None = None,
     *,
     model: Model | PathLike | None = None,
     reporter: Reporter | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> Result:
     """Find the clusters of a catalog and label its events. Nothing is written.
 
+    By default it fits the ETAS model, as `fit` does, and links each event to its strongest parent
+    if that link is above a threshold. The sweep of Lippiello and Bountzis chooses the threshold.
+
     Args:
-        catalog: a path, a DataFrame or an ObsPy `Catalog`, or a list of them to read as one.
+        catalog: a path, a DataFrame or an ObsPy `Catalog`, or a list of them to read as one. It
+            needs times (UTC), latitudes and longitudes (degrees) and magnitudes; depths are in km.
         settings: the settings; by default `Settings()`.
         model: a model, or the path of one, to use in place of a fit.
         reporter: receives progress and warnings.
-        **options: single settings, which override `settings`, such as `mc=3.0`.
+        **options: single `Settings`, which override `settings`, such as `mc=3.0`, `start=1990` or
+            `method="gardner-knopoff"`.
+
+    Returns:
+        A `Result`, with the `declustered` catalog, the `labels` of every record, and `plot`.
 
     Raises:
         InputError: if the catalog or a setting cannot be used.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> result = sd.decluster(sd.example_catalog(), mc=3.0)
+        >>> len(result.declustered) == len(result.clusters)
+        True
+        >>> sorted(result.declustered["role"].unique())
+        ['mainshock', 'single']
     """
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
     model, settings = saved_model(model, settings)
@@ -92,6 +156,7 @@ def decluster(
         if isinstance(settings.zones, dict):
             settings = settings.updated({"zones": as_geojson(zones)})
         inputs = replace(prepare(catalog, settings, reporter, model), zones=zones)
+        warn_of_own_index(inputs, "result", reporter)
         if model is None and settings.needs_model:
             with reporter.stage("fit"):
                 model = fit_soundly(inputs.history, inputs.settings, reporter)
@@ -148,6 +213,7 @@ def decluster_inputs(
     )
 
 
+@listing_options
 def run(
     catalog: CatalogLike,
     output: PathLike,
@@ -156,9 +222,31 @@ def run(
     overwrite: bool = False,
     model: Model | PathLike | None = None,
     reporter: Reporter | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> Result:
-    """`decluster` a catalog and write the run directory `output`, which is checked first."""
+    """`decluster` a catalog and write its run directory, as `seisdecluster run` does.
+
+    Args:
+        catalog: a path, a DataFrame or an ObsPy `Catalog`, or a list of them to read as one.
+        output: the folder to write. It is checked before the work begins.
+        settings: the settings; by default `Settings()`.
+        overwrite: replace an earlier run in that folder.
+        model: a model, or the path of one, to use in place of a fit.
+        reporter: receives progress and warnings.
+        **options: single `Settings`, such as `mc=3.0`, `zones="zones.shp"` or `plots=False`.
+
+    Returns:
+        The `Result` that was written.
+
+    Raises:
+        InputError: if the catalog, a setting or the folder cannot be used.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> result = sd.run(sd.example_catalog(), "out", mc=3.0, plots=False)
+        >>> "hazard/source_model.xml" in sd.load_run("out").summary["files"]
+        True
+    """
     settings, reporter = Settings.given(settings, options), reporter or Reporter()
     files = [part for part in catalog_parts(catalog) if isinstance(part, Path)]
     check_run(Path(output), settings, overwrite, files)
@@ -174,13 +262,26 @@ def simulate(
     seed: int = 0,
     max_events: int = MAX_EVENTS,
 ) -> pd.DataFrame:
-    """Simulate a catalog, with `true_background`, `true_parent_id` and `true_cluster_id`.
+    """Simulate a catalog from an ETAS model, generation by generation (Ogata, 1998).
 
     Args:
         model: a model or the path of one; by default `southern_california()`.
-        days: the length of the catalog; by default the model's period.
+        days: the length of the catalog, in days; by default the model's period.
         seed: the same seed gives the same catalog.
-        max_events: a cascade that grows past this raises `InputError`.
+        max_events: the most events that a cascade may grow to.
+
+    Returns:
+        A table as from `read_catalog`, in time order, with the truth in `true_background`,
+        `true_parent_id` and `true_cluster_id`.
+
+    Raises:
+        InputError: if the cascade grows past `max_events`.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> events = sd.simulate(days=365, seed=1)
+        >>> events["true_parent_id"].isna().equals(events["true_background"])
+        True
     """
     if not isinstance(model, Model):
         model = southern_california() if model is None else load_model(model)
@@ -195,7 +296,16 @@ def simulate(
 
 
 def example_catalog() -> Path:
-    """The path of the simulated QuakeML catalog that `seisdecluster demo` uses."""
+    """The catalog that `seisdecluster demo` uses. It is simulated from `southern_california()`.
+
+    Returns:
+        The path of a QuakeML file that is installed with the package.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> sd.example_catalog().name
+        'simulated_southern_california.xml'
+    """
     package, name = Path(__file__).parents[2], "simulated_southern_california.xml"
     in_wheel = package / "examples" / name
     return in_wheel if in_wheel.exists() else package.parent / "catalogs" / name

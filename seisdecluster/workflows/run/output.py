@@ -39,10 +39,24 @@ def check_run(
 def write_run(
     result: Result, folder: PathLike, *, overwrite: bool = False, reporter: Reporter | None = None
 ) -> None:
-    """Write the run directory, whole or not at all.
+    """Write a result as a run directory, whole or not at all.
 
-    `overwrite` replaces the files of an earlier run, and the sequences drawn from it. It leaves
-    all other files alone.
+    Args:
+        result: what `decluster` returned. Its settings say whether figures and a report are drawn.
+        folder: the folder to write.
+        overwrite: replace the files of an earlier run, and the sequences drawn from it. All other
+            files are left alone.
+        reporter: receives progress and warnings.
+
+    Raises:
+        InputError: if the folder is in use or cannot be written.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> result = sd.decluster(sd.example_catalog(), method="gardner-knopoff", plots=False)
+        >>> sd.write_run(result, "out")
+        >>> len(sd.read_catalog("out/declustered.csv")) == len(result.declustered)
+        True
     """
     reporter = reporter or Reporter()
     summary: dict[str, Any] = {}

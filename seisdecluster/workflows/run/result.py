@@ -9,8 +9,9 @@ from scipy.sparse import csr_array
 from seisdecluster.catalog.magnitude_types import counts_by_type
 from seisdecluster.catalog.selection import STATUSES, Selection
 from seisdecluster.catalog.times import iso_time
-from seisdecluster.clusters.labels import independent
+from seisdecluster.clusters.labels import LABELS, independent
 from seisdecluster.clusters.links import Draws
+from seisdecluster.display import card
 from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
@@ -21,6 +22,7 @@ from seisdecluster.settings import Settings
 from seisdecluster.sweep.threshold import Sweep
 from seisdecluster.version import __version__
 from seisdecluster.workflows.inputs import Inputs
+from seisdecluster.workflows.run import brief
 
 if TYPE_CHECKING:
     from obspy import Catalog
@@ -33,7 +35,7 @@ class Result:
     """Labelled events, their clusters, and the model and sweep that found them.
 
     Attributes:
-        events: every input record, in input order, with its labels.
+        events: every input record with its labels, in input order and numbered from 0.
         clusters: one row per cluster.
         model: the ETAS model; None for a method that uses none.
         sweep: the curves and picks; None for the other methods. Its arrays follow `history`.
@@ -63,6 +65,22 @@ class Result:
     def __repr__(self) -> str:
         counts = self.summary["counts"]
         return f"Result({', '.join(f'{k}={counts[k]}' for k in ('records', 'kept', 'removed'))})"
+
+    def _repr_html_(self) -> str:
+        summary = self.summary
+        see = "labels declustered clusters model hazard warnings plot"
+        return card(brief.headline(summary), brief.facts(summary), see=see)
+
+    @property
+    def labels(self) -> pd.DataFrame:
+        """The label columns of `events`, on the index of the DataFrame that was given.
+
+        Examples:
+            >>> import seisdecluster as sd
+            >>> frame = sd.read_catalog(sd.example_catalog()).query("magnitude >= 3")
+            >>> frame["role"] = sd.decluster(frame).labels["role"]
+        """
+        return self.events[list(LABELS)].set_axis(self._inputs.index)
 
     @property
     def settings(self) -> Settings:
@@ -121,6 +139,7 @@ class Result:
             "selection": {
                 "mc": selection.mc,
                 "mc_source": selection.mc_source,
+                "max_magnitude": float(self.history.magnitude[self.history.scored].max()),
                 "delta_m": selection.delta_m,
                 "start": iso_time(selection.start),
                 "end": iso_time(selection.end),

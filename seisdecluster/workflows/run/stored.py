@@ -86,8 +86,20 @@ class StoredRun:
 def load_run(folder: PathLike) -> StoredRun:
     """Read a run directory. Nothing is fitted again, and the input catalog is not needed.
 
+    Args:
+        folder: a run directory of this release or an earlier one.
+
+    Returns:
+        A `StoredRun`, with the labelled `events`, the `clusters` and the `model`.
+
     Raises:
         InputError: if the folder holds no whole run.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> result = sd.run(sd.example_catalog(), "out", method="gardner-knopoff", plots=False)
+        >>> sd.load_run("out").events["role"].equals(result.events["role"])
+        True
     """
     folder = Path(folder)
     summary = _read_summary(folder)

@@ -1,11 +1,12 @@
-"""Write and draw one sequence of a stored run."""
+"""Write and draw one sequence of a run."""
 
 import hashlib
 import math
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
+from seisdecluster.catalog.table import canonical_order
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
 from seisdecluster.io.documents.overlays import Overlay, read_overlays
@@ -15,7 +16,9 @@ from seisdecluster.io.writers.csv import write_csv
 from seisdecluster.io.writers.geojson import write_geojson
 from seisdecluster.progress import Reporter
 from seisdecluster.settings.drawing import Drawing
+from seisdecluster.settings.keywords import DrawingOptions, listing_options
 from seisdecluster.version import __version__
+from seisdecluster.workflows.run.result import Result
 from seisdecluster.workflows.run.stored import StoredRun, load_run
 from seisdecluster.workflows.sequence.result import Sequence, find_sequence
 
@@ -24,45 +27,65 @@ _LONGEST_NAME = 60
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # On Windows.
 
 
+@listing_options
 def sequence(
-    run: StoredRun | PathLike,
-    event_id: str | int,
+    run: Result | StoredRun | PathLike,
+    event_id: str | int | None = None,
     output: PathLike | None = None,
     *,
     strike: float | None = None,
     overwrite: bool = False,
     reporter: Reporter | None = None,
-    **options: Any,
+    **options: Unpack[DrawingOptions],
 ) -> Sequence:
-    """Write the cluster of an event as CSV and GeoJSON, and draw its figures. Nothing is refitted.
+    """Take the cluster of one event out of a run, to map it. ETAS is not fitted again.
+
+    Its folder holds the events as CSV and GeoJSON, and the figures.
 
     Args:
-        run: a run directory, or what `load_run` made of one.
-        event_id: any event of the cluster.
-        output: the folder to write; by default `sequence_folder(run, event_id)`.
+        run: a `Result`, a run directory, or what `load_run` made of one.
+        event_id: any event of the cluster; by default the largest event that was used.
+        output: the folder to write. By default that is `sequences/EVENT_ID` in a run directory, and
+            for a `Result` nothing is written.
         strike: the direction of the section, in degrees from north; by default the long axis of
             the epicentres.
         overwrite: replace an earlier output there.
         reporter: receives progress, notes and warnings.
         **options: `overlays` and `figure_formats`, by default the run's own, and `plots`.
 
+    Returns:
+        A `Sequence`. Its `events` have their days and km from the mainshock, and `plot` draws them.
+
     Raises:
         InputError: if the run cannot be read, or the event is in none of its clusters.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> result = sd.decluster(sd.example_catalog(), mc=3.0)
+        >>> largest = sd.sequence(result)
+        >>> largest.events["role"][largest.mainshock]
+        'mainshock'
     """
-    reporter, event_id = reporter or Reporter(), str(event_id)
+    reporter = reporter or Reporter()
     if unknown := options.keys() - Drawing.model_fields:
         known = ", ".join(Drawing.model_fields)
         raise InputError(f"A sequence has no setting {min(unknown)!r}. It takes {known}.")
     if strike is not None and not math.isfinite(strike):
         raise InputError(f"--strike is {strike}. Give degrees clockwise from north, such as 140.")
     with reporter.stage("read"):
-        run = run if isinstance(run, StoredRun) else load_run(run)
+        run = run if isinstance(run, Result | StoredRun) else load_run(run)
+        event_id = _largest(run) if event_id is None else str(event_id)
         settings = run.settings.updated({"plots": True} | options)
         found = find_sequence(run, event_id, strike)
         overlays = _overlays(settings, "overlays" in options, reporter)
-    folder = sequence_folder(run.folder, event_id) if output is None else Path(output)
-    check_directory(folder, overwrite, inputs=[run.folder / "summary.json"])
-    summary = describe_sequence(found) | {"place_in_run": _place_in(run.folder, folder)}
+    home = run.folder if isinstance(run, StoredRun) else None
+    if output is None:
+        if home is None:
+            return found
+        output = sequence_folder(home, event_id)
+    folder = Path(output)
+    check_directory(folder, overwrite, inputs=[home / "summary.json"] if home else [])
+    summary = describe_sequence(found) | {"place_in_run": home and _place_in(home, folder)}
     with output_directory(folder, overwrite, summary) as staged:
         with reporter.stage("write"):
             write_csv(found.events, staged / "sequence.csv")
@@ -108,6 +131,12 @@ def describe_sequence(found: Sequence) -> dict[str, Any]:
         "extent_km": float(events["km_from_mainshock"].max()),
         "strike": found.profile.strike,
     }
+
+
+def _largest(run: Result | StoredRun) -> str:
+    used = run.events[run.events["status"] == "used"]
+    used = used.iloc[canonical_order(used)]
+    return str(used["event_id"].iloc[used["magnitude"].argmax()])
 
 
 def _overlays(settings: Drawing, asked_for: bool, reporter: Reporter) -> list[Overlay]:

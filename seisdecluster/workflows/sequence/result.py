@@ -9,9 +9,12 @@ from scipy.sparse.csgraph import dijkstra
 
 from seisdecluster.arrays import Ints
 from seisdecluster.catalog.table import canonical_order, spare_name
-from seisdecluster.catalog.times import days_since
+from seisdecluster.catalog.times import days_since, iso_time
+from seisdecluster.display import card
 from seisdecluster.errors import InputError
 from seisdecluster.plots.event_selection import main_sequences
+from seisdecluster.progress import counted
+from seisdecluster.workflows.run.result import Result
 from seisdecluster.workflows.run.stored import StoredRun
 from seisdecluster.workflows.sequence.decay import decay_table
 from seisdecluster.workflows.sequence.footprint import Footprint, find_footprint
@@ -49,8 +52,20 @@ class Sequence:
         mainshock = self.events["event_id"].iloc[self.mainshock]
         return f"Sequence(events={len(self.events)}, mainshock={mainshock!r})"
 
+    def _repr_html_(self) -> str:
+        shock, after = self.events.iloc[self.mainshock], self.events[self.mainshock + 1 :]
+        days, reach = self.events["days_from_mainshock"], self.events["km_from_mainshock"].max()
+        largest = f"; the largest is M{after['magnitude'].max():.1f}" if len(after) else ""
+        facts = [
+            ("mainshock", f"{shock['event_id']}, {iso_time(shock['time'].to_datetime64())}"),
+            ("before it", counted(self.mainshock, "event")),
+            ("after it", counted(len(after), "event") + largest),
+            ("reach", f"{days.max() - days.min():,.5g} days, {reach:.4g} km"),
+        ]
+        return card(f"Sequence of an M{shock['magnitude']:.1f}", facts, see="events decay plot")
 
-def find_sequence(run: StoredRun, event_id: str, strike: float | None = None) -> Sequence:
+
+def find_sequence(run: Result | StoredRun, event_id: str, strike: float | None = None) -> Sequence:
     """The cluster that holds an event. Without a `strike`, the epicentres' long axis is taken."""
     events = run.events[run.events["cluster_id"] == _cluster_of(run, event_id)]
     events = events.iloc[canonical_order(events)].reset_index(drop=True)
@@ -89,13 +104,13 @@ def find_sequence(run: StoredRun, event_id: str, strike: float | None = None) ->
     )
 
 
-def _seen(run: StoredRun) -> pd.DataFrame:
+def _seen(run: Result | StoredRun) -> pd.DataFrame:
     """The events that could trigger, in time order."""
     events = run.events[run.events["cluster_id"].notna() & (run.events["status"] != "below_mc")]
     return events.iloc[canonical_order(events)]
 
 
-def _cluster_of(run: StoredRun, event_id: str) -> int:
+def _cluster_of(run: Result | StoredRun, event_id: str) -> int:
     ids = run.events["event_id"]
     records = run.events[ids == event_id]
     if (clusters := records["cluster_id"].dropna()).size:
@@ -113,9 +128,8 @@ def _cluster_of(run: StoredRun, event_id: str) -> int:
     elif len(main := main_sequences(run.clusters).head(_MOST_SUGGESTIONS)):
         shocks = (f"{c.mainshock_id!r} (M{c.mainshock_magnitude:.1f})" for c in main.itertuples())
         hint = f" The largest sequences are those of {', '.join(shocks)}."
-    raise InputError(
-        f"{run.folder} has no event {event_id!r}. Give an event_id from its events.csv.{hint}"
-    )
+    name = "The result" if isinstance(run, Result) else run.folder
+    raise InputError(f"{name} has no event {event_id!r}. Give an event_id from its events.{hint}")
 
 
 def _generations(parent: Ints) -> Ints:

@@ -42,7 +42,8 @@ def validate(
 ) -> Validation:
     """Simulate catalogs, fit them blind, decluster them by every method, and score the results.
 
-    A bound that fails raises nothing: look at `passed`.
+    It also repeats the experiments of Lippiello and Bountzis. A bound that fails raises nothing:
+    look at `passed`.
 
     Args:
         output: a folder for the tables, figures and `summary.json`; by default nothing is written.
@@ -51,10 +52,23 @@ def validate(
         seed: the same seed gives the same outcome, wherever the jobs run.
         scheduler: the address of a Dask cluster, or any `Executor`; by default local `threads`.
         threads: how many catalogs to work on at once; 0 for one on every core.
-        plots, figure_formats, overwrite, reporter: as for `run`.
+        plots: whether to draw the figures into `output`.
+        figure_formats: "pdf" or "svg", to save each figure in beside its PNG.
+        overwrite: replace an earlier validation in `output`.
+        reporter: receives progress and warnings.
+
+    Returns:
+        A `Validation`. Its `table` has the mean scores of each method, from 0 to 1.
 
     Raises:
         InputError: if the model, the folder or the scheduler cannot be used.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> validation = sd.validate(quick=True, model=sd.fit(sd.example_catalog()))
+        >>> scores = validation.table["j1"].groupby("method").mean()
+        >>> bool(scores["sweep"] > scores["reasenberg"])
+        True
     """
     given = {"seed": seed, "threads": threads, "plots": plots, "figure_formats": figure_formats}
     settings, reporter = Settings().updated(given), reporter or Reporter()

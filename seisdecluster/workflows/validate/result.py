@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from seisdecluster.clusters.scores import Scores
+from seisdecluster.display import card
 from seisdecluster.version import __version__
 from seisdecluster.workflows.validate.checks import Check
 from seisdecluster.workflows.validate.paper_etas import ExperimentOutcome
@@ -40,6 +41,12 @@ class Validation:
 
     def __repr__(self) -> str:
         return f"Validation(passed={self.passed}, checks={len(self.checks)})"
+
+    def _repr_html_(self) -> str:
+        means = self.scores.groupby("method", sort=False)[["j1", "j2"]].mean().reset_index()
+        missed = [(check.verdict, check.name) for check in self.checks if check.verdict != "ok"]
+        title = f"{len(self.checks) - len(missed)} of {len(self.checks)} bounds hold"
+        return card(title, missed, means, see="checks table recovery scores")
 
     @property
     def passed(self) -> bool:

@@ -10,7 +10,9 @@ import pandas as pd
 from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import iso_time
+from seisdecluster.display import card
 from seisdecluster.etas.model import Model
+from seisdecluster.workflows.forecast.advisory import brief
 from seisdecluster.workflows.forecast.advisory.situation import Situation
 from seisdecluster.workflows.forecast.advisory.windows import MAGNITUDES
 from seisdecluster.workflows.forecast.result import Forecast, statistics
@@ -27,6 +29,16 @@ class Advisory(Forecast):
     """
 
     _situation: Situation
+
+    def _repr_html_(self) -> str:
+        summary = self.summary
+        headings, *rows = brief.table(summary)
+        return card(
+            brief.headline(summary),
+            table=pd.DataFrame(rows, columns=headings),
+            remark=" ".join([f"{brief.basis(summary)}.", *brief.footnotes(summary)]),
+            see="table larger aftershocks zone model plot",
+        )
 
     @property
     def mainshock(self) -> pd.Series:

@@ -1,10 +1,10 @@
-"""An advisory in brief."""
+"""An advisory in a few lines and a table, as the terminal and a notebook show it."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from seisdecluster.cli.terminal import printable
 from seisdecluster.progress import counted
+from seisdecluster.workflows.forecast.advisory.wording import chance, likely_range, window
 
 _MODELS = {
     "fitted": "a model fitted to the events before it",
@@ -13,21 +13,28 @@ _MODELS = {
 }
 
 
-def advisory_summary(summary: Mapping[str, Any]) -> Iterator[str]:
-    """The lines that tell an advisory's `summary.json` in brief."""
-    # It imports numpy, for which `--help` must not wait.
-    from seisdecluster.workflows.forecast.advisory.wording import chance, likely_range, window
-
-    advisory = summary["advisory"]
-    mainshock, larger = advisory["mainshock"], advisory["larger"]
-    yield printable(
+def headline(summary: Mapping[str, Any]) -> str:
+    """The mainshock and the start, given an advisory's `summary.json`."""
+    mainshock = summary["advisory"]["mainshock"]
+    return (
         f"After the M{mainshock['magnitude']:.1f} {mainshock['event_id']} of "
         f"{mainshock['time'].partition('.')[0]}Z, from {summary['start'].partition('.')[0]}Z"
     )
-    yield (
+
+
+def basis(summary: Mapping[str, Any]) -> str:
+    """What the numbers come from."""
+    advisory = summary["advisory"]
+    return (
         f"{counted(summary['simulations'], 'simulation')} of {_MODELS[advisory['model_source']]}, "
         f"in a zone of {advisory['zone']['area_km2']:,.0f} km2"
     )
+
+
+def table(summary: Mapping[str, Any]) -> list[list[str]]:
+    """The headings, a row for each magnitude, and one for a larger event."""
+    advisory = summary["advisory"]
+    larger = advisory["larger"]
     lines = [["M >=", "so far", *(f"next {window(each['days'])}" for each in larger)]]
     for seen in advisory["observed"]:
         rows = [row for row in advisory["table"] if row["magnitude"] == seen["magnitude"]]
@@ -37,12 +44,12 @@ def advisory_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         )
         mark = "*" * rows[0]["extrapolated"]
         lines.append([f"{seen['magnitude']:g}{mark}", f"{seen['count']:,}", *cells])
-    lines.append(["larger", "", *(chance(each["probability"]) for each in larger)])
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        padded = (f"  {cell:<{width}}" for cell, width in zip(line, widths, strict=True))
-        yield "".join(padded).rstrip().replace("\N{NO-BREAK SPACE}", " ")
+    return [*lines, ["larger", "", *(chance(each["probability"]) for each in larger)]]
+
+
+def footnotes(summary: Mapping[str, Any]) -> Iterator[str]:
+    """How to read the table."""
     yield "Each cell is the chance of at least one event, and the 95 % range of their number."
-    if any(row["extrapolated"] for row in advisory["table"]):
+    if any(row["extrapolated"] for row in summary["advisory"]["table"]):
         yield f"* Extrapolated by Gutenberg-Richter from M {summary['counts'][0]['magnitude']:g}."
-    yield "This is not an official warning. The page is forecast.html."
+    yield "This is not an official warning."

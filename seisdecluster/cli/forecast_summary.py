@@ -1,40 +1,10 @@
-"""The hazard checks of a run, and a forecast, in brief."""
+"""A forecast or an advisory in brief."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from seisdecluster.cli.terminal import printable
 from seisdecluster.progress import counted
-from seisdecluster.settings.hazard import SOURCE_EVENTS
-
-
-def hazard_lines(hazard: Mapping[str, Any], keep: str) -> Iterator[tuple[str, str]]:
-    """A label and a text for each check that the catalog was large enough for."""
-    laws, periods = hazard["gutenberg_richter"], hazard["completeness"]["periods"]
-    if len(periods) > 1:
-        yield "complete", ", ".join(map(_period, periods))
-    if values := [
-        f"{name} {law['b']:.2f} +- {law['b_error']:.2f}" for name, law in laws.items() if law
-    ]:
-        yield "b-value", ", ".join(values)
-    if tests := hazard["poisson"][keep]:
-        verdict = "pass as" if tests["is_poisson"] else "are not"
-        chance = f"= {tests['p_value']:.2g}" if tests["p_value"] >= 0.001 else "< 0.001"
-        yield "in time", f"the kept events {verdict} Poisson (p {chance})"
-    if sources := hazard["source_model"]:
-        place = counted(sources["n_sources"], "zone") if hazard["zones"] else "a grid"
-        rate, years = (float(f"{sources[key]:.3g}") for key in ("rate_per_year", "years"))
-        review = "; review its defaults" if sources["defaults_to_review"] else ""
-        yield (
-            "sources",
-            f"{rate:,.9g} {SOURCE_EVENTS[sources['events']]} a year of M "
-            f"{sources['min_magnitude']:g} to {sources['max_magnitude']:g}, in {place}, from "
-            f"{years:,g} years{review}",
-        )
-
-
-def _period(period: Mapping[str, Any]) -> str:
-    start = period["start"].partition("T")[0].removesuffix("-01-01")
-    return f"nothing from {start}" if period["mc"] is None else f"M{period['mc']:g} from {start}"
 
 
 def forecast_summary(summary: Mapping[str, Any]) -> Iterator[str]:
@@ -70,3 +40,18 @@ def forecast_summary(summary: Mapping[str, Any]) -> Iterator[str]:
             f"{each['productivity_factor']:.2g} times as productive as the parameters say, within "
             f"a factor of {10 ** each['spread_log10']:.2g}."
         )
+
+
+def advisory_summary(summary: Mapping[str, Any]) -> Iterator[str]:
+    """The lines that tell an advisory's `summary.json` in brief."""
+    # It imports numpy, for which `--help` must not wait.
+    from seisdecluster.workflows.forecast.advisory import brief
+
+    yield printable(brief.headline(summary))
+    yield brief.basis(summary)
+    lines = brief.table(summary)
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        padded = (f"  {cell:<{width}}" for cell, width in zip(line, widths, strict=True))
+        yield "".join(padded).rstrip().replace("\N{NO-BREAK SPACE}", " ")
+    yield from brief.footnotes(summary)

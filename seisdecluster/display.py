@@ -1,0 +1,40 @@
+"""How results show themselves in a notebook."""
+
+from collections.abc import Iterable
+from html import escape
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Fact = tuple[str, str]  # A label, and a line of text.
+
+_CELL = 'style="text-align: left; vertical-align: top"'
+
+
+def card(
+    title: str,
+    facts: Iterable[Fact] = (),
+    table: "pd.DataFrame | None" = None,
+    remark: str = "",
+    see: str = "",
+) -> str:
+    """HTML with a title, some facts, a table and the attributes to `see`. All text is escaped."""
+    parts = [f"<p><strong>{escape(title)}</strong></p>"]
+    if rows := "".join(
+        f"<tr><th {_CELL}>{escape(label)}</th><td {_CELL}>{escape(text)}</td></tr>"
+        for label, text in facts
+    ):
+        parts.append(f"<table>{rows}</table>")
+    if table is not None:
+        parts.append(table.to_html(index=False, border=0, na_rep="", float_format=_number))
+    if remark:
+        parts.append(f"<p>{escape(remark)}</p>")
+    if see:
+        names = ", ".join(f"<code>.{escape(name)}</code>" for name in see.split())
+        parts.append(f"<p>See {names}.</p>")
+    return f"<div>{''.join(parts)}</div>"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

@@ -1,0 +1,180 @@
+"""A run in a few lines for its user, as the terminal and a notebook show it."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from seisdecluster.catalog.magnitude_types import listed
+from seisdecluster.catalog.region import describe_bounds
+from seisdecluster.display import Fact
+from seisdecluster.progress import counted
+from seisdecluster.settings.hazard import SOURCE_EVENTS
+
+Summary = Mapping[str, Any]
+
+_MC_SOURCES = {
+    "given": "",
+    "lowest_magnitude": " (the catalog's lowest)",
+    "maximum_curvature": " (maximum curvature + 0.2)",
+    "completeness_table": " (or more, by the completeness table)",
+}
+_KEPT = {"mainshock": "largest", "background": "first"}
+_DEPARTURES = {
+    "count": "the number of events",
+    "uniformity": "slow changes of the rate",
+    "dispersion": "some bursts",
+    "gaps": "the times between events",
+}
+_MOST_RISES = 3
+
+
+def headline(summary: Summary) -> str:
+    """What became of the records of a run, given its `summary.json`."""
+    counts = summary["counts"]
+    return (
+        f"{counted(counts['records'], 'record')}: {counts['kept']:,} kept, "
+        f"{counts['removed']:,} removed, {counts['set_aside']:,} set aside"
+    )
+
+
+def facts(summary: Summary) -> Iterator[Fact]:
+    """What every user needs to know of a run, given its `summary.json`."""
+    counts, selection = summary["counts"], summary["selection"]
+    used = counts["by_status"]["used"]
+    yield "period", f"{_date(selection['start'])} to {_date(selection['end'])}"
+    yield "region", describe_bounds(selection["region_bounds"])
+    yield (
+        "magnitudes",
+        f"{counted(used, 'event')} from M {selection['mc']:g}{_MC_SOURCES[selection['mc_source']]}"
+        f" to {selection['max_magnitude']:.1f}",
+    )
+    yield (
+        "kept",
+        f"{counts['kept'] / used:.0%}: the {_KEPT[summary['keep']]} event of each cluster",
+    )
+    if hazard := summary.get("hazard"):
+        yield from _rates(hazard, summary["keep"], selection["delta_m"])
+    if model := summary["model"]:
+        yield "model check", _model_check(model, hazard and hazard["residuals"])
+    yield "warnings", f"{len(summary['warnings']) or 'none'}"
+
+
+def details(summary: Summary) -> Iterator[Fact]:
+    """How the run came to its answer, and what was unusual in the catalog."""
+    counts, hazard = summary["counts"], summary.get("hazard")
+    if summary["method"] != "sweep" or summary["method_details"]:
+        yield "method", _method(summary["method"], summary["method_details"])
+    if model := summary["model"]:
+        shown = ("alpha", "p", "gamma", "q", "b")
+        values = ", ".join(f"{name} {model['parameters'][name]:.2f}" for name in shown)
+        kind = "generic" if model["status"] == "generic" else "ETAS"
+        yield "model", f"{kind}: {values}; branching ratio {model['branching_ratio']:.2f}"
+        yield from rises(model["rises"])
+    if reasons := [f"{n:,} {why}" for why, n in counts["by_status"].items() if n and why != "used"]:
+        yield "set aside", ", ".join(reasons)
+    if counts["labelled_below_mc"]:
+        yield (
+            "below mc",
+            f"{counts['labelled_below_mc']:,} labelled too; the {counts['kept_below_mc']:,} "
+            "independent ones are added in declustered_all",
+        )
+    if len(summary["magnitude_types"]) > 1:
+        yield "scales", listed(summary["magnitude_types"])
+    if summary["splitting"] and (freed := summary["splitting"]["freed"]):
+        yield (
+            "split off",
+            f"{counted(len(freed), 'large event')} far in time from any larger one, by "
+            f"convention; the largest is M{freed[0]['magnitude']:.1f} {freed[0]['event_id']}",
+        )
+    if hazard:
+        yield from _hazard(hazard, summary["keep"])
+
+
+def rises(episodes: Sequence[Summary]) -> Iterator[Fact]:
+    """The greatest local rises of a model's background."""
+    for rise in episodes[:_MOST_RISES]:
+        place = f"{rise['radius_km']:.3g} km of {rise['latitude']:.3f}, {rise['longitude']:.3f}"
+        until = f"to {_date(rise['end'])}" if rise["end"] else "on"
+        yield (
+            "local rise",
+            f"within {place}, from {_date(rise['start'])} {until}: "
+            f"{rise['share']:.0%} of the background",
+        )
+    if len(episodes) > _MOST_RISES:
+        yield "", f"and {len(episodes) - _MOST_RISES} more, named in the report and model.json"
+
+
+def _rates(hazard: Summary, keep: str, delta_m: float) -> Iterator[Fact]:
+    laws = hazard["gutenberg_richter"]
+    kept, full = laws[keep], laws["full"]
+    if kept and full:
+        yield (
+            "annual rate",
+            f"{_three_digits(kept['rate_per_year'])} kept and "
+            f"{_three_digits(full['rate_per_year'])} in all, of "
+            f"M >= {round(kept['m_min'] + delta_m / 2, 3):g}",
+        )
+        kept_b, full_b = (f"{law['b']:.2f} +- {law['b_error']:.2f}" for law in (kept, full))
+        yield "b-value", f"{kept_b} kept, {full_b} in all"
+
+
+def _model_check(model: Summary, residuals: Summary | None) -> str:
+    if model["status"] == "generic":
+        return "none: there are too few events for a fit, so the labels are rough"
+    failures = ["the fit did not converge"] * (model["status"] == "not_converged")
+    failures += ["the free fit was not believable"] * bool(model["fallback"])
+    tests = residuals and residuals["poisson"]
+    if tests and not tests["is_poisson"]:
+        worst = min(filter(tests.get, _DEPARTURES), key=lambda name: tests[name]["p_value"])
+        failures.append(f"the model does not explain {_DEPARTURES[worst]} ({_p_value(tests)})")
+    if failures:
+        return f"FAILED: {'; '.join(failures)}"
+    if not tests:
+        return "none: too few events" if residuals else "none: the model is of another region or mc"
+    return f"passed: the model explains the times of the events ({_p_value(tests)})"
+
+
+def _hazard(hazard: Summary, keep: str) -> Iterator[Fact]:
+    if len(eras := hazard["eras"]) > 1:
+        statuses = Counter(era["status"] for era in eras)
+        kinds = ", ".join(f"{count} {status}" for status, count in statuses.items())
+        yield "recording", f"{counted(len(eras), 'era')}: {kinds}"
+    if len(periods := hazard["completeness"]["periods"]) > 1:
+        yield "complete", ", ".join(map(_period, periods))
+    if tests := hazard["poisson"][keep]:
+        verdict = "pass as" if tests["is_poisson"] else "are not"
+        yield "in time", f"the kept events {verdict} Poisson ({_p_value(tests)})"
+    if sources := hazard["source_model"]:
+        place = counted(sources["n_sources"], "zone") if hazard["zones"] else "a grid"
+        review = "; review its defaults" if sources["defaults_to_review"] else ""
+        yield (
+            "sources",
+            f"{_three_digits(sources['rate_per_year'])} {SOURCE_EVENTS[sources['events']]} a year "
+            f"of M {sources['min_magnitude']:g} to {sources['max_magnitude']:g}, in {place}, from "
+            f"{_three_digits(sources['years'])} years{review}",
+        )
+
+
+def _method(name: str, chosen: Summary) -> str:
+    told = ", ".join(
+        f"{key} {value:.3g}" if isinstance(value, float) else f"{key} {value}"
+        for key, value in chosen.items()
+    )
+    return f"{name}: {told}" if told else name
+
+
+def _period(period: Summary) -> str:
+    start = _date(period["start"]).removesuffix("-01-01")
+    return f"nothing from {start}" if period["mc"] is None else f"M{period['mc']:g} from {start}"
+
+
+def _p_value(tests: Summary) -> str:
+    return f"p-value {tests['p_value']:.2g}" if tests["p_value"] >= 0.001 else "p-value < 0.001"
+
+
+def _three_digits(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.9g}"
+
+
+def _date(iso_time: str) -> str:
+    return iso_time.partition("T")[0]
