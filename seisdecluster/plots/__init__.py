@@ -1,1 +1,1 @@
-"""Figures. Each function returns a matplotlib `Figure`, and none touches the network."""
+"""The drawing toolkit. Nothing in it touches the network."""

@@ -6,6 +6,7 @@ from typing import Any
 import cartopy.crs as ccrs
 import numpy as np
 import shapely
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
@@ -17,6 +18,7 @@ from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.numerics.sphere import distance_km, unit_vectors
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.geography import BASEMAP_FILE, GRID_DEGREES, Bounds, outlines, within
+from seisdecluster.plots.given_axes import replace_with_map
 from seisdecluster.plots.map_frame import LON_LAT, add_graticule, add_scale_bar, project
 
 __all__ = [
@@ -36,7 +38,7 @@ _DASHES = ("-", "--", "-.", ":")
 
 
 def map_axes(
-    figure: Figure,
+    where: Figure | Axes,
     latitude: Floats,
     longitude: Floats,
     position: Any = 111,
@@ -46,12 +48,16 @@ def map_axes(
 ) -> Any:
     """Add a map that holds these points: equal-area around a region, or of the whole world.
 
-    `position` is a cell of a `GridSpec`, or a number such as 121. Draw on the map with
-    `transform=LON_LAT`, or at `project(axes, latitude, longitude)`. The coast lies at zorder 0.4
-    and overlays at 0.6, so a field of colour belongs at 0.25 and symbols at 1 or above.
+    It replaces a user's axes, or takes a `position` in a figure: a cell of a `GridSpec`, or a
+    number such as 121. Draw on the map with `transform=LON_LAT`, or at
+    `project(axes, latitude, longitude)`. The coast lies at zorder 0.4 and overlays at 0.6, so a
+    field of colour belongs at 0.25 and symbols at 1 or above.
     """
     projection, limits = _view(latitude, longitude, margin)
-    axes: Any = figure.add_subplot(position, projection=projection)
+    if isinstance(where, Axes):
+        axes = replace_with_map(where, projection)
+    else:
+        axes = where.add_subplot(position, projection=projection)
     axes.set(xlim=limits[0], ylim=limits[1])
     bounds = _WORLD if isinstance(projection, ccrs.Robinson) else _window(axes)
     _plot_geography(axes, bounds)

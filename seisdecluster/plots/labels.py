@@ -8,9 +8,10 @@ import shapely
 from matplotlib.offsetbox import AnchoredOffsetbox
 
 from seisdecluster.arrays import Floats
+from seisdecluster.plots import style
 
 # In points.
-_FONT_SIZE, _PADDING, _SYMBOL_RADIUS = 9, 4, 9
+_PADDING, _SYMBOL_RADIUS = 4, 9
 _GAPS = (10, 22, 38, 58, 82, 115)
 _DIRECTIONS = 24
 _MOST_DOTS_WEIGHED = 5000
@@ -21,14 +22,11 @@ def label_points(
 ) -> None:
     """Tie a label to each anchor, clear of the `dots` where possible. Both are rows of (x, y).
 
-    Call it last: it settles the figure's layout. A label for which there is no room is left out.
+    Call it once the axes have their final size. A label for which there is no room is left out.
     """
-    figure = axes.figure
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-        figure.set_layout_engine("none")
-    axes.apply_aspect()
-    per_point = figure.dpi / 72
+    locator = axes.get_axes_locator()
+    axes.apply_aspect(locator(axes, None) if locator else None)
+    per_point = axes.figure.dpi / 72
 
     def outline(artist: Any) -> Any:
         return shapely.box(*artist.get_window_extent().extents / per_point)
@@ -42,7 +40,7 @@ def label_points(
     for anchor, spot, text, color in zip(anchors, spots, texts, colors, strict=True):
         label = axes.annotate(
             text, anchor, (0, 0), textcoords="offset points", ha="center", va="center",
-            fontsize=_FONT_SIZE, zorder=25 - len(leaders) / 100, in_layout=False,
+            fontsize=style.text_size(0.9), zorder=25 - len(leaders) / 100, in_layout=False,
             bbox={"boxstyle": "round,pad=0.25", "fc": "#FFFFFFE6", "ec": color, "lw": 1.1},
             arrowprops={"arrowstyle": "-", "lw": 0.7, "shrinkA": 0, "shrinkB": 5},
         )  # fmt: skip

@@ -15,7 +15,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ig
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.region import wrap_longitude
 from seisdecluster.numerics.sphere import KM_PER_DEGREE
-from seisdecluster.plots import palette
+from seisdecluster.plots import palette, style
 from seisdecluster.plots.geography import Bounds
 
 LON_LAT = ccrs.PlateCarree()
@@ -65,11 +65,16 @@ def add_scale_bar(axes: Any, points: Floats) -> None:
     limits = np.array([axes.get_xlim(), axes.get_ylim()])
     width = float(np.ptp(limits[0]))
     look: dict[str, Any] = {"pad": 0.3, "sep": 3, "size_vertical": width / 250}
-    look |= {"color": palette.INK, "fontproperties": FontProperties(size=9), "zorder": 30}
+    look |= {
+        "color": palette.INK,
+        "fontproperties": FontProperties(size=style.text_size(0.9)),
+        "zorder": 30,
+    }
     if _is_world(axes):
         length, label = 5000 / (360 * KM_PER_DEGREE) * width, "5,000 km at the equator"
+        below = offset_copy(axes.transAxes, style.figure_of(axes), y=-20, units="points")
         look |= {"loc": "upper right", "bbox_to_anchor": (1, 0), "borderpad": 0}
-        look |= {"bbox_transform": offset_copy(axes.transAxes, axes.figure, y=-20, units="points")}
+        look |= {"bbox_transform": below}
     else:
         lengths = np.array([1, 2, 5]) * 10 ** np.floor(np.log10(width / 4))
         length = lengths[lengths <= width / 4].max(initial=lengths[0])
@@ -90,13 +95,14 @@ class _SpacedTicks(Locator):
     """As many of some ticks as have room for their labels, at the size that the map is drawn."""
 
     def __init__(self, ticks: Ticks) -> None:
-        self.ticks = ticks
+        self.ticks, self.text_size = ticks, style.text_size()
 
     def __call__(self) -> list[float]:
         axis: Any = self.axis
         places, is_level = sorted(self.ticks), axis.axis_name == "x"
         points = axis.axes.bbox.size[0 if is_level else 1] * 72 / axis.axes.figure.dpi
-        needed = 7 * max(map(len, self.ticks.values()), default=0) + 6 if is_level else 14
+        letters = max(map(len, self.ticks.values()), default=0)
+        needed = self.text_size * (0.7 * letters + 0.6 if is_level else 1.4)
         least = needed / points * np.ptp(axis.get_view_interval())
         thinned = (places[::stride] for stride in count(1))
         return next(some for some in thinned if np.all(np.diff(some) >= least))

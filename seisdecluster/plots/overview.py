@@ -1,6 +1,6 @@
 """A declustered catalog, sorted once into the groups that every figure of a run colours alike."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,7 +11,6 @@ from matplotlib.lines import Line2D
 
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.times import date_of
-from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.basemap import project
 from seisdecluster.plots.event_selection import (
@@ -43,13 +42,10 @@ class Overview:
     main: pd.DataFrame
     scale: MagnitudeScale
     frame: tuple[Floats, Floats]
-    overlays: Sequence[Overlay]
     noun: str
 
     @classmethod
-    def of(
-        cls, events: pd.DataFrame, clusters: pd.DataFrame, overlays: Sequence[Overlay] = ()
-    ) -> Self:
+    def of(cls, events: pd.DataFrame, clusters: pd.DataFrame) -> Self:
         """From a run's labelled events and its clusters."""
         used = events.loc[events["status"] == "used", _COLUMNS]
         drawn, main = largest_events(used), main_sequences(clusters)
@@ -62,7 +58,6 @@ class Overview:
             main=main,
             scale=MagnitudeScale.of(drawn["magnitude"]),
             frame=(latitude, longitude),
-            overlays=overlays,
             noun="simulated event" if "true_background" in events else "event",
         )
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
 
 from seisdecluster.arrays import Floats
 from seisdecluster.etas.changes import describe_episodes
@@ -23,17 +23,19 @@ _LEAST_RANGE = 10
 _INSIDE_SEAM = 1e-6
 
 
-def plot_background_rate(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> Figure:
+def plot_background_rate(
+    hazard: Hazard, overlays: Sequence[Overlay] = (), ax: Axes | None = None
+) -> Axes:
     """The annual rate of a run's background events."""
     rates, model = hazard.background_rate, hazard.rate_model
     mc = round(rates.attrs["m_min"] + (model or hazard.history).delta_m / 2, 6)
     source = "of the ETAS model" if model else "smoothed from the background events"
     per_year = float(f"{rates.attrs['events_per_year']:.3g}")
     title = f"Background rate {source}: {per_year:,.9g} events per year"
-    figure = plot_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays)
+    axes = plot_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays, ax)
     for rise in describe_episodes(model.background) if model else ():
-        _plot_rise(figure.axes[0], rise)
-    return figure
+        _plot_rise(axes, rise)
+    return axes
 
 
 def _plot_rise(axes: Any, rise: dict[str, Any]) -> None:
@@ -47,13 +49,18 @@ def _plot_rise(axes: Any, rise: dict[str, Any]) -> None:
     )
     axes.annotate(
         f"rise, {years}", tuple(outline[0]), (0, 5), textcoords="offset points", ha="center",
-        color=palette.BLUE, fontsize=9, zorder=5, bbox={"fc": "white", "ec": "none", "pad": 1},
+        color=palette.BLUE, fontsize=style.text_size(0.9), zorder=5,
+        bbox={"fc": "white", "ec": "none", "pad": 1},
     )  # fmt: skip
 
 
 def plot_rate_map(
-    rates: xr.Dataset, title: str, counted: str, overlays: Sequence[Overlay] = ()
-) -> Figure:
+    rates: xr.Dataset,
+    title: str,
+    counted: str,
+    overlays: Sequence[Overlay] = (),
+    ax: Axes | None = None,
+) -> Axes:
     """Colour each cell by its `total_rate` per area. `counted` says what the rate counts."""
     south, west = (rates[f"{name}_bounds"].to_numpy()[:, 0] for name in ("latitude", "longitude"))
     size, values = rates.attrs["cell_degrees"], rates["total_rate"].to_numpy()
@@ -68,6 +75,7 @@ def plot_rate_map(
         title,
         {"label": f"{counted} per km$^2$, in cells of {size:g}\N{DEGREE SIGN}", "extend": "min"},
         overlays,
+        ax,
         norm=LogNorm(lowest, highest),
         cmap=_COLORS,
     )
@@ -79,16 +87,16 @@ def plot_cells(
     title: str,
     colorbar: dict[str, Any],
     overlays: Sequence[Overlay],
+    ax: Axes | None = None,
     **colors: Any,
-) -> Figure:
+) -> Axes:
     """A map of square cells, given by their south, west and size. NaN leaves one blank."""
     south, west, size = cells
     # Each cell is drawn alone, so that none can be stretched across the seam of a world map.
     near, far = _INSIDE_SEAM * size, (1 - _INSIDE_SEAM) * size
     latitude = (south[:, None] + [near, near, far, far]).ravel()
     longitude = (west[:, None] + [near, far, far, near]).ravel()
-    figure = style.new_figure(8)
-    axes = map_axes(figure, latitude, longitude, overlays=overlays, margin=0.02)
+    axes = map_axes(ax or style.new_figure(8), latitude, longitude, overlays=overlays, margin=0.02)
     is_known = ~np.isnan(values)
     field = PolyCollection(
         list(project(axes, latitude, longitude).reshape(-1, 4, 2)[is_known]),
@@ -100,14 +108,8 @@ def plot_cells(
         **colors,
     )
     axes.add_collection(field, autolim=False)
-    figure.colorbar(field, axes.inset_axes((1.02, 0.1, 0.025, 0.8)), **colorbar)
-    axes.set_title(title, loc="left", fontsize=11)
+    axes.figure.colorbar(field, axes.inset_axes((1.02, 0.1, 0.025, 0.8)), **colorbar)
+    style.set_title(axes, title)
     if overlays:
-        axes.legend(
-            handles=overlay_keys(overlays),
-            loc="upper left",
-            bbox_to_anchor=(0, -0.05),
-            frameon=False,
-            ncols=4,
-        )
-    return figure
+        style.legend_below(axes, overlay_keys(overlays), 2, columns=4)
+    return axes

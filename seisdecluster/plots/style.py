@@ -14,13 +14,15 @@ from matplotlib.collections import Collection, QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory, offset_copy
 
 from seisdecluster.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+from seisdecluster.plots.screen import NotebookFigure
 
 __all__ = [
     "BLUE", "GREEN", "GREY", "INK", "ORANGE", "PURPLE", "SKY", "VERMILION", "WIDTH",
-    "key", "new_figure", "plain", "save_figure", "set_title", "side_legend", "strip_below", "tidy",
+    "figure_of", "freeze_layout", "key", "legend_below", "new_figure", "new_panel", "plain",
+    "save_figure", "set_title", "side_legend", "strip_below", "text_size", "tidy",
 ]  # fmt: skip
 
 WIDTH = 10.0
@@ -37,14 +39,37 @@ _BY_SUFFIX: dict[str, Any] = {
 }
 
 
-def new_figure(height: float, width: float = WIDTH) -> Figure:
-    """An empty figure, sized in inches, that keeps its panels and labels apart."""
-    return Figure(figsize=(width, height), layout="constrained")
+def new_figure(height: float, width: float = WIDTH, *, arranged: bool = True) -> Figure:
+    """An empty figure, sized in inches. If `arranged`, it keeps its panels and labels apart."""
+    layout: Any = "constrained" if arranged else "none"
+    return NotebookFigure(figsize=(width, height), layout=layout)
+
+
+def new_panel(ax: Axes | None, height: float, width: float = WIDTH) -> Axes:
+    """The user's axes, or else those of a new figure."""
+    return new_figure(height, width).add_subplot() if ax is None else ax
+
+
+def freeze_layout(figure: Figure) -> None:
+    """Arrange the panels now, and never again."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine("none")
+
+
+def figure_of(drawn: Any) -> Figure:
+    """The whole figure that holds some axes, even in a subfigure; or that figure itself."""
+    return drawn.figure.figure
+
+
+def text_size(share: float = 1) -> float:
+    """In points, as a share of the usual text, which is smaller in a user's small axes."""
+    return share * matplotlib.rcParams["font.size"]
 
 
 def set_title(axes: Axes, text: str) -> None:
     """Put a title above a panel or a map, at its left."""
-    axes.set_title(text, loc="left", fontsize=11, y=1)
+    axes.set_title(text, loc="left", fontsize=text_size(1.1), y=1)
 
 
 def tidy(axes: Axes, title: str = "", **properties: Any) -> None:
@@ -88,11 +113,20 @@ def side_legend(axes: Axes, keys: list[Line2D], title: str = "", *, low: bool = 
     )
 
 
-def strip_below(axes: Axes, gap: float) -> Axes:
+def legend_below(axes: Axes, keys: Iterable[Any], lines: float, columns: int = 2) -> None:
+    """Add a legend some `lines` of text below a panel, clear of its labels."""
+    below = offset_copy(axes.transAxes, figure_of(axes), y=-text_size(lines), units="points")
+    place: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    axes.legend(handles=keys, loc="upper center", ncols=columns, frameon=False, **place)
+
+
+def strip_below(axes: Axes, gap: float, *, full_width: bool = False) -> Axes:
     """Thin axes for a colour bar, `gap` inches below a panel's left corner."""
     panel: Any = axes.transAxes
     inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, panel)
-    return axes.inset_axes((0, -gap - 0.13, 5.2, 0.13), transform=inches)
+    across, width = (panel, 1) if full_width else (inches, 5.2)
+    place = blended_transform_factory(across, inches)
+    return axes.inset_axes((0, -gap - 0.13, width, 0.13), transform=place)
 
 
 def save_figure(figure: Figure, path: Path, formats: Iterable[str] = ()) -> None:

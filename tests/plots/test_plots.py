@@ -59,11 +59,10 @@ def test_a_map_across_180_degrees_is_compact():
 
 
 def test_the_map_shows_every_used_event_and_the_counts(result):
-    figure = plot_clusters(Overview.of(result.events, result.clusters), len(result.declustered))
-    axes = figure.axes[0]
+    axes = plot_clusters(Overview.of(result.events, result.clusters), len(result.declustered))
     assert dots(axes) == len(result.events)
     assert f"{len(result.declustered):,} kept" in axes.get_title("left")
-    texts = drawn_texts(figure)
+    texts = drawn_texts(axes.figure)
     assert not overlaps(texts)
     largest = result.clusters.loc[result.clusters["size"].idxmax()]
     label = f"M{largest.mainshock_magnitude:.1f}  {largest.mainshock_time:%Y-%m-%d}"
@@ -115,7 +114,7 @@ def test_labels_of_one_spot_keep_apart():
 def test_a_stray_event_does_not_shrink_the_map(result):
     events = result.events.copy()
     events.loc[events.index[events.role == "single"][0], ["latitude", "longitude"]] = 0
-    axes = plot_clusters(Overview.of(events, result.clusters), 1).axes[0]
+    axes = plot_clusters(Overview.of(events, result.clusters), 1)
     assert np.ptp(axes.get_xlim()) < 1e6 and "1 event beyond the map" in axes.get_title("left")
 
 
@@ -169,7 +168,7 @@ def test_a_catalog_of_one_event_is_drawn():
     overview = Overview.of(result.events, result.clusters)
     for figure in (
         plot_timeline(overview),
-        plot_clusters(Overview.of(result.events, result.clusters), 1),
+        plot_clusters(Overview.of(result.events, result.clusters), 1).figure,
     ):
         assert dots(figure.axes[0]) == 1 and not overlaps(drawn_texts(figure))
 

@@ -84,5 +84,5 @@ def test_nothing_spills_on_a_phone_or_on_paper(page, media, width):
 
 @pytest.mark.parametrize("plot", [plot_zone, plot_count_so_far])
 def test_no_labels_of_a_figure_overlap(plot, written):
-    texts = drawn_texts(plot(written[0]))
+    texts = drawn_texts(plot(written[0]).figure)
     assert len(texts) > 8 and overlaps(texts) == []

@@ -11,6 +11,7 @@ from obspy.io.quakeml.core import _validate
 
 import seisdecluster as sd
 from seisdecluster.io.files.staging import files_in
+from seisdecluster.plots.accessor import Plots
 from seisdecluster.workflows.run import output
 from seisdecluster.workflows.run.figures import draw
 
@@ -42,8 +43,16 @@ def small(catalog):
 
 @pytest.fixture
 def quick_figures(monkeypatch):
-    figures = {"blank": lambda *_: Figure((1, 1)), "sweep": draw.FIGURES["sweep"]}
-    monkeypatch.setattr(draw, "FIGURES", figures)
+    class QuickPlots(Plots):
+        sweep = draw.RunPlots.sweep
+
+        def __init__(self, run, on_screen):
+            self._run, self._on_screen = run, on_screen
+
+        def blank(self):
+            return Figure((1, 1))
+
+    monkeypatch.setattr(draw, "RunPlots", QuickPlots)
 
 
 def test_the_files_agree_with_each_other(out, source):

@@ -19,10 +19,11 @@ from typer.testing import CliRunner
 import seisdecluster as sd
 from seisdecluster.cli.app import app
 from seisdecluster.io.files.staging import files_in
+from seisdecluster.plots.accessor import figure_methods
 from seisdecluster.workflows.sequence.api import sequence_folder
 from seisdecluster.workflows.sequence.decay import decay_table
-from seisdecluster.workflows.sequence.figures.context import FigureContext, delay_text
-from seisdecluster.workflows.sequence.figures.draw import FIGURES
+from seisdecluster.workflows.sequence.figures.context import delay_text
+from seisdecluster.workflows.sequence.figures.draw import SequencePlots
 from seisdecluster.workflows.sequence.figures.family_tree import pruned_tree
 from seisdecluster.workflows.sequence.geometry import Profile
 from seisdecluster.workflows.sequence.result import find_sequence
@@ -50,7 +51,7 @@ def test_the_command_draws_and_writes_a_sequence_of_a_released_run(run, stored, 
     outcome = CliRunner().invoke(app, ["sequence", str(run), FORESHOCK], catch_exceptions=False)
     assert outcome.exit_code == 0 and f"M4.6 {MAINSHOCK}, with 2 before it" in outcome.stdout
     folder = run / "sequences" / FORESHOCK
-    assert {f"{name}.png" for name in FIGURES} <= set(files_in(folder))
+    assert {f"{name}.png" for name in figure_methods(SequencePlots)} <= set(files_in(folder))
     table = pd.read_csv(folder / "sequence.csv")
     assert set(table.event_id) == set(stored.events.event_id[stored.events.cluster_id == 15])
     features = json.loads((folder / "sequence.geojson").read_text())["features"]
@@ -124,8 +125,8 @@ def test_a_pruned_tree_keeps_the_lines_of_descent(nodes):
 def test_no_labels_overlap_and_an_odd_id_stays_text(stored):
     odd = {MAINSHOCK: r"$\nosuch$", FORESHOCK: "_../x"}
     found = find_sequence(replace(stored, events=stored.events.replace(odd)), "_../x")
-    for name, (draw, _) in FIGURES.items():
-        figure = draw(FigureContext.of(found, []))
+    for name in figure_methods(SequencePlots).values():
+        figure = getattr(SequencePlots(found, on_screen=False), name)().figure
         texts = drawn_texts(figure)
         assert not overlaps(texts), name
         assert any(r"\$\nosuch\$" in text for text, _ in texts)
@@ -143,9 +144,10 @@ def test_a_figure_with_nothing_to_show_is_left_out_with_a_reason(stored, tmp_pat
 
 def test_with_no_model_the_decay_is_only_observed_and_with_no_depths_there_is_no_section(stored):
     bare = replace(stored, model=None, events=stored.events.assign(depth=np.nan))
-    context = FigureContext.of(find_sequence(bare, MAINSHOCK), [])
-    assert FIGURES["section"][0](context) is None
-    axes = FIGURES["decay"][0](context).axes[0]
+    plots = SequencePlots(find_sequence(bare, MAINSHOCK), on_screen=False)
+    with pytest.raises(sd.InputError, match="have a depth"):
+        plots.section()
+    axes = plots.decay()
     assert "no model" in axes.get_title("left") and not axes.patches
 
 

@@ -11,12 +11,28 @@ from matplotlib.figure import Figure
 from seisdecluster.arrays import Bools
 from seisdecluster.etas.history import History
 from seisdecluster.hazard.recording import Recording
+from seisdecluster.plots.accessor import Plots
 from seisdecluster.plots.palette import GREY, INK, SEQUENTIAL, SERIES
 from seisdecluster.plots.style import key, new_figure, tidy
 from seisdecluster.plots.time_axis import time_axis
+from seisdecluster.workflows.compare.result import Comparison
 
 _TIME_STEPS, _STEPS_PER_UNIT = 2000, 100
 _SCORES = {"j1": "J1", "j2": "J2", "precision": "precision", "recall": "recall"}
+
+
+class ComparisonPlots(Plots):
+    """The figure of a comparison."""
+
+    def __init__(self, comparison: Comparison, *, on_screen: bool = True) -> None:
+        super().__init__(on_screen=on_screen)
+        self._comparison = comparison
+
+    def comparison(self) -> Figure:
+        """Plot each method's counts, magnitudes, rates and agreement."""
+        c = self._comparison
+        magnitudes = {"large": c.large_magnitude, "rare": c.rare_magnitude}
+        return self._figure(plot_comparison(c.recording, c.kept, c.table, c.agreement, magnitudes))
 
 
 def plot_comparison(

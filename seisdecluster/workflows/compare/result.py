@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,9 @@ from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
 from seisdecluster.hazard.recording import Recording
 from seisdecluster.progress import HeldReporter, Reporter
 from seisdecluster.workflows.run.result import Result
+
+if TYPE_CHECKING:
+    from seisdecluster.workflows.compare.figures import ComparisonPlots
 
 FORMAT_VERSION = 1
 ALL_EVENTS = "all events"
@@ -197,3 +200,10 @@ class Comparison:
             error = law and float(law.rate_above(above) * LN10 * law.log_error(above))
             rates |= {f"{name}_per_year": rate, f"{name}_per_year_error": error}
         return rates
+
+    @property
+    def plot(self) -> "ComparisonPlots":
+        """The figure: `plot.comparison()`."""
+        from seisdecluster.workflows.compare.figures import ComparisonPlots
+
+        return ComparisonPlots(self)

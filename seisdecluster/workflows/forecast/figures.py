@@ -1,22 +1,53 @@
 """A forecast's map, counts and probabilities."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
+from seisdecluster.plots.accessor import OverlayFiles, Plots, overlays_from
 from seisdecluster.plots.rate_map import plot_rate_map
 from seisdecluster.progress import counted
 from seisdecluster.workflows.forecast.result import Forecast
 
 
-def plot_forecast_map(forecast: Forecast, overlays: Sequence[Overlay] = ()) -> Figure:
+class ForecastPlots(Plots):
+    """Every figure of a forecast.
+
+    A figure of one panel takes `ax` and returns its axes; the others return their `Figure`. A
+    map replaces its `ax`: add to the returned axes with `transform=cartopy.crs.PlateCarree()`.
+    `overlays` are GeoJSON files or shapefiles, by default the forecast's own.
+    """
+
+    _FILE_NAMES: ClassVar[Mapping[str, str]] = {"map": "rate_map"}
+
+    def __init__(self, forecast: Forecast, *, on_screen: bool = True) -> None:
+        super().__init__(on_screen=on_screen)
+        self._forecast = forecast
+
+    def map(self, ax: Axes | None = None, *, overlays: OverlayFiles | None = None) -> Axes:
+        """Map the expected number of events."""
+        return self._panel(plot_forecast_map, ax, self._forecast, self._overlays(overlays))
+
+    def counts(self) -> Figure:
+        """Plot the count through time, and the probability of each magnitude."""
+        return self._figure(plot_forecast_counts(self._forecast))
+
+    def _overlays(self, files: OverlayFiles | None) -> list[Overlay]:
+        return overlays_from(self._forecast.settings.overlays if files is None else files)
+
+
+def plot_forecast_map(
+    forecast: Forecast, overlays: Sequence[Overlay] = (), ax: Axes | None = None
+) -> Axes:
     """Where the events are expected."""
     label = f"expected events of M $\\geq$ {forecast.summary['min_magnitude']:g}"
-    return plot_rate_map(forecast.rates, _title(forecast), label, overlays)
+    return plot_rate_map(forecast.rates, _title(forecast), label, overlays, ax)
 
 
 def plot_forecast_counts(forecast: Forecast) -> Figure:

@@ -18,9 +18,8 @@ from seisdecluster.workflows.forecast.advisory.usgs import usgs_document
 from seisdecluster.workflows.forecast.result import Forecast
 
 _DATA_FILES = ("catalogs.csv", "rates.dat", "rates.nc")
-_FIGURES = ("rate_map", "counts")
 _ADVISORY_FILES = ("forecast.json", "zone.geojson", "model.json", "forecast.html")
-_ADVISORY_FIGURES = ("zone", "so_far")
+_FIGURES_IN_PAGE = ("zone", "so_far")
 
 
 def check_forecast(
@@ -62,29 +61,26 @@ def _write_advisory(
     write_json(advisory.zone.to_geojson(), zone)
     if advisory.model.n_events:
         save_model(advisory.model, model)
-    write_page(summary, {k: file for k, file in figures.items() if k in _ADVISORY_FIGURES}, page)
+    write_page(summary, {k: file for k, file in figures.items() if k in _FIGURES_IN_PAGE}, page)
 
 
 def _files(settings: Settings, is_advisory: bool) -> list[str]:
-    suffixes = ("png", *settings.figure_formats) if settings.plots else ()
-    names = _FIGURES + _ADVISORY_FIGURES * is_advisory
-    figures = (f"figures/{name}.{suffix}" for name in names for suffix in suffixes)
-    return [*_DATA_FILES, *_ADVISORY_FILES * is_advisory, *figures]
+    files = [*_DATA_FILES, *_ADVISORY_FILES * is_advisory]
+    if not settings.plots:
+        return files
+    # Importing matplotlib and cartopy takes a second that --no-plots need not pay.
+    from seisdecluster.plots.accessor import figure_methods
+    from seisdecluster.workflows.forecast.advisory.figures import AdvisoryPlots
+    from seisdecluster.workflows.forecast.figures import ForecastPlots
+
+    names = figure_methods(AdvisoryPlots if is_advisory else ForecastPlots)
+    suffixes = ("png", *settings.figure_formats)
+    return [*files, *(f"figures/{name}.{suffix}" for name in names for suffix in suffixes)]
 
 
 def _draw(forecast: Forecast, folder: Path) -> dict[str, Path]:
-    # Importing matplotlib and cartopy takes a second that --no-plots need not pay.
-    from seisdecluster.plots.style import save_figure
-    from seisdecluster.workflows.forecast.advisory.figures import plot_count_so_far, plot_zone
-    from seisdecluster.workflows.forecast.figures import plot_forecast_counts, plot_forecast_map
+    from seisdecluster.plots.accessor import save_figures
 
-    settings = forecast.settings
-    overlays = read_overlays(settings.overlays)
-    figures = [plot_forecast_map(forecast, overlays), plot_forecast_counts(forecast)]
-    if isinstance(forecast, Advisory):
-        figures += [plot_zone(forecast, overlays), plot_count_so_far(forecast)]
-    paths = {}
-    for name, figure in zip(_FIGURES + _ADVISORY_FIGURES, figures, strict=False):
-        paths[name] = folder / f"{name}.png"
-        save_figure(figure, paths[name], settings.figure_formats)
-    return paths
+    plots = type(forecast.plot)(forecast, on_screen=False)
+    save_figures(plots, folder, forecast.settings.figure_formats)
+    return {file.stem: file for file in sorted(folder.glob("*.png"))}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,9 @@ from seisdecluster.hazard import rates
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.settings import Settings
 from seisdecluster.version import __version__
+
+if TYPE_CHECKING:
+    from seisdecluster.workflows.forecast.figures import ForecastPlots
 
 FORMAT_VERSION = 1
 
@@ -167,6 +170,13 @@ class Forecast:
             "capped_catalog_ids": np.flatnonzero(capped).tolist(),
             **self._provenance,
         }
+
+    @property
+    def plot(self) -> "ForecastPlots":
+        """The figures: `plot.map()` and `plot.counts()`."""
+        from seisdecluster.workflows.forecast.figures import ForecastPlots
+
+        return ForecastPlots(self)
 
 
 def statistics(counts: Ints) -> dict[str, Any]:

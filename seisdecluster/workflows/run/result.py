@@ -25,6 +25,8 @@ from seisdecluster.workflows.inputs import Inputs
 if TYPE_CHECKING:
     from obspy import Catalog
 
+    from seisdecluster.workflows.run.figures.draw import RunPlots
+
 FORMAT_VERSION = 1
 
 
@@ -164,6 +166,13 @@ class Result:
             kept &= history.days[parent] >= history.days[child] - self.settings.max_link_days
         shape = (len(self.events), len(self.events))
         return csr_array((links.data[kept], (rows[child[kept]], rows[parent[kept]])), shape=shape)
+
+    @property
+    def plot(self) -> "RunPlots":
+        """The figures, such as `plot.map()`. Print it for the list."""
+        from seisdecluster.workflows.run.figures.draw import RunPlots
+
+        return RunPlots(self)
 
 
 def _describe_thresholds(sweep: Sweep, settings: Settings) -> dict[str, Any]:

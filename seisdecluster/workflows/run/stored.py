@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,9 @@ from seisdecluster.io.read import PathLike
 from seisdecluster.io.writers.csv import GUARD
 from seisdecluster.settings import Settings
 from seisdecluster.workflows.run.result import FORMAT_VERSION
+
+if TYPE_CHECKING:
+    from seisdecluster.workflows.run.figures.draw import CatalogPlots
 
 _REMEDY = "the folder that `seisdecluster run` wrote"
 _TIME = "time"
@@ -81,6 +84,13 @@ class StoredRun:
     def declustered_all(self) -> pd.DataFrame:
         """`declustered`, and the independent events below mc, in time order."""
         return independent(self.events, self.settings.keep)
+
+    @property
+    def plot(self) -> "CatalogPlots":
+        """The figures that need only the events, such as `plot.map()`."""
+        from seisdecluster.workflows.run.figures.draw import CatalogPlots
+
+        return CatalogPlots(self)
 
 
 def load_run(folder: PathLike) -> StoredRun:

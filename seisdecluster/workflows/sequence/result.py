@@ -1,6 +1,7 @@
 """One cluster of a run, as a table of its events with their places in the family."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,9 @@ from seisdecluster.workflows.run.stored import StoredRun
 from seisdecluster.workflows.sequence.decay import decay_table
 from seisdecluster.workflows.sequence.footprint import Footprint, find_footprint
 from seisdecluster.workflows.sequence.geometry import Profile
+
+if TYPE_CHECKING:
+    from seisdecluster.workflows.sequence.figures.draw import SequencePlots
 
 _MOST_SUGGESTIONS = 3
 
@@ -48,6 +52,13 @@ class Sequence:
     def __repr__(self) -> str:
         mainshock = self.events["event_id"].iloc[self.mainshock]
         return f"Sequence(events={len(self.events)}, mainshock={mainshock!r})"
+
+    @property
+    def plot(self) -> "SequencePlots":
+        """The figures, such as `plot.map()`. Print it for the list."""
+        from seisdecluster.workflows.sequence.figures.draw import SequencePlots
+
+        return SequencePlots(self)
 
 
 def find_sequence(run: StoredRun, event_id: str, strike: float | None = None) -> Sequence:

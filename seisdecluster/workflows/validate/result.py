@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -12,6 +12,9 @@ from seisdecluster.workflows.validate.checks import Check
 from seisdecluster.workflows.validate.paper_etas import ExperimentOutcome
 from seisdecluster.workflows.validate.paper_random_walk import WalkOutcome
 from seisdecluster.workflows.validate.recovery import summarise_recovery
+
+if TYPE_CHECKING:
+    from seisdecluster.workflows.validate.figures.draw import ValidationPlots
 
 FORMAT_VERSION = 1
 
@@ -73,6 +76,13 @@ class Validation:
             "ensemble": _records(self.table.reset_index()),
             "recovery": _records(self.recovery.reset_index()),
         }
+
+    @property
+    def plot(self) -> "ValidationPlots":
+        """The figures, such as `plot.ensemble()`. Print it for the list."""
+        from seisdecluster.workflows.validate.figures.draw import ValidationPlots
+
+        return ValidationPlots(self)
 
 
 def _means(rows: pd.DataFrame, key: str) -> list[dict[str, Any]]:

@@ -3,28 +3,44 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.times import days_since
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
+from seisdecluster.plots.accessor import OverlayFiles
 from seisdecluster.plots.basemap import map_axes, overlay_keys, project
 from seisdecluster.plots.event_selection import largest_events
 from seisdecluster.plots.symbols import MagnitudeScale, plot_stars, star_key
 from seisdecluster.workflows.forecast.advisory.result import Advisory
+from seisdecluster.workflows.forecast.figures import ForecastPlots
 
 _WIDTH = 4.8
 _SURROUNDINGS = 0.5
 
 
-def plot_zone(advisory: Advisory, overlays: Sequence[Overlay] = ()) -> Figure:
+class AdvisoryPlots(ForecastPlots):
+    """Every figure of an advisory. See `ForecastPlots` for `ax` and `overlays`."""
+
+    _forecast: Advisory
+
+    def zone(self, ax: Axes | None = None, *, overlays: OverlayFiles | None = None) -> Axes:
+        """Map the zone, the mainshock and the aftershocks so far."""
+        return self._panel(plot_zone, ax, self._forecast, self._overlays(overlays))
+
+    def so_far(self, ax: Axes | None = None) -> Axes:
+        """Plot the count since the mainshock, and its forecast."""
+        return self._panel(plot_count_so_far, ax, self._forecast)
+
+
+def plot_zone(advisory: Advisory, overlays: Sequence[Overlay] = (), ax: Axes | None = None) -> Axes:
     """The zone, the mainshock and the aftershocks so far."""
-    figure, mainshock = style.new_figure(5.2, _WIDTH), advisory.mainshock
+    where, mainshock = ax or style.new_figure(5.2, _WIDTH), advisory.mainshock
     rings, epicentre = advisory.zone.rings(200), [[mainshock["longitude"], mainshock["latitude"]]]
     longitude, latitude = np.vstack([*rings, epicentre]).T
-    axes = map_axes(figure, latitude, longitude, overlays=overlays, margin=_SURROUNDINGS)
+    axes = map_axes(where, latitude, longitude, overlays=overlays, margin=_SURROUNDINGS)
     for ring in rings:
         outline = project(axes, ring[:, 1], ring[:, 0]).T
         axes.plot(*outline, color=palette.VERMILION, scalex=False, scaley=False, zorder=5)
@@ -41,14 +57,14 @@ def plot_zone(advisory: Advisory, overlays: Sequence[Overlay] = ()) -> Figure:
         scale.scatter(axes, points, magnitude, palette.BLUE, alpha=0.5, zorder=2)
         keys.append(style.key("earthquakes since, by size", color=palette.BLUE, alpha=0.6))
     keys += overlay_keys(overlays)
-    figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
-    return figure
+    style.legend_below(axes, keys, 1.8)
+    return axes
 
 
-def plot_count_so_far(advisory: Advisory) -> Figure:
+def plot_count_so_far(advisory: Advisory, ax: Axes | None = None) -> Axes:
     """The recorded count since the mainshock, and how the forecast carries it on."""
-    figure, origin = style.new_figure(4.2, _WIDTH), advisory.mainshock["time"].to_datetime64()
-    axes, least = figure.add_subplot(), advisory.counts["magnitude"][0]
+    axes, origin = style.new_panel(ax, 4.2, _WIDTH), advisory.mainshock["time"].to_datetime64()
+    least = advisory.counts["magnitude"][0]
     seen, coming = advisory.aftershocks, advisory.recorded_cumulative
     times = seen["time"][seen["magnitude"] >= least - TOLERANCE].to_numpy()
     days, count = days_since(origin, coming["time"].to_numpy()), len(times)
@@ -72,5 +88,5 @@ def plot_count_so_far(advisory: Advisory) -> Figure:
     )
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
-    return figure
+    style.legend_below(axes, axes.get_legend_handles_labels()[0], 3.2)
+    return axes

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,9 @@ from seisdecluster.etas.model import Model
 from seisdecluster.workflows.forecast.advisory.situation import Situation
 from seisdecluster.workflows.forecast.advisory.windows import MAGNITUDES
 from seisdecluster.workflows.forecast.result import Forecast, statistics
+
+if TYPE_CHECKING:
+    from seisdecluster.workflows.forecast.advisory.figures import AdvisoryPlots
 
 # The columns that name the place in the USGS's CSV and in FDSN text.
 _PLACES = ("place", "eventlocationname")
@@ -113,6 +116,13 @@ class Advisory(Forecast):
             "model_source": situation.model_source,
         }
         return super()._describe() | {"advisory": advisory}
+
+    @property
+    def plot(self) -> "AdvisoryPlots":
+        """The figures of a forecast, and `plot.zone()` and `plot.so_far()`."""
+        from seisdecluster.workflows.forecast.advisory.figures import AdvisoryPlots
+
+        return AdvisoryPlots(self)
 
 
 def _event(event: pd.Series) -> dict[str, Any]:

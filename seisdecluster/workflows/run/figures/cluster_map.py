@@ -1,8 +1,12 @@
 """The maps of a run: its clusters, and the catalog before and after declustering."""
 
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from seisdecluster.plots import palette, style
+from seisdecluster.io.documents.overlays import Overlay
+from seisdecluster.plots import given_axes, palette, style
 from seisdecluster.plots.basemap import map_aspect, map_axes, overlay_keys
 from seisdecluster.plots.labels import label_points
 from seisdecluster.plots.overview import Overview, on_map
@@ -11,30 +15,44 @@ from seisdecluster.progress import counted
 _MAP_WIDTH, _TALLEST_MAP = 7.2, 7.8  # Inches.
 
 
-def plot_clusters(overview: Overview, kept: int) -> Figure:
-    """The same, from an overview, which may hold overlays."""
+def plot_clusters(
+    overview: Overview,
+    kept: int,
+    overlays: Sequence[Overlay] = (),
+    ax: Axes | None = None,
+    *,
+    legend: bool = True,
+) -> Axes:
+    """Every used event, with the main sequences in colour and their mainshocks labelled."""
     aspect = map_aspect(*overview.frame)
     width = min(_MAP_WIDTH, _TALLEST_MAP / aspect) if aspect > 0.6 else 9.5
-    figure = style.new_figure(width * aspect + 1, width + 3)
-    axes = map_axes(figure, *overview.frame, overlays=overview.overlays)
+    where = ax or style.new_figure(width * aspect + 1, width + 3)
+    axes = map_axes(where, *overview.frame, overlays=overlays)
     place = on_map(axes)
     overview.scatter_by_cluster(axes, place)
-    keys = [*overview.cluster_keys(), *overlay_keys(overview.overlays)]
-    style.side_legend(axes, keys, "Clusters (events)")
-    style.side_legend(axes, overview.scale.keys(), "Magnitude", low=True)
+    if legend:
+        keys = [*overview.cluster_keys(), *overlay_keys(overlays)]
+        style.side_legend(axes, keys, "Clusters (events)")
+        style.side_legend(axes, overview.scale.keys(), "Magnitude", low=True)
     used, clusters = len(overview.used), overview.used["cluster_id"].nunique()
     style.set_title(
         axes,
         f"{counted(used, overview.noun)} in {counted(clusters, 'cluster')}: {kept:,} kept, "
         f"{used - kept:,} removed\n{overview.caption(axes)}",
     )
+    if ax:
+        given_axes.keep_in_place(axes)
+    else:
+        style.freeze_layout(axes.figure)
     shocks = overview.mainshocks
     if len(shocks):
         label_points(axes, place(shocks), shocks["label"], shocks["color"], place(overview.drawn))
-    return figure
+    return axes
 
 
-def plot_before_and_after(overview: Overview, keep: str) -> Figure:
+def plot_before_and_after(
+    overview: Overview, keep: str, overlays: Sequence[Overlay] = ()
+) -> Figure:
     """Two maps to one scale: every used event, and those kept as `mainshock` or `background`."""
     aspect = map_aspect(*overview.frame)
     if aspect > 0.6:
@@ -50,11 +68,11 @@ def plot_before_and_after(overview: Overview, keep: str) -> Figure:
         (drawn[drawn[flag]], palette.KEPT, f"(b) After: {overview.used[flag].sum():,} {kept}"),
     )
     for cell, (rows, color, title) in enumerate(panels):
-        axes = map_axes(figure, *overview.frame, cells[cell], overlays=overview.overlays)
+        axes = map_axes(figure, *overview.frame, cells[cell], overlays=overlays)
         overview.scale.scatter(axes, on_map(axes)(rows), rows["magnitude"], color, size, alpha=0.6)
         style.set_title(axes, title)
-    if overview.overlays:
-        style.side_legend(axes, overlay_keys(overview.overlays))
+    if overlays:
+        style.side_legend(axes, overlay_keys(overlays))
     style.side_legend(axes, overview.scale.keys(size), "Magnitude", low=True)
     figure.supxlabel(overview.caption(axes), fontsize=10)
     return figure

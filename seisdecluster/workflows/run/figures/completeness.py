@@ -15,6 +15,7 @@ from seisdecluster.catalog.times import date_of
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
+from seisdecluster.plots.accessor import NothingToPlot
 from seisdecluster.plots.event_selection import largest_events
 from seisdecluster.plots.rate_map import plot_cells
 from seisdecluster.plots.time_axis import time_axis
@@ -71,14 +72,16 @@ def plot_magnitudes_in_time(
     axes.plot(x, np.repeat(levels, 2), color=palette.VERMILION, lw=1.8, label="completeness")
 
 
-def plot_completeness_map(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> Figure | None:
-    """mc by place; None where no place has events enough."""
+def plot_completeness_map(
+    hazard: Hazard, overlays: Sequence[Overlay] = (), ax: Axes | None = None
+) -> Axes:
+    """mc by place."""
     mc, periods = hazard.completeness_map, hazard.recording.periods
     size = mc.attrs["cell_degrees"]
     row, column = np.nonzero(Grid(hazard.history.region, size).inside)
     values = mc.to_numpy()[row, column]
     if np.isnan(values).all():
-        return None
+        raise NothingToPlot("no place has enough events near it to estimate mc")
     lowest = np.floor(np.nanmin(values) / _MC_STEP + 0.5) * _MC_STEP - _MC_STEP / 2
     edges = np.arange(lowest, max(np.nanmax(values), lowest + _LEAST_MC_RANGE) + _MC_STEP, _MC_STEP)
     best = np.flatnonzero(periods.m_min == periods.lowest)
@@ -99,6 +102,7 @@ def plot_completeness_map(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> F
             "format": "%.1f",
         },
         overlays,
+        ax,
         norm=BoundaryNorm(edges, 256),
         cmap=ListedColormap(colormaps["YlGnBu"](np.linspace(0, 0.7, 256))),  # Coasts show over it.
     )

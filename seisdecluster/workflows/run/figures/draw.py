@@ -1,14 +1,25 @@
-"""The figures of a run directory."""
+"""The figures of a run: `result.plot`, and the files of its directory."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
+from typing import ClassVar
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from seisdecluster.io.documents.overlays import read_overlays
+from seisdecluster.hazard.assessment import Hazard
+from seisdecluster.io.documents.overlays import Overlay
+from seisdecluster.plots.accessor import (
+    NothingToPlot,
+    OverlayFiles,
+    Plots,
+    figure_methods,
+    overlays_from,
+    save_figures,
+)
 from seisdecluster.plots.overview import Overview
 from seisdecluster.plots.rate_map import plot_background_rate
-from seisdecluster.plots.style import save_figure
 from seisdecluster.progress import Reporter
 from seisdecluster.workflows.run.figures.cluster_map import plot_before_and_after, plot_clusters
 from seisdecluster.workflows.run.figures.completeness import (
@@ -18,46 +29,118 @@ from seisdecluster.workflows.run.figures.completeness import (
 from seisdecluster.workflows.run.figures.frequency_magnitude import plot_frequency_magnitude
 from seisdecluster.workflows.run.figures.hazard_checks import plot_hazard_checks
 from seisdecluster.workflows.run.figures.recording import plot_recording
-from seisdecluster.workflows.run.figures.sweep_curves import plot_sweep
+from seisdecluster.workflows.run.figures.sweep_curves import has_curves, plot_sweep
 from seisdecluster.workflows.run.figures.timelines import plot_cumulative, plot_timeline
 from seisdecluster.workflows.run.figures.zones import plot_zones
 from seisdecluster.workflows.run.result import Result
+from seisdecluster.workflows.run.stored import StoredRun
 
-# By file name. A figure is None where the run has nothing for it to show.
-FIGURES: dict[str, Callable[[Result, Overview], Figure | None]] = {
-    "cluster_map": lambda run, view: plot_clusters(view, len(run.declustered)),
-    "before_after": lambda run, view: plot_before_and_after(view, run.settings.keep),
-    "timeline": lambda run, view: plot_timeline(view),
-    "cumulative": lambda run, view: plot_cumulative(view, run.settings.keep),
-    "recording": lambda run, view: plot_recording(run.hazard, run.events) if run.hazard else None,
-    "completeness": lambda run, view: (
-        plot_completeness(run.hazard, run.events) if run.hazard else None
-    ),
-    "completeness_map": lambda run, view: (
-        plot_completeness_map(run.hazard, view.overlays) if run.hazard else None
-    ),
-    "zones": lambda run, view: plot_zones(run.hazard, view.overlays) if run.hazard else None,
-    "sweep": lambda run, view: plot_sweep(run.sweep) if run.sweep else None,
-    "frequency_magnitude": lambda run, view: (
-        plot_frequency_magnitude(run.hazard) if run.hazard else None
-    ),
-    "hazard_checks": lambda run, view: plot_hazard_checks(run.hazard) if run.hazard else None,
-    "background_rate": lambda run, view: (
-        plot_background_rate(run.hazard, view.overlays) if run.hazard else None
-    ),
-}
+
+class CatalogPlots(Plots):
+    """The figures that need only the labelled events, which a stored run has too.
+
+    A figure of one panel takes `ax` and returns its axes; the others return their `Figure`. A
+    map replaces its `ax`: add to the returned axes with `transform=cartopy.crs.PlateCarree()`.
+    `overlays` are GeoJSON files or shapefiles, by default the run's own.
+    """
+
+    _FILE_NAMES: ClassVar[Mapping[str, str]] = {"map": "cluster_map"}
+
+    def __init__(self, run: Result | StoredRun, *, on_screen: bool = True) -> None:
+        super().__init__(on_screen=on_screen)
+        self._run = run
+
+    def map(
+        self, ax: Axes | None = None, *, overlays: OverlayFiles | None = None, legend: bool = True
+    ) -> Axes:
+        """Map the events, with the six largest clusters in colour."""
+        kept, lines = len(self._run.declustered), self._overlays(overlays)
+        return self._panel(plot_clusters, ax, self._overview, kept, lines, legend=legend)
+
+    def before_after(self, *, overlays: OverlayFiles | None = None) -> Figure:
+        """Map the catalog before and after declustering."""
+        keep = self._run.settings.keep
+        return self._figure(plot_before_and_after(self._overview, keep, self._overlays(overlays)))
+
+    def timeline(self) -> Figure:
+        """Plot magnitude and latitude against time, by cluster."""
+        return self._figure(plot_timeline(self._overview))
+
+    def cumulative(self) -> Figure:
+        """Plot the cumulative counts of all, removed and kept events."""
+        return self._figure(plot_cumulative(self._overview, self._run.settings.keep))
+
+    @cached_property
+    def _overview(self) -> Overview:
+        return Overview.of(self._run.events, self._run.clusters)
+
+    @cached_property
+    def _own_overlays(self) -> list[Overlay]:
+        return overlays_from(self._run.settings.overlays)
+
+    def _overlays(self, files: OverlayFiles | None) -> list[Overlay]:
+        return self._own_overlays if files is None else overlays_from(files)
+
+
+class RunPlots(CatalogPlots):
+    """Every figure of a run. See `CatalogPlots` for `ax` and `overlays`."""
+
+    _run: Result
+
+    def recording(self) -> Figure:
+        """Plot the eras of recording and local rises in the background rate."""
+        return self._figure(plot_recording(self._hazard, self._run.events))
+
+    def completeness(self) -> Figure:
+        """Plot the magnitude of completeness through time."""
+        return self._figure(plot_completeness(self._hazard, self._run.events))
+
+    def completeness_map(
+        self, ax: Axes | None = None, *, overlays: OverlayFiles | None = None
+    ) -> Axes:
+        """Map the magnitude of completeness."""
+        return self._panel(plot_completeness_map, ax, self._hazard, self._overlays(overlays))
+
+    def zones(self, *, overlays: OverlayFiles | None = None) -> Figure:
+        """Map the source zones, with the Gutenberg-Richter law of each."""
+        return self._figure(plot_zones(self._hazard, self._overlays(overlays)))
+
+    def sweep(self) -> Figure:
+        """Plot the curves of the threshold sweep."""
+        if (sweep := self._run.sweep) is None:
+            raise NothingToPlot(f"the method {self._run.settings.method} sweeps no threshold")
+        if self._on_screen and not has_curves(sweep):  # The file is written, and says the same.
+            raise NothingToPlot("there are too few pairs of events for a sweep")
+        return self._figure(plot_sweep(sweep))
+
+    def frequency_magnitude(self, ax: Axes | None = None) -> Axes:
+        """Plot annual rate against magnitude, before and after declustering."""
+        return self._panel(plot_frequency_magnitude, ax, self._hazard)
+
+    def hazard_checks(self) -> Figure:
+        """Plot the tests of Poisson times, and the model's residuals."""
+        return self._figure(plot_hazard_checks(self._hazard))
+
+    def background_rate(
+        self, ax: Axes | None = None, *, overlays: OverlayFiles | None = None
+    ) -> Axes:
+        """Map the annual rate of background events."""
+        return self._panel(plot_background_rate, ax, self._hazard, self._overlays(overlays))
+
+    @property
+    def _hazard(self) -> Hazard:
+        if self._run.hazard is None:
+            raise NothingToPlot("this result has labels only; decluster() gives the hazard checks")
+        return self._run.hazard
 
 
 def figure_files(formats: Iterable[str]) -> list[str]:
     """The files that the figures may take in a run directory."""
-    return [f"figures/{name}.{suffix}" for suffix in ("png", *formats) for name in FIGURES]
+    names = figure_methods(RunPlots)
+    return [f"figures/{name}.{suffix}" for suffix in ("png", *formats) for name in names]
 
 
 def plot_figures(result: Result, folder: Path, reporter: Reporter) -> None:
     """Draw every figure into a run directory."""
-    settings = result.settings
-    overview = Overview.of(result.events, result.clusters, read_overlays(settings.overlays))
-    for done, (name, draw) in enumerate(FIGURES.items()):
-        reporter.progress(done / len(FIGURES), name)
-        if figure := draw(result, overview):
-            save_figure(figure, folder / "figures" / f"{name}.png", settings.figure_formats)
+    plots = RunPlots(result, on_screen=False)
+    save_figures(plots, folder / "figures", result.settings.figure_formats, reporter)

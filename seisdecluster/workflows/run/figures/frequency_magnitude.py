@@ -1,6 +1,6 @@
 """Frequency against magnitude, before and after declustering."""
 
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.plots import palette, style
@@ -14,10 +14,9 @@ CATALOG_LOOKS = {
 _MARKS_PER_UNIT = 20
 
 
-def plot_frequency_magnitude(hazard: Hazard) -> Figure:
+def plot_frequency_magnitude(hazard: Hazard, ax: Axes | None = None) -> Axes:
     """The annual rate above each magnitude in the three catalogs, with their fitted laws."""
-    figure = style.new_figure(5.5, 7.5)
-    axes, keys = figure.add_subplot(), []
+    axes, keys = style.new_panel(ax, 5.5, 7.5), []
     for name, (label, color, marker) in CATALOG_LOOKS.items():
         magnitudes, rates = hazard.exceedances(name, _MARKS_PER_UNIT)
         if not len(magnitudes):
@@ -43,4 +42,4 @@ def plot_frequency_magnitude(hazard: Hazard) -> Figure:
         yscale="log",
     )
     axes.legend(handles=keys, loc="best", frameon=False, labelspacing=0.8)
-    return figure
+    return axes

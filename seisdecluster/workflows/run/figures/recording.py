@@ -14,6 +14,7 @@ from seisdecluster.etas.changes import describe_episodes
 from seisdecluster.etas.intensity import expected_background
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.plots import palette, style
+from seisdecluster.plots.accessor import NothingToPlot
 from seisdecluster.plots.time_axis import time_axis
 from seisdecluster.workflows.run.figures.completeness import plot_magnitudes_in_time
 
@@ -24,12 +25,12 @@ _SHADES = {
 _BINS, _FEWEST_IN_BIN, _STEPS = 60, 20, 2000
 
 
-def plot_recording(hazard: Hazard, events: pd.DataFrame) -> Figure | None:
-    """Magnitudes and the background rate against time; None for a steady catalog."""
+def plot_recording(hazard: Hazard, events: pd.DataFrame) -> Figure:
+    """Magnitudes and the background rate against time."""
     history, eras = hazard.history, hazard.summary["eras"]
     rises = describe_episodes(hazard.model.background) if hazard.model else []
     if len(eras) == 1 and not rises:
-        return None
+        raise NothingToPlot("the run found no change in recording, and no local rise in rate")
     figure = style.new_figure(6.6)
     upper, lower = figure.subplots(2, sharex=True)
     to_x = time_axis(lower, history.start, history.end)

@@ -8,11 +8,17 @@ from seisdecluster.plots import style
 from seisdecluster.sweep.threshold import SET_BY_NAMES, Sweep
 
 
+def has_curves(sweep: Sweep) -> bool:
+    """Whether the number of links takes two values or more, other than 0."""
+    links = sweep.curves["n_link"].to_numpy()
+    return len(np.unique(links[links > 0])) > 1
+
+
 def plot_sweep(sweep: Sweep) -> Figure:
     """R, its susceptibility, z1, delta_LL and z2 against the number of links."""
     curves = sweep.curves.isel(threshold=sweep.curves["n_link"].to_numpy() > 0)
     links = curves["n_link"].to_numpy()
-    if len(np.unique(links)) < 2:
+    if not has_curves(sweep):
         figure = Figure(figsize=(7, 1))
         figure.text(0.5, 0.5, "There are too few pairs of events to draw a sweep.", ha="center")
         return figure

@@ -14,6 +14,7 @@ from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.hazard.zones import ZoneRates
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
+from seisdecluster.plots.accessor import NothingToPlot
 from seisdecluster.plots.basemap import map_aspect, map_axes, project
 from seisdecluster.settings.hazard import SOURCE_EVENTS
 
@@ -22,10 +23,10 @@ _MOST_EVENTS = 20_000
 _MARKS_PER_UNIT = 10
 
 
-def plot_zones(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> Figure | None:
-    """A map, and a panel for each of the busiest zones; None without zones."""
+def plot_zones(hazard: Hazard, overlays: Sequence[Overlay] = ()) -> Figure:
+    """A map, and a panel for each of the busiest zones."""
     if (rates := hazard.zone_rates) is None:
-        return None
+        raise NothingToPlot("the run was given no zones")
     shown = np.sort(np.argsort(-rates.table["n_events"].to_numpy(), kind="stable")[:_MOST_PANELS])
     longitude, latitude = np.concatenate([r for z in rates.zones for r in z.region.rings(40)]).T
     rows, map_inches = math.ceil(len(shown) / _COLUMNS), min(8 * map_aspect(latitude, longitude), 7)

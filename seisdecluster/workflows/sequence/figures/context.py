@@ -11,7 +11,6 @@ from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
 from seisdecluster.catalog.times import DAYS_PER_YEAR, date_of
-from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.event_selection import largest_events, thinning_note
 from seisdecluster.plots.overview import Place
@@ -20,8 +19,10 @@ from seisdecluster.progress import counted
 from seisdecluster.workflows.sequence.geometry import is_near
 from seisdecluster.workflows.sequence.result import Sequence
 
+ALONE = "the event is alone in its cluster"
+
 _UNITS = (("yr", DAYS_PER_YEAR), ("d", 1), ("h", 1 / 24), ("min", 1 / 1440), ("s", 1 / 86_400))
-_COLOR_TICKS = 7
+_COLOR_TICKS, _FEW_COLOR_TICKS = 7, 3
 _FEW = 300  # So few dots can each have an outline.
 
 
@@ -36,16 +37,15 @@ class FigureContext:
     drawn: pd.DataFrame
     body: pd.DataFrame
     scale: MagnitudeScale
-    overlays: list[Overlay]
 
     @classmethod
-    def of(cls, sequence: Sequence, overlays: list[Overlay]) -> Self:
+    def of(cls, sequence: Sequence) -> Self:
         """Choose the events to draw and to frame."""
         events = sequence.events
         near = is_near(events["latitude"].to_numpy(), events["longitude"].to_numpy())
         near[[sequence.mainshock, sequence.chosen]] = True
         drawn = largest_events(events)
-        return cls(sequence, drawn, events[near], MagnitudeScale.of(drawn["magnitude"]), overlays)
+        return cls(sequence, drawn, events[near], MagnitudeScale.of(drawn["magnitude"]))
 
     def title(self, *remarks: str, dots: bool = True) -> str:
         """Name the sequence, and on a second line say what the figure leaves out."""
@@ -85,17 +85,18 @@ class FigureContext:
             keys.append(style.key(name, color=palette.VERMILION, **ring))
         return keys
 
-    def add_color_bar(self, axes: Axes, gap: float = 0.5) -> None:
-        """Tell the colours in a bar below a panel, `gap` inches from it."""
+    def add_color_bar(self, axes: Axes, gap: float = 0.5, *, narrow: bool = False) -> None:
+        """Tell the colours in a bar `gap` inches below a panel; if `narrow`, of the same width."""
         days = self.sequence.events["days_from_mainshock"].to_numpy()
         if len(days) == 1:
             return
-        bar = axes.figure.colorbar(
-            self._shades(), cax=style.strip_below(axes, gap), location="bottom"
-        )
-        ticks = np.unique(np.linspace(0, len(days) - 1, _COLOR_TICKS).round().astype(int))
+        strip = style.strip_below(axes, gap, full_width=narrow)
+        bar = axes.figure.colorbar(self._shades(), cax=strip, location="bottom")
+        count = _FEW_COLOR_TICKS if narrow else _COLOR_TICKS
+        ticks = np.unique(np.linspace(0, len(days) - 1, count).round().astype(int))
         bar.set_ticks(list(ticks), labels=[delay_text(day) for day in days[ticks]])
-        bar.set_label("time from the mainshock (equal numbers of events per colour)")
+        how = "" if narrow else " (equal numbers of events per colour)"
+        bar.set_label(f"time from the mainshock{how}")
 
     def _shades(self) -> ScalarMappable:
         last = max(len(self.sequence.events) - 1, 1)

@@ -1,12 +1,14 @@
-"""The figures of a sequence's folder."""
+"""The figures of a sequence: `sequence.plot`, and the files of its folder."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from seisdecluster.io.documents.overlays import Overlay
-from seisdecluster.plots.style import save_figure
+from seisdecluster.plots.accessor import OverlayFiles, Plots, overlays_from, save_figures
 from seisdecluster.progress import Reporter
 from seisdecluster.workflows.sequence.figures.context import FigureContext
 from seisdecluster.workflows.sequence.figures.family_tree import plot_tree
@@ -14,15 +16,49 @@ from seisdecluster.workflows.sequence.figures.map_and_section import plot_map, p
 from seisdecluster.workflows.sequence.figures.time_series import plot_decay, plot_magnitudes
 from seisdecluster.workflows.sequence.result import Sequence
 
-_ALONE = "the event is alone in its cluster"
-# By file name: how it is drawn, and why it is left out where that gives None.
-FIGURES: dict[str, tuple[Callable[[FigureContext], Figure | None], str]] = {
-    "map": (plot_map, ""),
-    "section": (plot_section, "fewer than two of the events near the mainshock have a depth"),
-    "magnitude_time": (plot_magnitudes, _ALONE),
-    "decay": (plot_decay, "no event follows the mainshock"),
-    "family_tree": (plot_tree, _ALONE),
-}
+
+class SequencePlots(Plots):
+    """Every figure of a sequence.
+
+    A figure of one panel takes `ax` and returns its axes; the others return their `Figure`. A
+    map replaces its `ax`: add to the returned axes with `transform=cartopy.crs.PlateCarree()`.
+    """
+
+    def __init__(
+        self, sequence: Sequence, overlays: Iterable[Overlay] = (), *, on_screen: bool = True
+    ) -> None:
+        super().__init__(on_screen=on_screen)
+        self._sequence, self._overlays = sequence, list(overlays)
+
+    def map(
+        self, ax: Axes | None = None, *, overlays: OverlayFiles = (), legend: bool = True
+    ) -> Axes:
+        """Map the epicentres, coloured by time.
+
+        `overlays` are GeoJSON files or shapefiles, such as of faults.
+        """
+        lines = self._overlays + overlays_from(overlays)
+        return self._panel(plot_map, ax, self._context, lines, legend=legend)
+
+    def section(self) -> Figure:
+        """Plot depth along strike and across it."""
+        return self._figure(plot_section(self._context))
+
+    def magnitude_time(self) -> Figure:
+        """Plot magnitude against the date, and against log time."""
+        return self._figure(plot_magnitudes(self._context))
+
+    def decay(self, ax: Axes | None = None) -> Axes:
+        """Plot the rate of aftershocks, with their Omori-Utsu fit."""
+        return self._panel(plot_decay, ax, self._context)
+
+    def family_tree(self) -> Figure:
+        """Draw who triggered whom, as a table that sets its own size."""
+        return self._figure(plot_tree(self._context))
+
+    @cached_property
+    def _context(self) -> FigureContext:
+        return FigureContext.of(self._sequence)
 
 
 def plot_figures(
@@ -33,10 +69,6 @@ def plot_figures(
     reporter: Reporter,
 ) -> None:
     """Draw each figure that has something to show, and say why any other is left out."""
-    context = FigureContext.of(found, overlays)
-    for done, (name, (draw, reason)) in enumerate(FIGURES.items()):
-        reporter.progress(done / len(FIGURES), name)
-        if figure := draw(context):
-            save_figure(figure, folder / f"{name}.png", formats)
-        else:
-            reporter.note(f"There is no {name}.png, because {reason}.")
+    plots = SequencePlots(found, overlays, on_screen=False)
+    for name, reason in save_figures(plots, folder, formats, reporter).items():
+        reporter.note(f"There is no {name}.png, because {reason}.")

@@ -11,8 +11,9 @@ from seisdecluster.arrays import Ints
 from seisdecluster.numerics.forest import find_roots
 from seisdecluster.numerics.sphere import distance_km, unit_vectors
 from seisdecluster.plots import palette, style
+from seisdecluster.plots.accessor import NothingToPlot
 from seisdecluster.plots.symbols import MagnitudeScale, plot_stars
-from seisdecluster.workflows.sequence.figures.context import FigureContext, delay_text
+from seisdecluster.workflows.sequence.figures.context import ALONE, FigureContext, delay_text
 from seisdecluster.workflows.sequence.result import Sequence
 
 MOST_ROWS = 30
@@ -45,14 +46,14 @@ def pruned_tree(sequence: Sequence, most: int = MOST_ROWS) -> tuple[list[int], I
     return list(descend(-1)), ancestor
 
 
-def plot_tree(context: FigureContext) -> Figure | None:
-    """Who triggered whom, from the first event down; None for one event."""
+def plot_tree(context: FigureContext) -> Figure:
+    """Who triggered whom, from the first event down."""
     sequence = context.sequence
     events = sequence.events
     if len(events) == 1:
-        return None
+        raise NothingToPlot(ALONE)
     rows, ancestor = pruned_tree(sequence)
-    figure = Figure(figsize=(style.WIDTH, _ROW_HEIGHT * (len(rows) + 2)))
+    figure = style.new_figure(_ROW_HEIGHT * (len(rows) + 2), arranged=False)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-0.2, style.WIDTH - 0.2), ylim=(len(rows), -2))
     axes.axis("off")
     edge = _plot_branches(axes, context, rows, ancestor) + 0.3

@@ -11,7 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from seisdecluster.arrays import Floats
+from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
+from seisdecluster.plots.accessor import NothingToPlot
 from seisdecluster.plots.basemap import map_aspect, map_axes, overlay_keys, project
 from seisdecluster.plots.overview import beyond_note, on_map
 from seisdecluster.workflows.sequence.figures.context import FigureContext
@@ -24,7 +26,9 @@ _SECTIONS_WIDTH, _LOWEST, _TALLEST = 7.2, 3.2, 4.5
 _MOST_PADDING = 2  # A frame may be this many times the events' span, to keep a true scale.
 
 
-def plot_map(context: FigureContext) -> Figure:
+def plot_map(
+    context: FigureContext, overlays: list[Overlay], ax: Axes | None = None, *, legend: bool = True
+) -> Axes:
     """The epicentres coloured by time, with the line of the section and any footprint."""
     places = context.body[["latitude", "longitude"]].to_numpy()
     line = np.empty((0, 2))
@@ -34,27 +38,28 @@ def plot_map(context: FigureContext) -> Figure:
     frame = np.vstack([places, line]).T
     aspect = map_aspect(*frame)
     width = min(7.2, 7.6 / aspect)
-    figure = style.new_figure(width * aspect + 1.9, width + 3)
-    axes = map_axes(figure, frame[0], frame[1], overlays=context.overlays, margin=0.14)
+    where = ax or style.new_figure(width * aspect + 1.9, width + 3)
+    axes = map_axes(where, frame[0], frame[1], overlays=overlays, margin=0.14)
     context.scatter(axes, on_map(axes))
-    keys = [*context.keys(), *overlay_keys(context.overlays)]
+    keys = [*context.keys(), *overlay_keys(overlays)]
     if footprint := context.sequence.footprint:
         keys.append(_plot_footprint(axes, footprint))
     if len(line):
         _plot_line(axes, project(axes, *line.T))
         label = f"section, strike {context.sequence.profile.strike:g}\N{DEGREE SIGN}"
         keys.append(style.key(label, marker="", color=palette.INK, linestyle="--", linewidth=0.9))
-    style.side_legend(axes, keys)
-    style.side_legend(axes, context.scale.keys(), "Magnitude", low=True)
+    if legend:
+        style.side_legend(axes, keys)
+        style.side_legend(axes, context.scale.keys(), "Magnitude", low=True)
     style.set_title(axes, context.title(beyond_note(axes, context.drawn)))
-    context.add_color_bar(axes)
-    return figure
+    context.add_color_bar(axes, style.text_size(0.05), narrow=ax is not None)
+    return axes
 
 
-def plot_section(context: FigureContext) -> Figure | None:
-    """Depth against distance along strike and across it; None where there are no depths."""
+def plot_section(context: FigureContext) -> Figure:
+    """Depth against distance along strike and across it."""
     if not _has_section(context):
-        return None
+        raise NothingToPlot("fewer than two of the events near the mainshock have a depth")
     events, body = context.sequence.events, context.body
     columns = ("along_strike_km", "across_strike_km")
     spans = np.array([*(_span(body[column]) for column in columns), _depth_span(context)])
@@ -110,7 +115,7 @@ def _section_panels(spans: Floats) -> tuple[Figure, list[Axes], float]:
     top = max(top - (shown - depth) / 2, min(top, 0))  # Spare room does not go into the air.
     spans[2] = top, top + shown
 
-    figure = Figure(figsize=(style.WIDTH, height + 2.2))
+    figure = style.new_figure(height + 2.2, arranged=False)
     size = np.tile(figure.get_size_inches(), 2)
     panels, left = [], 0.7
     for span, width in zip(spans[:2], widths * inches_per_km, strict=True):

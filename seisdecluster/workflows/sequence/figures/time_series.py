@@ -9,17 +9,18 @@ from scipy.special import gammaincinv, ndtr
 
 from seisdecluster.arrays import Floats
 from seisdecluster.plots import palette, style
+from seisdecluster.plots.accessor import NothingToPlot
 from seisdecluster.plots.time_axis import time_axis
-from seisdecluster.workflows.sequence.figures.context import FigureContext
+from seisdecluster.workflows.sequence.figures.context import ALONE, FigureContext
 
 _AFTER = "days after the mainshock"
 
 
-def plot_magnitudes(context: FigureContext) -> Figure | None:
-    """Magnitude against the date, and against log time after the mainshock; None for one event."""
+def plot_magnitudes(context: FigureContext) -> Figure:
+    """Magnitude against the date, and against log time after the mainshock."""
     events = context.sequence.events
     if len(events) == 1:
-        return None
+        raise NothingToPlot(ALONE)
     days, times = events["days_from_mainshock"], events["time"].to_numpy()
     rows = 2 if (days > 0).sum() > 1 else 1
     figure = style.new_figure(1.6 + 2.7 * rows)
@@ -45,13 +46,12 @@ def plot_magnitudes(context: FigureContext) -> Figure | None:
     return figure
 
 
-def plot_decay(context: FigureContext) -> Figure | None:
-    """The rate of events after the mainshock, observed and modelled; None if there are none."""
+def plot_decay(context: FigureContext, ax: Axes | None = None) -> Axes:
+    """The rate of events after the mainshock, observed and modelled."""
     decay = context.sequence.decay
     if decay.empty:
-        return None
-    figure = style.new_figure(5.5, 8)
-    axes = figure.add_subplot()
+        raise NothingToPlot("no event follows the mainshock")
+    axes = style.new_panel(ax, 5.5, 8)
     start, end, count = decay[["start_days", "end_days", "count"]].to_numpy().T
     width, middle, seen = end - start, np.sqrt(start * end), count > 0
     # Garwood's exact interval of a Poisson mean, as wide as one standard deviation each way.
@@ -83,7 +83,7 @@ def plot_decay(context: FigureContext) -> Figure | None:
     bottom, top = axes.get_ylim()
     axes.set_ylim(max(bottom, floor) / 2, top * 5)
     axes.legend(handles=keys, loc="best", frameon=False)
-    return figure
+    return axes
 
 
 def _log_days(axes: Axes, first: float, last: float) -> None:

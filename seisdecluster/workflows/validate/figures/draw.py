@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from seisdecluster.etas.parameters import LOG_SCALED
-from seisdecluster.plots import palette, style
+from seisdecluster.plots import accessor, palette, style
 from seisdecluster.workflows.validate.ensemble import CEILING, DEFAULT, METHODS
 from seisdecluster.workflows.validate.figures.paper import plot_etas_experiment, plot_first_model
 from seisdecluster.workflows.validate.recovery import BLIND, HALF_INTERVAL, summarise_recovery
@@ -22,18 +22,40 @@ _SCORES = {
     "count": "count over truth",
 }
 _COLUMNS = 3
+_OWN_MODEL = "the validation of a given model leaves out the paper's experiments"
+
+
+class ValidationPlots(accessor.Plots):
+    """Every figure of a validation."""
+
+    def __init__(self, validation: Validation, *, on_screen: bool = True) -> None:
+        super().__init__(on_screen=on_screen)
+        self._validation = validation
+
+    def ensemble(self) -> Figure:
+        """Plot each method's scores on simulated catalogs."""
+        return self._figure(plot_ensemble(self._validation.table))
+
+    def recovery(self) -> Figure:
+        """Plot the errors of the fitted parameters."""
+        return self._figure(plot_recovery(self._validation.estimates))
+
+    def first_model(self) -> Figure:
+        """Plot the paper's first model, as in its figure 1."""
+        if not (walks := self._validation.drawn_walks):
+            raise accessor.NothingToPlot(_OWN_MODEL)
+        return self._figure(plot_first_model(walks))
+
+    def etas_experiment(self) -> Figure:
+        """Plot the paper's ETAS experiment, as in its figure 2."""
+        if not (experiment := self._validation.drawn_experiment):
+            raise accessor.NothingToPlot(_OWN_MODEL)
+        return self._figure(plot_etas_experiment(experiment))
 
 
 def save_figures(validation: Validation, folder: Path, formats: Iterable[str]) -> None:
     """Draw a figure of each part that was run."""
-    figures = {"ensemble": plot_ensemble(validation.table)}
-    figures["recovery"] = plot_recovery(validation.estimates)
-    if validation.drawn_walks:
-        figures["first_model"] = plot_first_model(validation.drawn_walks)
-    if validation.drawn_experiment:
-        figures["etas_experiment"] = plot_etas_experiment(validation.drawn_experiment)
-    for name, figure in figures.items():
-        style.save_figure(figure, folder / f"{name}.png", formats)
+    accessor.save_figures(ValidationPlots(validation, on_screen=False), folder, formats)
 
 
 def plot_ensemble(table: pd.DataFrame) -> Figure:

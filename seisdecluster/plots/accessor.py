@@ -1,0 +1,94 @@
+"""What `result.plot` is. Its methods are the one list of figures, for the screen and for files."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, ClassVar
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from seisdecluster.errors import InputError
+from seisdecluster.io.documents.overlays import Overlay, read_overlays
+from seisdecluster.plots import given_axes, screen, style
+from seisdecluster.progress import Reporter
+
+OverlayFiles = Iterable[str | Path] | str | Path
+
+
+class NothingToPlot(InputError):
+    """The result lacks what a figure shows."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"There is nothing to plot, because {self.reason}."
+
+
+class Plots:
+    """Each public method of a subclass draws one figure, or raises `NothingToPlot`.
+
+    With `on_screen`, new figures are handed to pyplot. Without it, pyplot is not even imported.
+    """
+
+    # A file is named after its method, but for these.
+    _FILE_NAMES: ClassVar[Mapping[str, str]] = {}
+
+    def __init__(self, *, on_screen: bool = True) -> None:
+        self._on_screen = on_screen
+
+    def __repr__(self) -> str:
+        lines = []
+        for name in figure_methods(type(self)).values():
+            method = getattr(self, name)
+            call = f"{name}({'ax=None' * ('ax' in inspect.signature(method).parameters)})"
+            lines.append(
+                f"  .plot.{call:<29} {(inspect.getdoc(method) or '').partition(chr(10))[0]}"
+            )
+        return "\n".join(["Figures:", *lines])
+
+    def _figure(self, figure: Figure) -> Figure:
+        if self._on_screen:
+            screen.hand_to_pyplot(figure)
+        return figure
+
+    def _panel(self, draw: Callable[..., Axes], ax: Axes | None, *args: Any, **kwargs: Any) -> Axes:
+        """Draw a figure of one panel, in a new figure or in the user's `ax`."""
+        if ax is None:
+            axes = draw(*args, **kwargs)
+            self._figure(style.figure_of(axes))
+            return axes
+        with given_axes.text_to_suit(ax):
+            axes = draw(*args, **kwargs, ax=ax)
+            given_axes.keep_in_place(axes)
+        return axes
+
+
+def figure_methods(plots: type[Plots]) -> dict[str, str]:
+    """The name of each figure's method, by the name of its file."""
+    names = (name for kind in reversed(plots.__mro__) for name in vars(kind))
+    return {plots._FILE_NAMES.get(name, name): name for name in names if name[0] != "_"}
+
+
+def save_figures(
+    plots: Plots, folder: Path, formats: Iterable[str], reporter: Reporter | None = None
+) -> dict[str, str]:
+    """Write each figure that has something to show. Returns why each other one is left out."""
+    methods, left_out = figure_methods(type(plots)), {}
+    for done, (name, method) in enumerate(methods.items()):
+        if reporter:
+            reporter.progress(done / len(methods), name)
+        try:
+            drawn = getattr(plots, method)()
+        except NothingToPlot as nothing:
+            left_out[name] = nothing.reason
+        else:
+            style.save_figure(style.figure_of(drawn), folder / f"{name}.png", formats)
+    return left_out
+
+
+def overlays_from(files: OverlayFiles) -> list[Overlay]:
+    """Read one file or several."""
+    return read_overlays([files] if isinstance(files, str | Path) else files)
