@@ -1,6 +1,7 @@
 """One cluster of a run, as a table of its events with their places in the family."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,9 @@ from seisdecluster.workflows.run.stored import StoredRun
 from seisdecluster.workflows.sequence.decay import decay_table
 from seisdecluster.workflows.sequence.footprint import Footprint, find_footprint
 from seisdecluster.workflows.sequence.geometry import Profile
+
+if TYPE_CHECKING:
+    from seisdecluster.workflows.sequence.figures.draw import SequencePlots
 
 _MOST_SUGGESTIONS = 3
 
@@ -63,6 +67,13 @@ class Sequence:
             ("reach", f"{days.max() - days.min():,.5g} days, {reach:.4g} km"),
         ]
         return card(f"Sequence of an M{shock['magnitude']:.1f}", facts, see="events decay plot")
+
+    @property
+    def plot(self) -> "SequencePlots":
+        """The figures, such as `plot.map()`. Print it for the list."""
+        from seisdecluster.workflows.sequence.figures.draw import SequencePlots
+
+        return SequencePlots(self)
 
 
 def find_sequence(run: Result | StoredRun, event_id: str, strike: float | None = None) -> Sequence:
