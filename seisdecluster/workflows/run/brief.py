@@ -126,7 +126,10 @@ def _model_check(model: Summary, residuals: Summary | None) -> str:
     tests = residuals and residuals["poisson"]
     if tests and not tests["is_poisson"]:
         worst = min(filter(tests.get, _DEPARTURES), key=lambda name: tests[name]["p_value"])
-        failures.append(f"the model does not explain {_DEPARTURES[worst]} ({_p_value(tests)})")
+        failures.append(
+            f"the model does not explain {_DEPARTURES[worst]} ({_p_value(tests)}); see the figure "
+            "hazard_checks"
+        )
     if failures:
         return f"FAILED: {'; '.join(failures)}"
     if not tests:
