@@ -1,6 +1,7 @@
 """Study regions: polygons whose edges are straight in longitude and latitude, as in GeoJSON."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -149,7 +150,8 @@ class Region:
         wrapped = wrap_longitude(longitude, west)
         if self._fills_bounds:  # A forecast asks this of millions of points.
             return (wrapped >= west) & (wrapped <= east) & (latitude >= south) & (latitude <= north)
-        return shapely.intersects_xy(self.shape, wrapped, latitude)
+        # A polygon builds its index on first use, which threads must not share.
+        return shapely.intersects_xy(copy(self.shape), wrapped, latitude)
 
     @cached_property
     def _fills_bounds(self) -> bool:

@@ -3,7 +3,6 @@
 The whole region is still simulated, so events outside the zone trigger within it.
 """
 
-from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,8 +45,7 @@ class Focus:
 
     def holds(self, events: Events) -> Bools:
         """Which events lie in the zone."""
-        # A polygon builds its index on first use, which threads must not share.
-        return Region(copy(self.zone.shape)).contains(events.latitude, events.longitude)
+        return self.zone.contains(events.latitude, events.longitude)
 
     def count(self, events: Events, size: int) -> Ints:
         """Of some events in the zone, by simulation, window and magnitude."""
