@@ -3,8 +3,11 @@
 from itertools import combinations
 from unittest.mock import patch
 
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
+
+from seisdecluster.plots.symbols import STAR_ZORDER
 
 
 def drawn_texts(figure):
@@ -29,3 +32,15 @@ def overlaps(texts):
 def dots(axes):
     """The number of events drawn as dots."""
     return sum(len(layer.get_offsets()) for layer in axes.collections if layer.get_alpha())
+
+
+def visible_stars(axes):
+    """The number of stars whose own colour is seen at their middle, in the drawn pixels."""
+    canvas, count = FigureCanvasAgg(axes.figure), 0
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())[::-1] / 255
+    for layer in (layer for layer in axes.collections if layer.get_zorder() == STAR_ZORDER):
+        places = layer.get_offset_transform().transform(np.ma.filled(layer.get_offsets(), np.nan))
+        for x, y in places[np.isfinite(places).all(axis=1)].astype(int):
+            count += np.isclose(pixels[y, x], layer.get_facecolor(), atol=0.02).all(axis=1).any()
+    return count

@@ -17,7 +17,14 @@ from seisdecluster.catalog.region import longitude_span, wrap_longitude
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.numerics.sphere import distance_km, unit_vectors
 from seisdecluster.plots import palette, style
-from seisdecluster.plots.geography import BASEMAP_FILE, GRID_DEGREES, Bounds, outlines, within
+from seisdecluster.plots.geography import (
+    BASEMAP_FILE,
+    DETAIL,
+    GRID_DEGREES,
+    Bounds,
+    outlines,
+    within,
+)
 from seisdecluster.plots.given_axes import replace_with_map
 from seisdecluster.plots.map_frame import LON_LAT, add_graticule, add_scale_bar, project
 
@@ -28,11 +35,13 @@ __all__ = [
     "map_aspect",
     "map_axes",
     "overlay_keys",
+    "plot_geography",
     "project",
+    "window_of",
 ]
 
 _WIDEST_REGIONAL_KM = 6000
-_LEAST_HALF_WIDTH_M = 500
+_LEAST_HALF_WIDTH_M, _AROUND_ONE_PLACE_M = 5, 50_000
 _WORLD = (1e-6, 360 - 1e-6, -90.0, 90.0)  # Stops just short of the map's own seam.
 _DASHES = ("-", "--", "-.", ":")
 
@@ -59,8 +68,8 @@ def map_axes(
     else:
         axes = where.add_subplot(position, projection=projection)
     axes.set(xlim=limits[0], ylim=limits[1])
-    bounds = _WORLD if isinstance(projection, ccrs.Robinson) else _window(axes)
-    _plot_geography(axes, bounds)
+    bounds = _WORLD if isinstance(projection, ccrs.Robinson) else window_of(axes)
+    plot_geography(axes, bounds)
     for number, overlay in enumerate(overlays):
         _plot_overlay(axes, bounds, overlay, number)
     add_graticule(axes, bounds)
@@ -100,12 +109,12 @@ def _view(latitude: Floats, longitude: Floats, margin: float) -> tuple[Any, Floa
     points = projection.transform_points(LON_LAT, longitude, latitude)[:, :2]
     middle, half = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0) / 2
     # One place has no scale of its own; show its surroundings.
-    least = _LEAST_HALF_WIDTH_M * (1 if half.max() > 1e-3 else 100)
+    least = _LEAST_HALF_WIDTH_M if half.max() > 1e-3 else _AROUND_ONE_PLACE_M
     half = (1 + margin) * np.maximum(half, max(0.7 * half.max(), least))
     return projection, np.column_stack([middle - half, middle + half])
 
 
-def _window(axes: Any) -> Bounds:
+def window_of(axes: Any) -> Bounds:
     """West, east, south and north of all that a regional map shows, and a little more."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     x, y = np.meshgrid(np.linspace(left, right, 41), np.linspace(bottom, top, 41))
@@ -118,7 +127,8 @@ def _window(axes: Any) -> Bounds:
     return west - pad, east + pad, max(south - pad, -90), min(north + pad, 90)
 
 
-def _plot_geography(axes: Any, bounds: Bounds) -> None:
+def plot_geography(axes: Any, bounds: Bounds, detail: int = DETAIL) -> None:
+    """Draw the sea, land, lakes and borders, to one part in `detail` of the window."""
     axes.set_facecolor(palette.SEA)
     layers: dict[Any, tuple[str, str, float]] = {
         "land": (palette.LAND, palette.LAND, 0.3),
@@ -127,7 +137,7 @@ def _plot_geography(axes: Any, bounds: Bounds) -> None:
         "coast": ("none", palette.COAST, 0.5),
     }
     for level, (layer, (face, edge, width)) in enumerate(layers.items(), 1):
-        shapes = outlines(layer, bounds)
+        shapes = outlines(layer, bounds, detail)
         if face != "none":
             shapes = shapely.get_rings(shapely.orient_polygons(shapes))
         _add_lines(axes, bounds, shapes, fc=face, ec=edge, lw=width, zorder=level / 10)

@@ -19,7 +19,7 @@ def main_sequences(clusters: pd.DataFrame) -> pd.DataFrame:
     shocks = zip(main["mainshock_magnitude"], main["mainshock_time"].to_numpy(), strict=True)
     return main.assign(
         color=palette.SERIES[: len(main)],
-        label=[f"M{magnitude:.1f}  {date_of(time)}" for magnitude, time in shocks],
+        label=[f"M{magnitude:z.1f}  {date_of(time)}" for magnitude, time in shocks],
     )
 
 

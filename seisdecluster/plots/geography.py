@@ -12,12 +12,13 @@ import shapely
 
 BASEMAP_FILE = Path(__file__).with_name("natural_earth.npz")
 GRID_DEGREES = 0.001
+DETAIL = 2500
 
 Bounds = tuple[float, float, float, float]
 Layer = Literal["land", "lakes", "borders", "coast"]
 
 
-def outlines(layer: Layer, bounds: Bounds, detail: int = 2500) -> Any:
+def outlines(layer: Layer, bounds: Bounds, detail: int = DETAIL) -> Any:
     """A layer's shapes within west, east, south, north; see `within`.
 
     They are simplified to one part in `detail` of the window. Land and lakes are polygons. Land

@@ -16,12 +16,13 @@ from seisdecluster.arrays import Floats
 from seisdecluster.catalog.region import wrap_longitude
 from seisdecluster.numerics.sphere import KM_PER_DEGREE
 from seisdecluster.plots import palette, style
+from seisdecluster.plots.distances import distance_text
 from seisdecluster.plots.geography import Bounds
 
 LON_LAT = ccrs.PlateCarree()
 Ticks = dict[float, str]
 
-_CORNERS = {
+CORNERS = {
     "lower left": (0, 0), "lower right": (1, 0), "upper left": (0, 1), "upper right": (1, 1),
 }  # fmt: skip
 
@@ -78,17 +79,25 @@ def add_scale_bar(axes: Any, points: Floats) -> None:
     else:
         lengths = np.array([1, 2, 5]) * 10 ** np.floor(np.log10(width / 4))
         length = lengths[lengths <= width / 4].max(initial=lengths[0])
-        label = f"{length / 1000:,g} km"
-        shares = (points - limits[:, 0]) / np.ptp(limits, axis=1)
-        crowding = {
-            name: (np.abs(shares - corner) < (0.3, 0.12)).all(axis=1).sum()
-            for name, corner in _CORNERS.items()
-        }
-        look |= {"loc": min(crowding, key=crowding.__getitem__), "borderpad": 0.5}
+        label = distance_text(length / 1000)
+        look |= {"loc": corners_by_crowding(axes, points, (0.3, 0.12))[0], "borderpad": 0.5}
         look |= {"label_top": True}
     bar = AnchoredSizeBar(axes.transData, length, label, **look)
     bar.patch.set(alpha=0.7, linewidth=0)
     axes.add_artist(bar).set_clip_on(False)
+
+
+def corners_by_crowding(axes: Any, points: Floats, size: Any) -> list[str]:
+    """The corners, first that with the fewest projected points within these shares of the sides."""
+    limits = np.array([axes.get_xlim(), axes.get_ylim()])
+    shares = (points - limits[:, 0]) / np.ptp(limits, axis=1)
+    return sorted(CORNERS, key=lambda name: (abs(shares - CORNERS[name]) < size).all(axis=1).sum())
+
+
+def scale_bar_corner(axes: Any) -> str:
+    """Where `add_scale_bar` put it."""
+    (bar,) = axes.findobj(AnchoredSizeBar)
+    return next(name for name in CORNERS if bar.codes[name] == bar.loc)
 
 
 class _SpacedTicks(Locator):

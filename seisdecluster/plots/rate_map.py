@@ -21,6 +21,7 @@ _COLORS = "YlOrRd"  # Pale where rates are low, so that coasts and faults show o
 _MOST_DECADES = 5
 _LEAST_RANGE = 10
 _INSIDE_SEAM = 1e-6
+_NOWHERE = np.empty((0, 2))
 
 
 def plot_background_rate(
@@ -60,6 +61,7 @@ def plot_rate_map(
     counted: str,
     overlays: Sequence[Overlay] = (),
     ax: Axes | None = None,
+    holding: Floats = _NOWHERE,
 ) -> Axes:
     """Colour each cell by its `total_rate` per area. `counted` says what the rate counts."""
     south, west = (rates[f"{name}_bounds"].to_numpy()[:, 0] for name in ("latitude", "longitude"))
@@ -76,6 +78,7 @@ def plot_rate_map(
         {"label": f"{counted} per km$^2$, in cells of {size:g}\N{DEGREE SIGN}", "extend": "min"},
         overlays,
         ax,
+        holding,
         norm=LogNorm(lowest, highest),
         cmap=_COLORS,
     )
@@ -88,15 +91,21 @@ def plot_cells(
     colorbar: dict[str, Any],
     overlays: Sequence[Overlay],
     ax: Axes | None = None,
+    holding: Floats = _NOWHERE,
     **colors: Any,
 ) -> Axes:
-    """A map of square cells, given by their south, west and size. NaN leaves one blank."""
+    """A map of square cells, given by their south, west and size. NaN leaves one blank.
+
+    The frame is `holding` some rows of (latitude, longitude) too.
+    """
     south, west, size = cells
     # Each cell is drawn alone, so that none can be stretched across the seam of a world map.
     near, far = _INSIDE_SEAM * size, (1 - _INSIDE_SEAM) * size
     latitude = (south[:, None] + [near, near, far, far]).ravel()
     longitude = (west[:, None] + [near, far, far, near]).ravel()
-    axes = map_axes(ax or style.new_figure(8), latitude, longitude, overlays=overlays, margin=0.02)
+    frame = np.append(latitude, holding[:, 0]), np.append(longitude, holding[:, 1])
+    margin = 0.06 if len(holding) else 0.02  # Room for a star at the edge.
+    axes = map_axes(ax or style.new_figure(8), *frame, overlays=overlays, margin=margin)
     is_known = ~np.isnan(values)
     field = PolyCollection(
         list(project(axes, latitude, longitude).reshape(-1, 4, 2)[is_known]),

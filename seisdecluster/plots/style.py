@@ -20,9 +20,29 @@ from seisdecluster.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, 
 from seisdecluster.plots.screen import NotebookFigure
 
 __all__ = [
-    "BLUE", "GREEN", "GREY", "INK", "ORANGE", "PURPLE", "SKY", "VERMILION", "WIDTH",
-    "figure_of", "freeze_layout", "key", "legend_below", "new_figure", "new_panel", "plain",
-    "save_figure", "set_title", "side_legend", "strip_below", "text_size", "tidy",
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "INK",
+    "ORANGE",
+    "PURPLE",
+    "SKY",
+    "VERMILION",
+    "WIDTH",
+    "figure_of",
+    "freeze_layout",
+    "key",
+    "legend_below",
+    "new_figure",
+    "new_panel",
+    "p_value_text",
+    "plain",
+    "save_figure",
+    "set_title",
+    "side_legend",
+    "strip_below",
+    "text_size",
+    "tidy",
 ]  # fmt: skip
 
 WIDTH = 10.0
@@ -87,6 +107,11 @@ def plain(text: str, longest: int = 40) -> str:
     if len(text) > longest:  # Long ids differ at their ends.
         text = "\N{HORIZONTAL ELLIPSIS}" + text[1 - longest :]
     return text.replace("$", r"\$")
+
+
+def p_value_text(p_value: float) -> str:
+    """Spelled out, since p alone is the exponent of the Omori-Utsu law."""
+    return "p-value < 0.001" if p_value < 0.001 else f"p-value {p_value:.2g}"
 
 
 def key(label: str, **appearance: Any) -> Line2D:

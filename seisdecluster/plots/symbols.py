@@ -7,11 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from seisdecluster.arrays import Floats
 from seisdecluster.plots import palette, style
+
+STAR_ZORDER = 40  # Above labels, scale bars and insets too.
 
 _STAR_EDGE = 0.8
 _LARGEST_AREA = 170
@@ -60,13 +63,16 @@ class MagnitudeScale:
         ]
 
 
-def plot_stars(axes: Axes, points: Floats, colors: Any = "white", **look: Any) -> None:
-    """Mark mainshocks at rows of (x, y)."""
-    look |= {"marker": "*", "edgecolors": "black", "linewidths": _STAR_EDGE, "zorder": 20}
-    axes.scatter(points[:, 0], points[:, 1], 210, colors, **look)
+def plot_stars(
+    axes: Axes, points: Floats, colors: Any = "white", size: float = 1, **look: Any
+) -> None:
+    """Mark mainshocks at rows of (x, y). A white rim sets them off from dots of any colour."""
+    look |= {"marker": "*", "edgecolors": "black", "linewidths": _STAR_EDGE, "zorder": STAR_ZORDER}
+    rim = withStroke(linewidth=3.2, foreground="white")
+    axes.scatter(points[:, 0], points[:, 1], 210 * size, colors, path_effects=[rim], **look)
 
 
-def star_key(label: str) -> Line2D:
+def star_key(label: str, color: str = "white") -> Line2D:
     """The legend's entry for a star."""
     edge: dict[str, Any] = {"markeredgecolor": "black", "markeredgewidth": _STAR_EDGE}
-    return style.key(label, marker="*", markersize=13, color="white", **edge)
+    return style.key(label, marker="*", markersize=13, color=color, **edge)

@@ -8,7 +8,7 @@ from pathlib import Path
 import cartopy.crs as ccrs
 import numpy as np
 import pytest
-from figure_checks import dots, drawn_texts, overlaps
+from figure_checks import dots, drawn_texts, overlaps, visible_stars
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
@@ -16,6 +16,7 @@ from matplotlib.legend import Legend
 import seisdecluster as sd
 from seisdecluster.plots import style
 from seisdecluster.plots.accessor import figure_methods
+from seisdecluster.plots.symbols import STAR_ZORDER
 
 RELEASED_RUN = Path(__file__).parents[1] / "stored" / "run_version_1"
 
@@ -77,7 +78,8 @@ def test_panels_keep_to_their_cells_of_a_users_grid(written, layout):
     assert panels[3] is cells[1, 0] and set(figure.axes) == {*panels, mine}
     assert mine.get_position().width > 0.2 and plt.rcParams["font.size"] == 10
     for number, axes in enumerate(panels):
-        assert axes.get_subplotspec().num1 == number and max(axes.bbox.size) > 2 * figure.dpi
+        assert axes.get_subplotspec().num1 == number
+        assert max(axes.bbox.size / mine.bbox.size) > 0.5
         for extra in (*axes.findobj(Legend), *axes.child_axes):
             box = extra.get_tightbbox()
             assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)
@@ -102,11 +104,16 @@ def test_a_map_is_drawn_on_in_degrees(written, place):
     (mark,) = axes.plot(shock.longitude, shock.latitude, "o", transform=ccrs.PlateCarree())
     axes.scatter([0], [0], transform=ccrs.PlateCarree())
     figure.draw_without_rendering()
-    (star,) = (layer for layer in axes.collections if layer.get_zorder() == 20)
+    (star,) = (layer for layer in axes.collections if layer.get_zorder() == STAR_ZORDER)
     seen = mark.get_transform().transform(mark.get_xydata())
     assert np.allclose(seen, axes.transData.transform(star.get_offsets()))
     assert room.contains(*axes.bbox.min) and room.contains(*axes.bbox.max)
     assert axes.get_xlim() == frame and not axes.get_legend() and plt.get_fignums() == []
+
+
+def test_an_advisorys_maps_show_its_mainshock(written):
+    plot = written["advisory"][0].plot
+    assert (visible_stars(plot.map()), visible_stars(plot.zone())) == (1, 1)
 
 
 def test_axes_that_cannot_take_a_map_are_refused_and_kept(written):

@@ -11,13 +11,16 @@ from reference import haversine_km
 import seisdecluster as sd
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import event_selection, style
-from seisdecluster.plots.basemap import LON_LAT, map_axes
+from seisdecluster.plots.basemap import LON_LAT, map_axes, project
 from seisdecluster.plots.labels import label_points
+from seisdecluster.plots.locator import add_locator
 from seisdecluster.plots.overview import Overview
 from seisdecluster.plots.time_axis import time_axis
 from seisdecluster.workflows.run.figures.cluster_map import plot_before_and_after, plot_clusters
 from seisdecluster.workflows.run.figures.sweep_curves import plot_sweep
 from seisdecluster.workflows.run.figures.timelines import plot_cumulative, plot_timeline
+
+MINE = [(67.8491, 20.1876), (67.8509, 20.1924)]  # 200 m each way.
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +78,9 @@ def test_the_picks_are_marked_on_the_sweep(result):
     assert {sweep.chosen.n_link, sweep.n1.n_link, sweep.n2.n_link} <= marked
 
 
-@pytest.mark.parametrize("corners", [[(60, 10), (62, 20)], [(39.64, -119.71), (39.68, -119.66)]])
+@pytest.mark.parametrize(
+    "corners", [[(60, 10), (62, 20)], [(39.64, -119.71), (39.68, -119.66)], MINE]
+)
 def test_the_scale_bar_and_the_degrees_tell_the_truth(corners):
     axes = map_axes(Figure((4, 4)), *np.array(corners, float).T)
     assert not overlaps(drawn_texts(axes.figure))
@@ -85,12 +90,37 @@ def test_the_scale_bar_and_the_degrees_tell_the_truth(corners):
 
     (bar,) = axes.findobj(AnchoredSizeBar)
     ends = axes.transData.inverted().transform(bar.size_bar.get_window_extent())
-    stated = float(bar.txt_label.get_text().removesuffix(" km"))
+    length, unit = bar.txt_label.get_text().split()
+    assert unit == ("m" if corners is MINE else "km")
+    stated = float(length) / {"km": 1, "m": 1000}[unit]
     measured = haversine_km(*place(*ends[0]), *place(ends[1, 0], ends[0, 1]))
     assert measured == pytest.approx(stated, rel=0.01)
     for x, label in zip(axes.get_xticks(), axes.get_xticklabels(), strict=True):
         degrees = float(label.get_text()[:-2]) * (-1 if "W" in label.get_text() else 1)
         assert place(x, axes.get_ylim()[0])[1] == pytest.approx(degrees, abs=1e-3)
+
+
+def test_a_mine_fills_its_frame():
+    axes = map_axes(Figure(), *np.array(MINE).T)
+    assert np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1) == pytest.approx([216, 216], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("corners", "land", "water"),
+    [(MINE, (66, 26), (70, 10)), ([(-37.5, 179.7), (-37, -179.8)], (-38.9, 176.9), (-35, -177))],
+    ids=["mine", "180 degrees"],
+)
+def test_the_locator_shows_the_region_and_hides_no_event(corners, land, water):
+    axes = map_axes(Figure(dpi=200), *np.array(corners).T)
+    points = project(axes, *np.array(corners).T)
+    add_locator(axes, points)
+    FigureCanvasAgg(axes.figure).draw()
+    (inset,), (bar,) = axes.child_axes, axes.findobj(AnchoredSizeBar)
+    assert looks_like_water(inset, *water) and not looks_like_water(inset, *land)
+    red, _, blue = color_at(inset, *corners[0]).astype(int)
+    assert red - blue > 30
+    assert not inset.bbox.count_contains(axes.transData.transform(points))
+    assert not inset.bbox.overlaps(bar.get_window_extent())
 
 
 def test_an_overlay_is_drawn_on_both_sides_of_180_degrees():
@@ -124,7 +154,9 @@ def test_after_holds_the_kept_events_in_the_same_frame(result, overview, keep):
     kept = result.events[result.events[f"is_{keep}"]]
     assert (dots(before), dots(after)) == (len(result.events), len(kept))
     x = after.projection.transform_points(LON_LAT, kept.longitude, kept.latitude)[:, 0]
-    assert np.allclose(np.sort(after.collections[-1].get_offsets()[:, 0]), np.sort(x))
+    (layer,) = (layer for layer in after.collections if layer.get_alpha())
+    assert np.allclose(np.sort(layer.get_offsets()[:, 0]), np.sort(x))
+    assert len(before.collections[-1].get_offsets()) == len(overview.main)
     assert before.get_xlim() == after.get_xlim()
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import reference
-from figure_checks import dots, drawn_texts, overlaps
+from figure_checks import dots, drawn_texts, overlaps, visible_stars
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
@@ -133,6 +133,31 @@ def test_no_labels_overlap_and_an_odd_id_stays_text(stored):
         if name == "map":
             assert dots(figure.axes[0]) == len(found.events) - 1
             assert any(text.endswith("_../x") for text, _ in texts)
+
+
+def test_the_mainshock_is_seen_in_every_panel_even_with_no_depth(stored):
+    depth = stored.events.depth.mask(stored.events.event_id == MAINSHOCK)
+    found = find_sequence(replace(stored, events=stored.events.assign(depth=depth)), FORESHOCK)
+    plots = SequencePlots(found, on_screen=False)
+    panels = [plots.map(), *plots.section().axes, *plots.magnitude_time().axes]
+    assert [visible_stars(axes) for axes in panels] == [1] * 5
+    assert "the mainshock has none" in panels[1].get_title("left")
+
+
+def test_a_sequence_in_a_mine_is_told_in_metres(stored):
+    events = stored.events.copy()
+    for name, centre in (("latitude", 67.85), ("longitude", 20.19), ("depth", 1.0)):
+        events[name] = centre + (events[name] - events[name].mean()) / 500
+    found = find_sequence(replace(stored, events=events, model=None), MAINSHOCK)
+    plots = SequencePlots(found, on_screen=False)
+    along, _ = plots.section().axes
+    assert along.get_ylabel() == "depth (m)" and along.get_xlabel().startswith("m along")
+    x, depth = along.collections[0].get_offsets().T
+    others = found.events.drop(found.mainshock)
+    assert np.allclose(np.sort(depth), 1000 * np.sort(others.depth))
+    assert np.allclose(np.sort(x), 1000 * np.sort(others.along_strike_km), atol=0.5)
+    assert np.ptp(along.get_xlim()) < 1.5 * np.ptp(x) < 500
+    assert "m from\nparent" in dict(drawn_texts(plots.family_tree()))
 
 
 def test_a_figure_with_nothing_to_show_is_left_out_with_a_reason(stored, tmp_path):

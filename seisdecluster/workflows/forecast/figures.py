@@ -4,16 +4,22 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from seisdecluster.catalog.times import date_of
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.accessor import OverlayFiles, Plots, overlays_from
+from seisdecluster.plots.basemap import overlay_keys, project
 from seisdecluster.plots.rate_map import plot_rate_map
+from seisdecluster.plots.symbols import plot_stars, star_key
 from seisdecluster.progress import counted
 from seisdecluster.workflows.forecast.result import Forecast
+
+MAINSHOCK_COLUMNS = ["time", "latitude", "longitude", "magnitude"]
 
 
 class ForecastPlots(Plots):
@@ -31,23 +37,42 @@ class ForecastPlots(Plots):
         self._forecast = forecast
 
     def map(self, ax: Axes | None = None, *, overlays: OverlayFiles | None = None) -> Axes:
-        """Map the expected number of events."""
-        return self._panel(plot_forecast_map, ax, self._forecast, self._overlays(overlays))
+        """Map the expected number of events, and the mainshocks behind them."""
+        shocks, lines = self._mainshocks(), self._overlays(overlays)
+        return self._panel(plot_forecast_map, ax, self._forecast, shocks, lines)
 
     def counts(self) -> Figure:
         """Plot the count through time, and the probability of each magnitude."""
         return self._figure(plot_forecast_counts(self._forecast))
+
+    def _mainshocks(self) -> pd.DataFrame:
+        """Those of the sequences under way."""
+        history = self._forecast._history
+        rows = [each.row for each in self._forecast._simulator.outlook.sequences]
+        return pd.DataFrame({name: getattr(history, name)[rows] for name in MAINSHOCK_COLUMNS})
 
     def _overlays(self, files: OverlayFiles | None) -> list[Overlay]:
         return overlays_from(self._forecast.settings.overlays if files is None else files)
 
 
 def plot_forecast_map(
-    forecast: Forecast, overlays: Sequence[Overlay] = (), ax: Axes | None = None
+    forecast: Forecast,
+    mainshocks: pd.DataFrame,
+    overlays: Sequence[Overlay] = (),
+    ax: Axes | None = None,
 ) -> Axes:
     """Where the events are expected."""
     label = f"expected events of M $\\geq$ {forecast.summary['min_magnitude']:g}"
-    return plot_rate_map(forecast.rates, _title(forecast), label, overlays, ax)
+    places = mainshocks[["latitude", "longitude"]].to_numpy(float)
+    axes = plot_rate_map(forecast.rates, _title(forecast), label, overlays, ax, places)
+    if len(places):
+        plot_stars(axes, project(axes, *places.T))
+        name = "mainshocks of sequences under way"
+        if len(places) == 1:
+            date = date_of(mainshocks["time"].to_numpy()[0])
+            name = f"mainshock, M{mainshocks['magnitude'].iloc[0]:.1f} of {date}"
+        style.legend_below(axes, [star_key(name), *overlay_keys(overlays)], 2, columns=3)
+    return axes
 
 
 def plot_forecast_counts(forecast: Forecast) -> Figure:

@@ -107,6 +107,8 @@ def describe_sequence(found: Sequence) -> dict[str, Any]:
         "duration_days": round(float(days.max() - days.min()), 6),
         "extent_km": float(events["km_from_mainshock"].max()),
         "strike": found.profile.strike,
+        "omori": found.omori and found.omori._asdict(),
+        "why_no_omori": found.why_no_omori or None,
     }
 
 

@@ -17,6 +17,7 @@ from seisdecluster.workflows.run.stored import StoredRun
 from seisdecluster.workflows.sequence.decay import decay_table
 from seisdecluster.workflows.sequence.footprint import Footprint, find_footprint
 from seisdecluster.workflows.sequence.geometry import Profile
+from seisdecluster.workflows.sequence.omori import OmoriFit, complete_from, fit_omori
 
 if TYPE_CHECKING:
     from seisdecluster.workflows.sequence.figures.draw import SequencePlots
@@ -39,6 +40,7 @@ class Sequence:
         decay: the count of events in bins of time after the mainshock, beside the model's.
             Events below mc are not counted.
         footprint: where the model lets the mainshock trigger, if that is not a round zone.
+        omori: the sequence's own Omori-Utsu law; None for the reason in `why_no_omori`.
     """
 
     events: pd.DataFrame
@@ -48,6 +50,8 @@ class Sequence:
     profile: Profile
     decay: pd.DataFrame
     footprint: Footprint | None = None
+    omori: OmoriFit | None = None
+    why_no_omori: str = ""
 
     def __repr__(self) -> str:
         mainshock = self.events["event_id"].iloc[self.mainshock]
@@ -83,6 +87,8 @@ def find_sequence(run: StoredRun, event_id: str, strike: float | None = None) ->
     events = events.rename(columns=renamed).assign(**added)
     selection, complete = run.summary["selection"], events[events["status"] != "below_mc"]
     end = np.datetime64(selection["end"].rstrip("Z"), "us")
+    first_day = complete_from(events["magnitude"].iloc[mainshock], selection["mc"], run.model)
+    omori, why_no_omori = fit_omori(complete["days_from_mainshock"].to_numpy(), first_day)
     return Sequence(
         events=events,
         chosen=int(np.argmax(ids == event_id)),
@@ -97,6 +103,8 @@ def find_sequence(run: StoredRun, event_id: str, strike: float | None = None) ->
             selection["mc"],
         ),
         footprint=find_footprint(_seen(run), events.iloc[mainshock], run.model),
+        omori=omori,
+        why_no_omori=why_no_omori,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
@@ -15,7 +16,7 @@ from seisdecluster.plots.basemap import map_axes, overlay_keys, project
 from seisdecluster.plots.event_selection import largest_events
 from seisdecluster.plots.symbols import MagnitudeScale, plot_stars, star_key
 from seisdecluster.workflows.forecast.advisory.result import Advisory
-from seisdecluster.workflows.forecast.figures import ForecastPlots
+from seisdecluster.workflows.forecast.figures import MAINSHOCK_COLUMNS, ForecastPlots
 
 _WIDTH = 4.8
 _SURROUNDINGS = 0.5
@@ -34,6 +35,9 @@ class AdvisoryPlots(ForecastPlots):
         """Plot the count since the mainshock, and its forecast."""
         return self._panel(plot_count_so_far, ax, self._forecast)
 
+    def _mainshocks(self) -> pd.DataFrame:
+        return pd.DataFrame([self._forecast.mainshock[MAINSHOCK_COLUMNS].to_dict()])
+
 
 def plot_zone(advisory: Advisory, overlays: Sequence[Overlay] = (), ax: Axes | None = None) -> Axes:
     """The zone, the mainshock and the aftershocks so far."""
@@ -46,10 +50,9 @@ def plot_zone(advisory: Advisory, overlays: Sequence[Overlay] = (), ax: Axes | N
         axes.plot(*outline, color=palette.VERMILION, scalex=False, scaley=False, zorder=5)
     plot_stars(axes, project(axes, latitude[-1:], longitude[-1:]), "gold")
     keys = [
-        star_key(f"mainshock, M{mainshock['magnitude']:.1f}"),
+        star_key(f"mainshock, M{mainshock['magnitude']:.1f}", "gold"),
         style.key("forecast zone", color=palette.VERMILION, marker="", linestyle="-"),
     ]
-    keys[0].set_markerfacecolor("gold")
     if len(seen := largest_events(advisory.aftershocks)):
         magnitude = seen["magnitude"].to_numpy()
         scale = MagnitudeScale(magnitude.min(), max(mainshock["magnitude"], magnitude.max()), 5)

@@ -10,6 +10,7 @@ from seisdecluster.plots import given_axes, palette, style
 from seisdecluster.plots.basemap import map_aspect, map_axes, overlay_keys
 from seisdecluster.plots.labels import label_points
 from seisdecluster.plots.overview import Overview, on_map
+from seisdecluster.plots.symbols import plot_stars
 from seisdecluster.progress import counted
 
 _MAP_WIDTH, _TALLEST_MAP = 7.2, 7.8  # Inches.
@@ -61,7 +62,7 @@ def plot_before_and_after(
     else:
         figure, size = style.new_figure(16 * aspect + 1.8), 0.8
         cells = figure.add_gridspec(2, 1)
-    drawn, flag = overview.drawn, f"is_{keep}"
+    drawn, flag, main = overview.drawn, f"is_{keep}", overview.main["cluster_id"]
     kept = "mainshocks and single events" if keep == "mainshock" else "background events"
     panels = (
         (drawn, palette.ALL_EVENTS, f"(a) Before: {counted(len(overview.used), overview.noun)}"),
@@ -70,9 +71,12 @@ def plot_before_and_after(
     for cell, (rows, color, title) in enumerate(panels):
         axes = map_axes(figure, *overview.frame, cells[cell], overlays=overlays)
         overview.scale.scatter(axes, on_map(axes)(rows), rows["magnitude"], color, size, alpha=0.6)
+        if len(shocks := rows[(rows["role"] == "mainshock") & rows["cluster_id"].isin(main)]):
+            plot_stars(axes, on_map(axes)(shocks), size=size)
         style.set_title(axes, title)
     if overlays:
         style.side_legend(axes, overlay_keys(overlays))
     style.side_legend(axes, overview.scale.keys(size), "Magnitude", low=True)
-    figure.supxlabel(overview.caption(axes), fontsize=10)
+    stars = "; stars are the mainshocks of the largest clusters" if len(main) else ""
+    figure.supxlabel(overview.caption(axes) + stars, fontsize=10)
     return figure

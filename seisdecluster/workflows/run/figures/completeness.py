@@ -16,6 +16,7 @@ from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.accessor import NothingToPlot
+from seisdecluster.plots.distances import distance_text
 from seisdecluster.plots.event_selection import largest_events
 from seisdecluster.plots.rate_map import plot_cells
 from seisdecluster.plots.time_axis import time_axis
@@ -97,7 +98,7 @@ def plot_completeness_map(
         values,
         f"Completeness by place, {span}. Rates take M{assumed:g} as complete",
         {
-            "label": f"mc of the nearest events; blank with too few within {reach:g} km",
+            "label": f"mc of the nearest events; blank with too few within {distance_text(reach)}",
             "ticks": (edges[:-1] + _MC_STEP / 2)[:: len(edges) // 12 + 1],
             "format": "%.1f",
         },

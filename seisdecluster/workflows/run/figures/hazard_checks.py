@@ -44,8 +44,7 @@ def _thinned(count: int) -> Ints:
 def _chance(tests: Mapping[str, Any] | None, name: str) -> str:
     if not tests:
         return ""
-    p = tests[name]["p_value"]
-    return ", $p$ < 0.001" if p < 0.001 else f", $p$ = {p:.2g}"
+    return f", {style.p_value_text(tests[name]['p_value'])}"
 
 
 def _plot_surplus(axes: Axes, x: Floats, surplus: Floats, **look: Any) -> None:

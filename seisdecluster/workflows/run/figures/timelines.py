@@ -35,8 +35,8 @@ def plot_timeline(overview: Overview) -> Figure:
     overview.scatter_by_cluster(upper, partial(place, "magnitude"), _DOT_SIZE)
     overview.scatter_by_cluster(lower, partial(place, "latitude"), _DOT_SIZE)
     title = f"{counted(len(overview.used), overview.noun)} by cluster\n{overview.caption()}"
-    style.tidy(upper, title, ylabel="magnitude")
-    style.tidy(lower, ylabel="latitude (\N{DEGREE SIGN}N)")
+    style.tidy(upper, title, ylabel="magnitude", ymargin=0.07)
+    style.tidy(lower, ylabel="latitude (\N{DEGREE SIGN}N)", ymargin=0.07)
     lower.ticklabel_format(axis="y", useOffset=False)
     style.side_legend(upper, overview.cluster_keys(), "Clusters (events)")
     style.side_legend(lower, overview.scale.keys(_DOT_SIZE), "Magnitude", low=True)

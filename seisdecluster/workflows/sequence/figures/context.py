@@ -10,6 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
+from seisdecluster.arrays import Floats
 from seisdecluster.catalog.times import DAYS_PER_YEAR, date_of
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.event_selection import largest_events, thinning_note
@@ -42,6 +43,11 @@ class FigureContext:
     def of(cls, sequence: Sequence) -> Self:
         """Choose the events to draw and to frame."""
         events = sequence.events
+        # The table rounds these to a metre, which would show in a mine.
+        along, across = sequence.profile.coordinates(
+            *events[["latitude", "longitude"]].to_numpy().T
+        )
+        events = events.assign(along_strike_km=along, across_strike_km=across)
         near = is_near(events["latitude"].to_numpy(), events["longitude"].to_numpy())
         near[[sequence.mainshock, sequence.chosen]] = True
         drawn = largest_events(events)
@@ -53,8 +59,9 @@ class FigureContext:
         shock = events.iloc[self.sequence.mainshock]
         noun = "simulated event" if "true_background" in events else "event"
         thinned = thinning_note(self.drawn, len(events)) if dots else ""
+        date = date_of(shock["time"].to_datetime64())
         return (
-            f"Sequence of the M{shock['magnitude']:.1f} of {date_of(shock['time'].to_datetime64())}"
+            f"Sequence of the M{shock['magnitude']:z.1f} of {date}"
             f" ({style.plain(shock['event_id'], 30)})\n"
             + "; ".join(filter(None, [counted(len(events), noun), thinned, *remarks]))
         )
@@ -69,16 +76,20 @@ class FigureContext:
         edge = 0.3 if len(drawn) < _FEW else 0
         look: dict[str, Any] = {"alpha": 0.85, "edgecolors": palette.INK, "linewidths": edge}
         self.scale.scatter(axes, place(drawn), drawn["magnitude"], self.colors(drawn.index), **look)
-        plot_stars(axes, place(sequence.events.iloc[[sequence.mainshock]]))
+        self.plot_mainshock(axes, place(sequence.events.iloc[[sequence.mainshock]]))
         if sequence.chosen != sequence.mainshock:
             chosen = sequence.events.iloc[[sequence.chosen]]
             ring = (np.sqrt(self.scale.area(chosen["magnitude"])) + 7) ** 2
             x, y = place(chosen).T
             axes.scatter(x, y, ring, "none", ec=palette.VERMILION, lw=1.8, zorder=21)
 
+    def plot_mainshock(self, axes: Axes, point: Floats, **look: Any) -> None:
+        """Mark it at a row of (x, y), in a colour that the scale of time lacks."""
+        plot_stars(axes, point, palette.VERMILION, 1.5, **look)
+
     def keys(self) -> list[Line2D]:
         """The legend's entries for the marks."""
-        sequence, keys = self.sequence, [star_key("mainshock")]
+        sequence, keys = self.sequence, [star_key("mainshock", palette.VERMILION)]
         if sequence.chosen != sequence.mainshock:
             name = style.plain(sequence.events["event_id"].iloc[sequence.chosen], 24)
             ring: dict[str, Any] = {"markersize": 11, "markeredgewidth": 1.8, "fillstyle": "none"}

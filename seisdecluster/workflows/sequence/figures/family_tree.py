@@ -12,6 +12,7 @@ from seisdecluster.numerics.forest import find_roots
 from seisdecluster.numerics.sphere import distance_km, unit_vectors
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.accessor import NothingToPlot
+from seisdecluster.plots.distances import unit_for
 from seisdecluster.plots.symbols import MagnitudeScale, plot_stars
 from seisdecluster.workflows.sequence.figures.context import ALONE, FigureContext, delay_text
 from seisdecluster.workflows.sequence.result import Sequence
@@ -90,7 +91,7 @@ def _plot_branches(axes: Axes, context: FigureContext, rows: list[int], ancestor
     MagnitudeScale.of(magnitude).scatter(
         axes, points[others], magnitude[others], colors, 0.7, **look
     )
-    plot_stars(axes, points[~others])
+    plot_stars(axes, points[~others], palette.VERMILION)
     return float(points[:, 0].max())
 
 
@@ -102,12 +103,16 @@ def _columns(sequence: Sequence, rows: list[int], ancestor: Ints) -> dict[str, l
     km = np.where(parent < 0, np.nan, distance_km(*vectors))
     # A tree of foreshocks below mc may have no shown event at all.
     hidden = np.bincount(np.delete(ancestor, rows) + 1, minlength=len(events) + 1)[1:][rows]
+    unit, factor = unit_for(km[parent >= 0].max(initial=0))
+    decimals = 2 if unit == "km" else 1
     columns = {
         "event": [style.plain(name, 30) for name in shown["event_id"]],
-        "M": [f"{magnitude:.1f}" for magnitude in shown["magnitude"]],
+        "M": [f"{magnitude:z.1f}" for magnitude in shown["magnitude"]],
         "time from\nmainshock": [delay_text(days) for days in shown["days_from_mainshock"]],
         "generation": [f"{number:,}" for number in shown["generation"]],
-        "km from\nparent": ["" if np.isnan(value) else f"{value:,.2f}" for value in km],
+        f"{unit} from\nparent": [
+            "" if np.isnan(value) else f"{value:,.{decimals}f}" for value in factor * km
+        ],
         "probability\nof parent": ["" if np.isnan(p) else f"{p:.2f}" for p in shown["p_parent"]],
         "descendants\nnot shown": [f"{count:,}" if count else "" for count in hidden],
     }

@@ -15,12 +15,15 @@ from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.accessor import NothingToPlot
 from seisdecluster.plots.basemap import map_aspect, map_axes, overlay_keys, project
+from seisdecluster.plots.distances import unit_for
+from seisdecluster.plots.locator import add_locator
 from seisdecluster.plots.overview import beyond_note, on_map
 from seisdecluster.workflows.sequence.figures.context import FigureContext
 from seisdecluster.workflows.sequence.footprint import SHARE, Footprint
 
 _ENDS = ("A", "A\N{PRIME}")
-_LEAST_SPAN_KM = 1.0
+_AXES = ["along_strike_km", "across_strike_km", "depth"]
+_LEAST_SPAN_KM = 0.01, 1.0  # For the smallest sequences, and for all but small ones.
 # Inches: the width of both sections together, and the limits of their height.
 _SECTIONS_WIDTH, _LOWEST, _TALLEST = 7.2, 3.2, 4.5
 _MOST_PADDING = 2  # A frame may be this many times the events' span, to keep a true scale.
@@ -33,7 +36,7 @@ def plot_map(
     places = context.body[["latitude", "longitude"]].to_numpy()
     line = np.empty((0, 2))
     if _has_section(context):
-        first, last = _span(context.body["along_strike_km"])
+        first, last = _span(context.body["along_strike_km"], _least_span(context))
         line = np.column_stack(context.sequence.profile.places(np.linspace(first, last, 50)))
     frame = np.vstack([places, line]).T
     aspect = map_aspect(*frame)
@@ -48,6 +51,7 @@ def plot_map(
         _plot_line(axes, project(axes, *line.T))
         label = f"section, strike {context.sequence.profile.strike:g}\N{DEGREE SIGN}"
         keys.append(style.key(label, marker="", color=palette.INK, linestyle="--", linewidth=0.9))
+    add_locator(axes, np.vstack([on_map(axes)(context.drawn), project(axes, *line.T)]))
     if legend:
         style.side_legend(axes, keys)
         style.side_legend(axes, context.scale.keys(), "Magnitude", low=True)
@@ -61,22 +65,32 @@ def plot_section(context: FigureContext) -> Figure:
     if not _has_section(context):
         raise NothingToPlot("fewer than two of the events near the mainshock have a depth")
     events, body = context.sequence.events, context.body
-    columns = ("along_strike_km", "across_strike_km")
-    spans = np.array([*(_span(body[column]) for column in columns), _depth_span(context)])
+    columns, least = _AXES[:2], _least_span(context)
+    spans = np.array([*(_span(body[name], least) for name in columns), _depth_span(context, least)])
+    unit, factor = unit_for(np.ptp(spans, axis=1).max())
+    spans *= factor
+    has_no_depth = np.isnan(events["depth"].iloc[context.sequence.mainshock])
     figure, panels, stretch = _section_panels(spans)
     for axes, column in zip(panels, columns, strict=True):
-        context.scatter(axes, partial(_in_section, column))
+        context.scatter(axes, partial(_in_section, column, factor))
+        if has_no_depth:
+            axes.axvline(0, color=palette.VERMILION, ls=":", lw=1.2)
+            edge = axes.get_xaxis_transform()
+            context.plot_mainshock(axes, np.array([[0.0, 1]]), transform=edge, clip_on=False)
     strike = context.sequence.profile.strike
-    panels[0].set(xlabel=f"km along strike ({strike:g}\N{DEGREE SIGN})", ylabel="depth (km)")
-    panels[1].set_xlabel(f"km across ({(strike + 90) % 360:g}\N{DEGREE SIGN})")
+    panels[0].set(
+        xlabel=f"{unit} along strike ({strike:g}\N{DEGREE SIGN})", ylabel=f"depth ({unit})"
+    )
+    panels[1].set_xlabel(f"{unit} across ({(strike + 90) % 360:g}\N{DEGREE SIGN})")
     ends = panels[0].secondary_xaxis("top")
-    ends.set_xticks(_span(body["along_strike_km"]), _ENDS, fontweight="bold")
-    inside = events[[*columns, "depth"]].to_numpy()
+    ends.set_xticks(factor * _span(body["along_strike_km"], least), _ENDS, fontweight="bold")
+    inside = factor * events[_AXES].to_numpy()
     shown = ((inside >= spans[:, 0]) & (inside <= spans[:, 1])).all(axis=1).sum()
     unknown = events["depth"].isna().sum()
     beyond = len(events) - shown - unknown
     title = context.title(
         f"{unknown:,} with no depth" if unknown else "",
+        "the mainshock has none, and is drawn at the top" if has_no_depth else "",
         f"{beyond:,} beyond the frame" if beyond else "",
         "true to scale" if stretch == 1 else f"vertical scale \N{MULTIPLICATION SIGN} {stretch:g}",
     )
@@ -87,13 +101,19 @@ def plot_section(context: FigureContext) -> Figure:
     return figure
 
 
-def _depth_span(context: FigureContext) -> Floats:
+def _least_span(context: FigureContext) -> float:
+    """In km: the least that an axis covers, even where all events have one value on it."""
+    widest = float((context.body[_AXES].max() - context.body[_AXES].min()).max())
+    return float(np.clip(widest / 4, *_LEAST_SPAN_KM)) if widest > 1e-6 else _LEAST_SPAN_KM[1]
+
+
+def _depth_span(context: FigureContext, least: float) -> Floats:
     """The depths to show: all but a few that lie far above or below the rest."""
     sequence, depth = context.sequence, context.body["depth"]
     low, high = np.nanquantile(depth, [0.02, 0.98], method="inverted_cdf")
-    reach = max(high - low, _LEAST_SPAN_KM) / 2
+    reach = max(high - low, least) / 2
     is_marked = depth.index.isin([sequence.mainshock, sequence.chosen])
-    return _span(depth[depth.between(low - reach, high + reach) | is_marked])
+    return _span(depth[depth.between(low - reach, high + reach) | is_marked], least)
 
 
 def _section_panels(spans: Floats) -> tuple[Figure, list[Axes], float]:
@@ -106,22 +126,23 @@ def _section_panels(spans: Floats) -> tuple[Figure, list[Axes], float]:
     growth = np.clip(_SECTIONS_WIDTH * depth / (length + breadth) / _TALLEST, 1, _MOST_PADDING)
     widths = growth * np.maximum([length, breadth], [0.5 * breadth, 0.35 * length])
     spans[:2] = spans[:2].mean(axis=1, keepdims=True) + widths[:, None] * [-0.5, 0.5]
-    inches_per_km = _SECTIONS_WIDTH / widths.sum()
-    true_height = inches_per_km * depth
+    inches_per_unit = _SECTIONS_WIDTH / widths.sum()
+    true_height = inches_per_unit * depth
     fit = np.clip(true_height, _LOWEST / _MOST_PADDING, 1.3 * _TALLEST) / true_height
     stretch = float(f"{fit:.1g}")
     height = max(stretch * true_height, _LOWEST)
-    top, shown = spans[2, 0], height / stretch / inches_per_km
+    top, shown = spans[2, 0], height / stretch / inches_per_unit
     top = max(top - (shown - depth) / 2, min(top, 0))  # Spare room does not go into the air.
     spans[2] = top, top + shown
 
     figure = style.new_figure(height + 2.2, arranged=False)
     size = np.tile(figure.get_size_inches(), 2)
     panels, left = [], 0.7
-    for span, width in zip(spans[:2], widths * inches_per_km, strict=True):
+    for span, width in zip(spans[:2], widths * inches_per_unit, strict=True):
         box = np.array([left, 1.3, width, height]) / size
         panels.append(figure.add_axes(tuple(box), xlim=span, ylim=spans[2, ::-1]))
         panels[-1].locator_params(steps=[1, 2, 5, 10])
+        panels[-1].ticklabel_format(useOffset=False)
         left += width + 0.45
     panels[1].tick_params(labelleft=False)
     return figure, panels, stretch
@@ -131,13 +152,13 @@ def _has_section(context: FigureContext) -> bool:
     return bool(context.body["depth"].count() > 1)
 
 
-def _in_section(column: str, rows: pd.DataFrame) -> Floats:
-    return rows[[column, "depth"]].to_numpy()
+def _in_section(column: str, factor: float, rows: pd.DataFrame) -> Floats:
+    return factor * rows[[column, "depth"]].to_numpy()
 
 
-def _span(km: pd.Series) -> Floats:
+def _span(km: pd.Series, least: float) -> Floats:
     """Limits that hold these values, with a margin."""
-    half = 0.55 * max(km.max() - km.min(), _LEAST_SPAN_KM)
+    half = 0.55 * max(km.max() - km.min(), least)
     return (km.max() + km.min()) / 2 + np.array([-half, half])
 
 

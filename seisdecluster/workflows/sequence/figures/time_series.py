@@ -1,17 +1,23 @@
-"""A sequence in time: its magnitudes, and its decay beside the model's."""
+"""A sequence in time: its magnitudes, and its decay beside its own fit and the model's."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 from scipy.special import gammaincinv, ndtr
 
 from seisdecluster.arrays import Floats
+from seisdecluster.hazard.poisson_tests import SIGNIFICANCE
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.accessor import NothingToPlot
 from seisdecluster.plots.time_axis import time_axis
+from seisdecluster.workflows.run.report.formatting import with_error
 from seisdecluster.workflows.sequence.figures.context import ALONE, FigureContext
+from seisdecluster.workflows.sequence.omori import OmoriFit
 
 _AFTER = "days after the mainshock"
 
@@ -34,11 +40,19 @@ def plot_magnitudes(context: FigureContext) -> Figure:
         points = rows[["days_from_mainshock", "magnitude"]].to_numpy()
         return np.where(points[:, :1] > 0, points, np.nan)
 
+    left, right = panels[0].get_xlim()
+    panels[0].set_xlim(left - 0.01 * (right - left), right + 0.01 * (right - left))  # For the star.
     context.scatter(panels[0], by_date)
     style.tidy(panels[0], context.title(), ylabel="magnitude", ymargin=0.1)
     if rows == 2:
         _log_days(panels[1], days[days > 0].min() / 1.5, days.max() * 1.5)
         context.scatter(panels[1], by_delay)
+        # Day 0 lies off a log axis, so the mainshock stands on its left end.
+        point = np.array([[0, events["magnitude"].iloc[context.sequence.mainshock]]])
+        edge = panels[1].get_yaxis_transform()
+        context.plot_mainshock(panels[1], point, transform=edge, clip_on=False)
+        for axes in panels:
+            axes.tick_params(axis="y", pad=9)
         style.tidy(panels[1], ylabel="magnitude", ymargin=0.1)
     style.side_legend(panels[0], context.keys())
     style.side_legend(panels[-1], context.scale.keys(), "Magnitude", low=True)
@@ -65,25 +79,55 @@ def plot_decay(context: FigureContext, ax: Axes | None = None) -> Axes:
     if not seen.all():
         limit = middle[~seen], (high / width)[~seen]
         keys += axes.plot(*limit, "v", color=palette.GREY, label="none observed: upper limit")
+    if fit := context.sequence.omori:
+        keys += _plot_fit(axes, fit, start[0])
     has_model = decay["expected"].notna().all()
     curves = (
-        ("expected", "model: triggered by all its events", palette.VERMILION, "-"),
-        ("expected_direct", "model: by the mainshock alone", palette.BLUE, "--"),
+        ("expected", "ETAS: triggered by all its events", palette.BLUE, "-"),
+        ("expected_direct", "ETAS: by the mainshock alone", palette.SKY, "--"),
     )
     floor = 0.01 * (np.maximum(count, 1) / width).min()  # A taper can take the model to zero.
     for column, label, color, dashes in curves if has_model else ():
         rate = np.maximum(decay[column] / width, floor / 10)
         steps = axes.stairs(rate, [*start, end[-1]], baseline=None, color=color, label=label)
-        steps.set(linestyle=dashes, linewidth=1.5)
+        steps.set(linestyle=dashes, linewidth=1.2)
         keys.append(steps)
     _log_days(axes, start[0] / 1.3, end[-1] * 1.3)
     remark = "" if has_model else "the run's method has no model to compare"
     title = context.title(f"{count.sum():,.0f} from mc up after the mainshock", remark, dots=False)
+    if reason := context.sequence.why_no_omori:
+        title += f"\nNo Omori-Utsu fit: {reason}"
     style.tidy(axes, title, yscale="log", ylabel="events per day")
     bottom, top = axes.get_ylim()
     axes.set_ylim(max(bottom, floor) / 2, top * 5)
-    axes.legend(handles=keys, loc="best", frameon=False)
+    axes.legend(
+        handles=keys,
+        loc="lower left" if fit else "best",
+        frameon=False,
+        fontsize=style.text_size(0.9),
+    )
     return axes
+
+
+def _plot_fit(axes: Axes, fit: OmoriFit, first_day: float) -> list[Artist]:
+    """Draw the law over the days that it was fitted to, and shade those left out before."""
+    K, c, p = fit[:3]
+    lines = [
+        f"Omori-Utsu fit to {fit.n_events:,} events, $K\\,/\\,(t + c)^p$",
+        f"$p$ = {with_error(p, fit.p_error)}, $K$ = {with_error(K, fit.K_error)}",
+        f"$c$ = {with_error(c, fit.c_days_error)} days"
+        + " (not resolved)" * (c < fit.c_days_error),
+    ]
+    if fit.ks_p_value < SIGNIFICANCE:
+        lines.append(f"one law fits poorly ({style.p_value_text(fit.ks_p_value)})")
+    days = np.geomspace(fit.start_days, fit.end_days, 200)
+    look: dict[str, Any] = {"color": palette.VERMILION, "lw": 2, "zorder": 2.5}
+    keys: list[Artist] = [*axes.plot(days, fit.rate(days), label="\n".join(lines), **look)]
+    if first_day < fit.start_days:
+        shade: dict[str, Any] = {"color": palette.GREY, "alpha": 0.18, "lw": 0, "zorder": 0}
+        label = "may be incomplete: not fitted"
+        keys.append(axes.axvspan(first_day / 100, fit.start_days, label=label, **shade))
+    return keys
 
 
 def _log_days(axes: Axes, first: float, last: float) -> None:
