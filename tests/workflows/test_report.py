@@ -98,6 +98,30 @@ def test_each_method_is_explained_and_cited(catalog, report, options, heading, h
     assert not {"None", "nan", "inf"} & {word.strip(".,") for word in said}
 
 
+def test_the_picks_and_the_drawn_trees_are_stated(result, report):
+    document, sweep, count = report(result), result.sweep, result.summary["cluster_count"]
+    rows = document.xpath("//*[@id='picks']/tbody/tr")
+    for row, pick in zip(rows, (sweep.chosen, sweep.n1, sweep.n2), strict=False):
+        cells = [float(cell.text.replace(",", "")) for cell in row[1:]]
+        assert cells[0] == pytest.approx(pick.threshold, rel=5e-3)
+        assert cells[1:] == [pick.n_link, pick.immigrants]
+    assert f"{count['low']:,} to {count['high']:,} clusters" in words(document, "fit")
+
+
+def test_a_rejected_model_is_stated_beside_the_answer(catalog, result, report):
+    assert result.summary["hazard"]["residuals"]["poisson"]["is_poisson"]
+    assert not report(result).xpath("//*[@id='model-check']")
+    too_quiet = result.model.with_parameters(K=result.model.parameters.K / 3)
+    wrong = sd.decluster(catalog, model=too_quiet, method="stochastic")
+    document, residuals = report(wrong), wrong.summary["hazard"]["residuals"]
+    assert document.xpath("//*[@id='answer']/*[@id='model-check']")
+    said = words(document, "model-check")
+    assert "rejects the model (p-value < 0.001)" in said and document.xpath("//*[@id='residuals']")
+    assert (
+        f"{residuals['expected_events']:,.0f} events, and the catalog has {len(catalog):,}" in said
+    )
+
+
 def test_one_event_makes_a_report(catalog, report):
     assert "1 of 1 earthquake remains" in words(report(sd.decluster(catalog.head(1))), "answer")
 

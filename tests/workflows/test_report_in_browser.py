@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from pyproj import Geod
 
 import seisdecluster as sd
@@ -286,3 +287,60 @@ def test_without_webgl_a_phone_draws_the_largest_and_says_so(browser, ancient_pa
         assert page.locator("#map .point").count() >= 4000
         drawn = {latitude for _, latitude in dots(page)}
         assert drawn >= set(used(ancient_pacific).query("magnitude > 3.15")["latitude"].round(5))
+
+
+def test_the_tables_fit_a_phone(browser, catalog, tmp_path):
+    events = catalog.head(900).assign(event_id=lambda rows: "smi:local/event/" * 4 + rows.event_id)
+    boxes = {"a_zone_with_a_name_that_has_no_place_at_which_to_break": 32, "empty": 50}
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": name},
+            "geometry": shapely.box(-121, south, -114, south + 5).__geo_interface__,
+        }
+        for name, south in boxes.items()
+    ]
+    table = tmp_path / "completeness.csv"
+    table.write_text("year,magnitude\n2000,3.0\n2000.6,2.5\n")
+    zones = {"type": "FeatureCollection", "features": features}
+    result = sd.decluster(events, zones=zones, completeness=table, model=sd.southern_california())
+    with opened(browser, result, tmp_path, width=360) as page:
+        tables = set(page.locator("table").evaluate_all("all => all.map(table => table.id)"))
+        assert tables >= {"picks", "parameters", "periods", "laws", "zones", "poisson", "clusters"}
+        spilling = "all => all.filter(c => c.scrollWidth > c.clientWidth).map(c => c.innerText)"
+        assert page.locator(".scroll, th, td").evaluate_all(spilling) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_mine_fills_the_map_and_is_told_in_metres(browser, tmp_path):
+    random, count = np.random.default_rng(0), 60
+    events = {
+        "time": np.datetime64("2022", "us") + np.arange(count) * np.timedelta64(1, "m"),
+        "latitude": 67.85 + random.uniform(-0.0009, 0.0009, count),
+        "longitude": 20.19 + random.uniform(-0.0024, 0.0024, count),
+        "depth": random.uniform(1.0, 1.1, count),
+        "magnitude": (random.exponential(0.43, count) - 2).round(1),
+    }
+    result = sd.decluster(pd.DataFrame(events), method="gardner-knopoff", mc=-2)
+    with opened(browser, result, tmp_path) as page:
+        *_, south, north = limits(page)
+        assert np.ptp(events["latitude"]) > 0.8 * (north - south)
+        assert page.text_content("#scale-bar") == "50 m"
+        assert re.fullmatch(r"\d+ m", page.locator("#clusters td").last.text_content())
+        page.select_option("#quantity", "depth")
+        page.wait_for_selector("#timeline .ytitle:has-text('depth (m)')")
+        assert {depth for _, depth in dots(page, "timeline")} == set(
+            (1000 * events["depth"]).round()
+        )
+
+
+def test_a_mainshock_before_the_period_keeps_its_star(browser, catalog, tmp_path):
+    events = catalog.head(300)
+    whole = sd.decluster(events, method="gardner-knopoff")
+    shock = whole.clusters.nlargest(1, "n_aftershocks").iloc[0]
+    start = (shock.mainshock_time + pd.Timedelta("1s")).isoformat()
+    result = sd.decluster(events, method="gardner-knopoff", start=start)
+    assert shock.mainshock_id not in set(used(result)["event_id"])
+    with opened(browser, result, tmp_path) as page:
+        stars = page.evaluate("map.data.filter(t => t.marker?.symbol == 'star').map(t => t.y[0])")
+        assert round(shock.mainshock_latitude, 5) in stars

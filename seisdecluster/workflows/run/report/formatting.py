@@ -8,6 +8,7 @@ from collections.abc import Callable
 from markupsafe import Markup
 
 from seisdecluster.catalog.times import DAYS_PER_YEAR
+from seisdecluster.plots.distances import distance_text
 from seisdecluster.progress import counted
 
 _UNITS_IN_DAYS = {"years": DAYS_PER_YEAR, "days": 1, "h": 1 / 24, "min": 1 / 1440, "s": 1 / 86_400}
@@ -16,7 +17,7 @@ _UNITS_IN_DAYS = {"years": DAYS_PER_YEAR, "days": 1, "h": 1 / 24, "min": 1 / 144
 def number(value: float, digits: int = 3) -> str:
     """A number to some significant digits, but whole and grouped where it is large."""
     is_large = 10 ** (digits - 1) <= abs(value) < 1e12
-    return _with_minus(f"{value:,.0f}" if is_large else f"{value:.{digits}g}")
+    return _with_minus(f"{value:,.0f}" if is_large else f"{value:z.{digits}g}")
 
 
 def with_error(value: float, error: float | None) -> str:
@@ -27,6 +28,13 @@ def with_error(value: float, error: float | None) -> str:
     if decimals > 8 or error > 1e6:
         return f"{number(value)} \N{PLUS-MINUS SIGN} {number(error, 2)}"
     return _with_minus(f"{value:,.{decimals}f} \N{PLUS-MINUS SIGN} {error:,.{decimals}f}")
+
+
+def estimate(value: float, error: float | None) -> str:
+    """As `with_error`, for a narrow column: a line may break before the sign, but not after."""
+    return with_error(value, error).replace(
+        "\N{PLUS-MINUS SIGN} ", "\N{PLUS-MINUS SIGN}\N{NO-BREAK SPACE}"
+    )
 
 
 def signed(value: float) -> str:
@@ -52,6 +60,11 @@ def duration(days: float) -> str:
     return f"{number(days / _UNITS_IN_DAYS[unit], 2)}\N{NO-BREAK SPACE}{unit}"
 
 
+def distance(km: float) -> str:
+    """In metres below a kilometre."""
+    return distance_text(km).replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def date(iso_time: str) -> str:
     """The day of an ISO time, in an element that keeps it on one line."""
     return Markup("<time>{}</time>").format(iso_time.partition("T")[0])
@@ -69,7 +82,7 @@ def _with_minus(text: str) -> str:
 
 
 FILTERS: dict[str, Callable[..., str]] = {
-    "grouped": "{:,.0f}".format, "counted": counted, "number": number, "with_error": with_error,
+    "grouped": "{:,.0f}".format, "counted": counted, "number": number, "with_error": estimate,
     "signed": signed, "percent": percent, "p_value": p_value, "duration": duration, "date": date,
-    "with_options": with_options, "shell_word": shlex.quote,
+    "with_options": with_options, "shell_word": shlex.quote, "distance": distance,
 }  # fmt: skip

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Floats
+from seisdecluster.numerics.sphere import distance_km, unit_vectors
 from seisdecluster.plots.event_selection import is_central, largest_events, main_sequences
 from seisdecluster.workflows.run.result import Result
 
@@ -23,6 +24,7 @@ _PLACE_HEADERS = (
     "description",
 )  # fmt: skip
 _LONGEST_PLACE = 100
+_SMALL_KM = 2  # Within this, as in a mine, places keep their centimetres and depths are in metres.
 # Of the events allowed, the shares given to context and to the mainshocks of populous clusters.
 _CONTEXT_SHARE, _MAINSHOCK_SHARE = 0.2, 0.01
 
@@ -88,9 +90,19 @@ class Sample:
         # A context event has no role, so its status stands in.
         role, roles = pd.factorize(events["role"].fillna(events["status"]))
         optional = {name: 3 for name in ("depth", *_PROBABILITIES) if events[name].notna().any()}
-        decimals = {"latitude": 5, "longitude": 5, "magnitude": 2} | optional
+        latitude, longitude = self.frame
+        is_small = bool(
+            0
+            < distance_km(
+                unit_vectors(latitude, longitude), unit_vectors(latitude[:1], longitude[:1])
+            ).max()
+            < _SMALL_KM
+        )
+        decimals = dict.fromkeys(("latitude", "longitude"), 7 if is_small else 5)
+        decimals |= {"magnitude": 2} | optional
         return {
             "nDots": len(self.dots),
+            "isSmall": is_small,
             "roles": {"names": list(roles), "used": _ROLES},
             "events": {
                 "id": ids.tolist(),

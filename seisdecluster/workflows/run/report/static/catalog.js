@@ -5,6 +5,11 @@ const events = catalog.events;
 const NO_PARENT = -1;
 const EARTH_RADIUS_KM = 6371;
 
+const DEPTH_UNIT = catalog.isSmall ? "m" : "km";
+if (catalog.isSmall && events.depth) {
+  events.depth = events.depth.map((km) => (km === null ? null : Math.round(1000 * km)));
+}
+
 const roleOf = (row) => catalog.roles.names[events.role[row]];
 const isUsed = (row) => catalog.roles.used.includes(roleOf(row));
 const placeOf = (row) => events.place?.[row] ?? "";
@@ -13,7 +18,6 @@ const radians = (angle) => (angle * Math.PI) / 180;
 
 // Smallest first, so that large events are drawn on top.
 const dotRows = Array.from({ length: catalog.nDots }, (_, row) => row);
-const usedRows = dotRows.filter(isUsed);
 const mainColors = new Map(catalog.main);
 
 const clusters = new Map(
@@ -26,6 +30,10 @@ const clusters = new Map(
   }),
 );
 for (const row of dotRows) clusters.get(events.cluster[row])?.rows.push(row);
+
+// A main cluster keeps its star when its mainshock lies outside the period or the region.
+const mainshockRows = [...mainColors.keys()].map((id) => clusters.get(id).mainshock);
+const overviewRows = dotRows.filter((row) => isUsed(row) || mainshockRows.includes(row));
 
 function distanceKm(first, second) {
   const [a, b] = [first, second].map((row) => radians(events.latitude[row]));
@@ -70,13 +78,13 @@ function clusterLayers(rows, cluster) {
   return [
     { rows: rows.filter((row) => !isUsed(row)), marker: ring },
     { rows: used, marker: { ...ramp, color: used.map((row) => rank.get(row)), line: rim } },
-    ...(rows.includes(cluster.mainshock) ? [starLayer(cluster.mainshock, "white")] : []),
+    ...(rows.includes(cluster.mainshock) ? [starLayer(cluster.mainshock, palette.VERMILION)] : []),
   ];
 }
 
 function starLayer(row, color) {
-  const line = { color: "black", width: 1 };
-  return { rows: [row], marker: { color, line, symbol: "star", size: 17, opacity: 1 } };
+  const line = { color: "black", width: 1.5 };
+  return { rows: [row], marker: { color, line, symbol: "star", size: 22, opacity: 1 } };
 }
 
 /** A scene's layers as plotly traces, given functions from a row to its x and its y. */

@@ -6,7 +6,7 @@ let usesWebGl = catalog.nDots > MOST_SVG_DOTS && hasWebGl();
 
 /** All used events, or one cluster. `box` and `period` are null until the user zooms. */
 function viewOf(cluster) {
-  const rows = cluster?.rows ?? usedRows;
+  const rows = cluster?.rows ?? overviewRows;
   const middle = (basemap.frame[0] + basemap.frame[1]) / 2;
   const centre = cluster ? nearMeridian(events.longitude[cluster.mainshock], middle) : middle;
   const longitude = (row) => nearMeridian(events.longitude[row], centre);

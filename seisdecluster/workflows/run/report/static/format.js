@@ -15,7 +15,7 @@ const UNITS_IN_DAYS = { years: 365.25, days: 1, h: 1 / 24, min: 1 / 1440, s: 1 /
 const grouped = (value) => value.toLocaleString("en-US");
 const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 const rounded = (value) => (value >= 10 ? grouped(Math.round(value)) : `${+value.toPrecision(2)}`);
-const kilometres = (km) => `${rounded(km)} km`;
+const kilometres = (km) => (km < 0.995 ? `${rounded(1000 * km)} m` : `${rounded(km)} km`);
 
 function duration(days) {
   const unit = Object.keys(UNITS_IN_DAYS).find((name) => days >= 2 * UNITS_IN_DAYS[name]) ?? "s";

@@ -27,10 +27,11 @@ function parentLines(row) {
 
 function describeEvent(row) {
   const depth = events.depth?.[row] ?? null;
+  const decimals = catalog.isSmall ? 5 : 3;
   const place = [
-    degrees(events.latitude[row], "NS", 3),
-    degrees(nearMeridian(events.longitude[row], 0), "EW", 3),
-    ...(depth === null ? [] : [`${+depth.toFixed(1)} km deep`]),
+    degrees(events.latitude[row], "NS", decimals),
+    degrees(nearMeridian(events.longitude[row], 0), "EW", decimals),
+    ...(depth === null ? [] : [`${+depth.toFixed(1)} ${DEPTH_UNIT} deep`]),
   ];
   const chances = Object.entries(CHANCES)
     .filter(([name]) => (events[name]?.[row] ?? null) !== null)

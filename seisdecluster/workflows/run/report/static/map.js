@@ -2,7 +2,7 @@
 // A box is [west, east, south, north], and its longitudes run on across 180 degrees.
 
 const MAP_MARGIN = { l: 26, r: 2, t: 2, b: 24 };
-const LEAST_PAD_DEGREES = 0.002;
+const LEAST_PAD_DEGREES = catalog.isSmall ? 0.00002 : 0.002;
 const TALLEST_STRETCHED_DEGREES = 90;
 
 const mapHolder = byId("map");
@@ -85,8 +85,9 @@ function linkTrace(scene) {
 function drawMap(scene) {
   const [west, east, south, north] = scene.box;
   const [width, height] = mapSize();
-  const meridians = ticksBetween(west, east, width, 75);
-  const parallels = ticksBetween(south, north, height, 75);
+  const room = north - south < 0.02 ? 100 : 75; // Labels are longer with more decimals.
+  const meridians = ticksBetween(west, east, width, room);
+  const parallels = ticksBetween(south, north, height, room);
   parallels.values = parallels.values.filter((value) => Math.abs(value) <= 90);
   const axis = ({ values, decimals }, sides) => ({
     tickvals: values,

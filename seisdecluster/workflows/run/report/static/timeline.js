@@ -5,7 +5,7 @@ const QUANTITIES = {
   magnitude: "magnitude",
   latitude: "latitude (°N)",
   longitude: "longitude (°E)",
-  depth: "depth (km)",
+  depth: `depth (${DEPTH_UNIT})`,
 };
 const EARLIEST = parseTime("-9999");
 const LATEST = parseTime("9999-12-31");
