@@ -13,7 +13,7 @@ from seisdecluster.plots.geography import outlines
 from seisdecluster.plots.map_frame import CORNERS, corners_by_crowding, scale_bar_corner
 
 _SHARE, _GAP = 0.28, 0.015  # Of the map's shorter side.
-_HALF_WIDTHS_M = 700e3, 1500e3, 3000e3
+_HALF_WIDTHS_M = 700e3, 1500e3, 3000e3, 6000e3
 _LEAST_ZOOM = 4
 _TELLING_LAND = 0.08, 0.92  # With less land or less sea, no coast tells the place.
 _LEAST_OUTLINE = 0.05  # Of the inset. A smaller map is marked by a square of that size.
@@ -32,7 +32,7 @@ def add_locator(axes: Any, points: Floats) -> None:
     origin = np.where(CORNERS[corner], 1 - size - gap, gap)
     inset = axes.inset_axes((*origin, *size), projection=axes.projection, zorder=28)
     wide_enough = [half for half in _HALF_WIDTHS_M if half >= _LEAST_ZOOM * sides.max() / 2]
-    for half in wide_enough or [2 * _HALF_WIDTHS_M[-1]]:
+    for half in wide_enough or _HALF_WIDTHS_M[-1:]:
         inset.set(xlim=(-half, half), ylim=(-half, half))
         west, east, south, north = bounds = window_of(inset)
         land = shapely.area(outlines("land", bounds, _DETAIL)).sum()
