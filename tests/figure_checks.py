@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
+from seisdecluster.plots.style import figure_of
 from seisdecluster.plots.symbols import STAR_ZORDER
 
 
@@ -36,7 +37,7 @@ def dots(axes):
 
 def visible_stars(axes):
     """The number of stars whose own colour is seen at their middle, in the drawn pixels."""
-    canvas, count = FigureCanvasAgg(axes.figure), 0
+    canvas, count = FigureCanvasAgg(figure_of(axes)), 0
     canvas.draw()
     pixels = np.asarray(canvas.buffer_rgba())[::-1] / 255
     for layer in (layer for layer in axes.collections if layer.get_zorder() == STAR_ZORDER):

@@ -5,6 +5,7 @@ from typing import Any
 
 from seisdecluster.cli.terminal import printable
 from seisdecluster.display import Fact
+from seisdecluster.plots.distances import distance_text
 from seisdecluster.progress import counted
 from seisdecluster.workflows.run import brief
 
@@ -107,7 +108,7 @@ def _large_events(events: list[dict[str, Any]]) -> Iterator[str]:
         chance = "" if link["p_parent"] is None else f", probability {link['p_parent']:.2f}"
         yield printable(
             f"  M{event['magnitude']:.1f} {event['event_id']}, {relation} "
-            f"({link['days']:.4g} d, {link['distance_km']:.1f} km{chance})"
+            f"({link['days']:.4g} d, {distance_text(link['distance_km'])}{chance})"
         )
     if len(events) > _MOST_LARGE_EVENTS:
         yield f"  and {len(events) - _MOST_LARGE_EVENTS:,} more, named in summary.json"

@@ -130,7 +130,7 @@ class SourceModel:
             )
         if (years := self.summary["years"]) < _FEWEST_YEARS:
             reporter.note(
-                f"The source model rests on {years:.2g} years, too few for a long-term rate."
+                f"The source model rests on {years:.1f} years, too few for a long-term rate."
             )
         counted, in_crust = self.recording.in_rates(self.chosen), np.zeros(len(history), bool)
         for name, _, ruptures, inside, _ in self._planned:

@@ -104,9 +104,9 @@ class ZoneRates:
         inside = self.recording.in_rates(self.chosen)
         if outside := int((inside & (self.zone_of < 0)).sum()):
             reporter.warn(
-                f"No zone holds {counted(outside, 'event')} of the {inside.sum():,} that rates "
-                "count, so the source model lacks their rate. To keep it, add a zone around the "
-                "others."
+                f"The zones leave out {outside:,} of the {counted(int(inside.sum()), 'event')} "
+                "that count in rates, so the source model lacks their rate. To keep it, add a zone "
+                "around the others."
             )
         mc = periods.lowest + periods.delta_m / 2
         for is_so, problem in (

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import cartopy.crs as ccrs
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
@@ -13,9 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from seisdecluster.arrays import Floats
-from seisdecluster.catalog.region import longitude_span, wrap_longitude
 from seisdecluster.io.documents.overlays import Overlay
-from seisdecluster.numerics.sphere import distance_km, unit_vectors
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.geography import (
     BASEMAP_FILE,
@@ -25,24 +22,14 @@ from seisdecluster.plots.geography import (
     outlines,
     within,
 )
-from seisdecluster.plots.given_axes import replace_with_map
-from seisdecluster.plots.map_frame import LON_LAT, add_graticule, add_scale_bar, project
+from seisdecluster.plots.map_frame import add_graticule, add_scale_bar
+from seisdecluster.plots.projection import LON_LAT, frame_given_axes, own_view, project, window_of
 
 __all__ = [
-    "BASEMAP_FILE",
-    "GRID_DEGREES",
-    "LON_LAT",
-    "map_aspect",
-    "map_axes",
-    "overlay_keys",
-    "plot_geography",
-    "project",
-    "window_of",
-]
+    "BASEMAP_FILE", "GRID_DEGREES", "LON_LAT", "map_aspect", "map_axes", "overlay_keys",
+    "plot_geography", "project",
+]  # fmt: skip
 
-_WIDEST_REGIONAL_KM = 6000
-_LEAST_HALF_WIDTH_M, _AROUND_ONE_PLACE_M = 5, 50_000
-_WORLD = (1e-6, 360 - 1e-6, -90.0, 90.0)  # Stops just short of the map's own seam.
 _DASHES = ("-", "--", "-.", ":")
 
 
@@ -57,18 +44,18 @@ def map_axes(
 ) -> Any:
     """Add a map that holds these points: equal-area around a region, or of the whole world.
 
-    It replaces a user's axes, or takes a `position` in a figure: a cell of a `GridSpec`, or a
-    number such as 121. Draw on the map with `transform=LON_LAT`, or at
+    It takes a `position` in a figure: a cell of a `GridSpec`, or a number such as 121. A user's
+    axes keep their projection, or else are in degrees. Draw on the map at
     `project(axes, latitude, longitude)`. The coast lies at zorder 0.4 and overlays at 0.6, so a
     field of colour belongs at 0.25 and symbols at 1 or above.
     """
-    projection, limits = _view(latitude, longitude, margin)
     if isinstance(where, Axes):
-        axes = replace_with_map(where, projection)
+        frame_given_axes(axes := where, latitude, longitude, margin)
     else:
+        projection, limits = own_view(latitude, longitude, margin)
         axes = where.add_subplot(position, projection=projection)
-    axes.set(xlim=limits[0], ylim=limits[1])
-    bounds = _WORLD if isinstance(projection, ccrs.Robinson) else window_of(axes)
+        axes.set(xlim=limits[0], ylim=limits[1])
+    bounds = window_of(axes)
     plot_geography(axes, bounds)
     for number, overlay in enumerate(overlays):
         _plot_overlay(axes, bounds, overlay, number)
@@ -79,7 +66,7 @@ def map_axes(
 
 def map_aspect(latitude: Floats, longitude: Floats) -> float:
     """The height of the map of these points over its width, by which to size a figure."""
-    width, height = np.ptp(_view(latitude, longitude, 0)[1], axis=1)
+    width, height = np.ptp(own_view(latitude, longitude, 0)[1], axis=1)
     return float(height / width)
 
 
@@ -92,39 +79,6 @@ def overlay_keys(overlays: Sequence[Overlay]) -> list[Line2D]:
             look["linestyle"] = ""
         keys.append(style.key(style.plain(overlay.name, 24), **look))
     return keys
-
-
-def _view(latitude: Floats, longitude: Floats, margin: float) -> tuple[Any, Floats]:
-    """A projection for these points, and the map's limits in x and in y."""
-    west, east = longitude_span(longitude)
-    meridian = float(wrap_longitude(np.array((west + east) / 2)))
-    centre = (latitude.min() + latitude.max()) / 2, meridian
-    if east - west > 180 and (latitude.min() > 45 or latitude.max() < -45):
-        centre = 90 * np.sign(centre[0]), 0.0
-    reach = distance_km(unit_vectors(latitude, longitude), unit_vectors([centre[0]], [centre[1]]))
-    if reach.max() > _WIDEST_REGIONAL_KM:
-        world = ccrs.Robinson(central_longitude=180)
-        return world, np.array([world.x_limits, world.y_limits])
-    projection = ccrs.LambertAzimuthalEqualArea(centre[1], centre[0])
-    points = projection.transform_points(LON_LAT, longitude, latitude)[:, :2]
-    middle, half = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0) / 2
-    # One place has no scale of its own; show its surroundings.
-    least = _LEAST_HALF_WIDTH_M if half.max() > 1e-3 else _AROUND_ONE_PLACE_M
-    half = (1 + margin) * np.maximum(half, max(0.7 * half.max(), least))
-    return projection, np.column_stack([middle - half, middle + half])
-
-
-def window_of(axes: Any) -> Bounds:
-    """West, east, south and north of all that a regional map shows, and a little more."""
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    x, y = np.meshgrid(np.linspace(left, right, 41), np.linspace(bottom, top, 41))
-    seen = LON_LAT.transform_points(axes.projection, x.ravel(), y.ravel())
-    west, east = longitude_span(seen[:, 0])
-    south, north = seen[:, 1].min(), seen[:, 1].max()
-    pad = 0.03 * (north - south)
-    if east - west == 360:  # A pole is in view.
-        return (west, east, south - pad, 90) if north > -south else (west, east, -90, north + pad)
-    return west - pad, east + pad, max(south - pad, -90), min(north + pad, 90)
 
 
 def plot_geography(axes: Any, bounds: Bounds, detail: int = DETAIL) -> None:
@@ -163,6 +117,9 @@ def _add_lines(axes: Any, bounds: Bounds, lines: Any, **look: Any) -> None:
     points, line = shapely.get_coordinates(shapely.segmentize(lines, longest), return_index=True)
     if len(points):
         codes = np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO)
-        patch = PathPatch(Path(project(axes, points[:, 1], points[:, 0]), codes), **look)
+        vertices = project(axes, points[:, 1], points[:, 0])
+        patch = PathPatch(Path(vertices, codes), **look)
+        if not np.isfinite(vertices).all():  # Rings that pass behind a globe cannot be filled.
+            patch.set_fill(False)
         patch.set(in_layout=False, joinstyle="round")
         axes.add_artist(patch)

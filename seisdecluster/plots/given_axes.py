@@ -6,7 +6,6 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from cartopy.mpl.geoaxes import GeoAxes
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.text import Text
@@ -25,34 +24,12 @@ def text_to_suit(ax: Axes) -> AbstractContextManager[None]:
         raise InputError(
             f"ax is of type {type(ax).__name__}. Give one matplotlib Axes, such as axes[0]."
         )
-    if ax.figure is None or ax.axes is None:
-        raise InputError("A map has taken the place of this ax. Use the axes that it returned.")
+    if ax.name in ("polar", "3d"):
+        raise InputError(f"ax is {ax.name}. Give plain axes, or for a map those of cartopy.")
     usual = matplotlib.rcParams["font.size"]
     share = min(_place(ax).width, 1.4 * _place(ax).height) / ax.figure.dpi / _INCHES_FOR_FULL_TEXT
     size = min(max(usual * share, _SMALLEST_TEXT), usual)
     return matplotlib.rc_context({"font.size": size})
-
-
-def replace_with_map(ax: Axes, projection: Any) -> Any:
-    """Map axes in the place of plain ones, since matplotlib cannot change a projection."""
-    if isinstance(ax, GeoAxes):
-        raise InputError(
-            "ax has a projection, but this map chooses its own. Give plain axes, as from "
-            "plt.subplots(), and draw on the returned ones with transform=ccrs.PlateCarree()."
-        )
-    if ax.has_data():
-        raise InputError(
-            "A map replaces its ax, and this one is already drawn on. Draw the map first, and "
-            "then add to the axes that it returns."
-        )
-    figure: Any = ax.figure
-    if cell := ax.get_subplotspec():
-        axes = figure.add_subplot(cell, projection=projection)
-    else:
-        box = _place(ax).transformed(figure.transSubfigure.inverted())
-        axes = figure.add_axes(box.bounds, projection=projection)
-    ax.remove()
-    return axes
 
 
 def keep_in_place(axes: Axes) -> None:

@@ -8,9 +8,10 @@ import shapely
 
 from seisdecluster.arrays import Floats
 from seisdecluster.plots import palette
-from seisdecluster.plots.basemap import plot_geography, window_of
+from seisdecluster.plots.basemap import plot_geography
 from seisdecluster.plots.geography import outlines
 from seisdecluster.plots.map_frame import CORNERS, corners_by_crowding, scale_bar_corner
+from seisdecluster.plots.projection import km_per_x, limits_of, places_at, window_of
 
 _SHARE, _GAP = 0.28, 0.015  # Of the map's shorter side.
 _HALF_WIDTHS_M = 700e3, 1500e3, 3000e3, 6000e3
@@ -22,15 +23,17 @@ _DETAIL = 400
 
 def add_locator(axes: Any, points: Floats) -> None:
     """Add it in the free corner that hides the fewest projected `points`; not to a world map."""
-    if not isinstance(axes.projection, ccrs.LambertAzimuthalEqualArea):
+    limits = limits_of(axes)
+    sides = np.ptp(limits, axis=1) * [1, axes.get_aspect()] * 1000 * km_per_x(axes)
+    if sides.max() > 2 * _HALF_WIDTHS_M[-1]:
         return
-    limits = np.array([axes.get_xlim(), axes.get_ylim()])
-    sides = np.ptp(limits, axis=1)
     size, gap = _SHARE * sides.min() / sides, _GAP * sides.min() / sides
     corners = corners_by_crowding(axes, points, size + gap)
     corner = next(name for name in corners if name != scale_bar_corner(axes))
     origin = np.where(CORNERS[corner], 1 - size - gap, gap)
-    inset = axes.inset_axes((*origin, *size), projection=axes.projection, zorder=28)
+    (latitude,), (longitude,) = places_at(axes, *limits.mean(axis=1, keepdims=True))
+    centred = ccrs.LambertAzimuthalEqualArea(longitude, latitude)
+    inset = axes.inset_axes((*origin, *size), projection=centred, zorder=28)
     wide_enough = [half for half in _HALF_WIDTHS_M if half >= _LEAST_ZOOM * sides.max() / 2]
     for half in wide_enough or _HALF_WIDTHS_M[-1:]:
         inset.set(xlim=(-half, half), ylim=(-half, half))
@@ -40,5 +43,5 @@ def add_locator(axes: Any, points: Floats) -> None:
             break
     plot_geography(inset, bounds, _DETAIL)
     reach = np.maximum(sides / 2, _LEAST_OUTLINE * half)
-    x, y = (limits.mean(axis=1) + reach * [[-1, -1], [1, -1], [1, 1], [-1, 1]]).T
+    x, y = (reach * [[-1, -1], [1, -1], [1, 1], [-1, 1]]).T
     inset.fill(x, y, fc=f"{palette.VERMILION}55", ec=palette.VERMILION, lw=1.2)

@@ -200,7 +200,7 @@ def test_a_zone_across_180_degrees(catalog, tmp_path, shape):
     result = sd.run(moved, tmp_path, zones=zones, **QUICK)
     longitude = result.declustered.longitude % 360
     counts = [longitude.between(178, 181.5).sum(), longitude.between(181.5, 183).sum()]
-    assert result.hazard.zones.n_events.tolist() == counts and "No zone holds" in said(result)
+    assert result.hazard.zones.n_events.tolist() == counts and "zones leave out" in said(result)
     across, _ = sources(tmp_path)
     written = numbers(across, ".//gml:posList/text()")[::2]
     assert np.abs(written).max() <= 180 and np.ptp(written % 360) == 3.5

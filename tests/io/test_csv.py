@@ -163,7 +163,7 @@ def test_the_utc_offset_applies_only_where_no_zone_is_stated(write):
         (HEADER + "80.35,35,-117,1,4", "not epoch times"),
         ("date,time,lat,lon,mag\n2021-04-23,1506,35,-117,4", "'1506'"),
         ("date,time,lat,lon,mag\n2021-04-23,44367,35,-117,4", "'44367'"),
-        ("time,lat,lon,mag,mag\n2020-01-01,1,2,3,4", "by its number: 4 or 5"),
+        ("time,lat,lon,mag,mag\n2020-01-01,1,2,3,4", "magnitude.: 4}` or .*magnitude.: 5"),
         ("time,lat,lon,mag,place\n2020-01-01,35,5,-117,2,4,1,Anza", "more fields"),
         ("Zeitpunkt;Y;X;Stärke\n2020-01-01;35,5;-117,2;4,1", "'Y', 'X', 'Stärke'"),
         (ROW + HEADER + ROW, "event at line 1, above its header"),

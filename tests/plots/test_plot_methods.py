@@ -10,8 +10,11 @@ import numpy as np
 import pytest
 from figure_checks import dots, drawn_texts, overlaps, visible_stars
 from matplotlib import pyplot as plt
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+from pyproj import Geod
 
 import seisdecluster as sd
 from seisdecluster.plots import style
@@ -75,7 +78,7 @@ def test_panels_keep_to_their_cells_of_a_users_grid(written, layout):
     panels = [method(ax=ax) for method, ax in zip(methods, cells.flat, strict=False)]
     assert not overlaps(drawn_texts(figure))
     assert plt.get_fignums() == [1] and figure.get_layout_engine() is engine
-    assert panels[3] is cells[1, 0] and set(figure.axes) == {*panels, mine}
+    assert [*panels, mine] == list(cells.flat) == figure.axes
     assert mine.get_position().width > 0.2 and plt.rcParams["font.size"] == 10
     for number, axes in enumerate(panels):
         assert axes.get_subplotspec().num1 == number
@@ -86,14 +89,21 @@ def test_panels_keep_to_their_cells_of_a_users_grid(written, layout):
             assert not any(box.overlaps(other.bbox) for other in figure.axes if other is not axes)
 
 
+def in_degrees(axes):
+    return {"transform": ccrs.PlateCarree()} if hasattr(axes, "projection") else {}
+
+
 @pytest.mark.parametrize(
     "place",
     [
         lambda figure: figure.add_subplot(),
         lambda figure: figure.add_axes((0.3, 0.2, 0.6, 0.6)),
         lambda figure: figure.subfigures(1, 2)[1].add_subplot(),
+        lambda figure: figure.add_subplot(projection=ccrs.PlateCarree()),
+        lambda figure: figure.add_subplot(projection=ccrs.Mercator()),
+        lambda figure: figure.add_subplot(projection=ccrs.UTM(11)),
     ],
-    ids=["subplot", "free", "subfigure"],
+    ids=["subplot", "free", "subfigure", "degrees", "Mercator", "UTM"],
 )
 def test_a_map_is_drawn_on_in_degrees(written, place):
     found, figure = written["sequence"][0], Figure((9, 6))
@@ -101,14 +111,36 @@ def test_a_map_is_drawn_on_in_degrees(written, place):
     room = given.bbox.frozen().padded(1)
     axes = found.plot.map(given, legend=False)
     shock, frame = found.events.iloc[found.mainshock], axes.get_xlim()
-    (mark,) = axes.plot(shock.longitude, shock.latitude, "o", transform=ccrs.PlateCarree())
-    axes.scatter([0], [0], transform=ccrs.PlateCarree())
+    (mark,) = axes.plot(shock.longitude, shock.latitude, "o", **in_degrees(given))
+    axes.scatter([0], [0], **in_degrees(given))
     figure.draw_without_rendering()
     (star,) = (layer for layer in axes.collections if layer.get_zorder() == STAR_ZORDER)
     seen = mark.get_transform().transform(mark.get_xydata())
     assert np.allclose(seen, axes.transData.transform(star.get_offsets()))
     assert room.contains(*axes.bbox.min) and room.contains(*axes.bbox.max)
     assert axes.get_xlim() == frame and not axes.get_legend() and plt.get_fignums() == []
+    assert axes is given and visible_stars(axes) == 1
+
+    # The scale bar, against a geodesic due east from the middle of the map.
+    (bar,) = axes.findobj(AnchoredSizeBar)
+    metres = 1000 * float(bar.txt_label.get_text().removesuffix(" km"))
+    to_pixels = mark.get_transform()
+    middle = to_pixels.inverted().transform(axes.bbox.get_points().mean(axis=0))
+    ends = [Geod(ellps="WGS84").fwd(*middle, azimuth, metres / 2)[:2] for azimuth in (-90, 90)]
+    pixels = np.ptp(to_pixels.transform(ends)[:, 0])
+    assert bar.size_bar.get_children()[0].get_window_extent().width == pytest.approx(pixels, 0.01)
+
+
+def test_plain_axes_run_on_past_180_and_keep_the_users_limits(catalog):
+    moved = catalog.head(200).assign(longitude=catalog["longitude"] + 297.5)
+    plot = sd.decluster(moved, method="gardner-knopoff").plot
+    whole, part = Figure().subplots(2)
+    part.set(xlim=(180, 183), ylim=(32, 35))
+    plot.map(whole), plot.map(part)
+    west, east = whole.get_xlim()
+    assert 175 < west < 180 < east < 185 and part.get_xlim() == (180, 183)
+    x = np.concatenate([layer.get_offsets()[:, 0] for layer in whole.findobj(PathCollection)])
+    assert np.isin(moved["longitude"].round(4), x.round(4)).all()
 
 
 def test_an_advisorys_maps_show_its_mainshock(written):
@@ -116,22 +148,15 @@ def test_an_advisorys_maps_show_its_mainshock(written):
     assert (visible_stars(plot.map()), visible_stars(plot.zone())) == (1, 1)
 
 
-def test_axes_that_cannot_take_a_map_are_refused_and_kept(written):
-    plot, figure = written["sequence"][0].plot, Figure()
-    cells = figure.subplots(2)
-    cells[0].plot([1, 2])
-    plot.map(cells[1])
-    projected = figure.add_subplot(projection=ccrs.Mercator())
-    before = list(figure.axes)
+def test_axes_that_cannot_take_a_map_are_refused(written):
+    figure = Figure()
     for ax, message in (
-        (cells, "one matplotlib Axes"),
-        (cells[0], "already drawn on"),
-        (cells[1], "the axes that it returned"),
-        (projected, "chooses its own"),
+        (figure.subplots(2), "one matplotlib Axes"),
+        (figure.add_subplot(projection="polar"), "ax is polar"),
+        (figure.add_subplot(projection=ccrs.Orthographic(60, -30)), "cannot show all"),
     ):
         with pytest.raises(sd.InputError, match=message):
-            plot.map(ax)
-    assert figure.axes == before
+            written["sequence"][0].plot.map(ax)
 
 
 def test_a_figure_with_nothing_to_show_says_why_and_opens_none(written):
@@ -147,6 +172,12 @@ def test_a_stored_run_is_mapped_with_an_overlay(write):
     run = sd.load_run(RELEASED_RUN)
     axes = run.plot.map(overlays=fault)
     assert dots(axes) == (run.events.status == "used").sum()
+    assert "fault" in dict(drawn_texts(axes.figure))
+
+
+def test_a_sequence_in_memory_keeps_its_overlays(written, write):
+    fault = write('{"type": "LineString", "coordinates": [[-118, 34], [-116, 35]]}', "fault.json")
+    axes = sd.sequence(written["run"][0], overlays=fault).plot.map()
     assert "fault" in dict(drawn_texts(axes.figure))
 
 

@@ -8,6 +8,7 @@ import typer
 
 from seisdecluster.cli.options import Overwrite, Quiet, takes_settings
 from seisdecluster.cli.terminal import close, job, printable
+from seisdecluster.plots.distances import distance_text
 from seisdecluster.progress import counted
 
 
@@ -36,7 +37,9 @@ def sequence(
         found = sequences.sequence(
             run, event_id, folder, strike=strike, overwrite=overwrite, reporter=reporter, **given
         )
-    close(map(printable, _summary_lines(sequences.describe_sequence(found))), folder, quiet)
+    lines = list(_summary_lines(sequences.describe_sequence(found)))
+    lines += [f"  Omori law    {found.omori}"] if found.omori else []
+    close(map(printable, lines), folder, quiet)
 
 
 def _summary_lines(summary: Mapping[str, Any]) -> Iterator[str]:
@@ -53,7 +56,8 @@ def _summary_lines(summary: Mapping[str, Any]) -> Iterator[str]:
         f"{summary['n_before_mainshock']:,} before it and {summary['n_after_mainshock']:,} after"
     )
     yield (
-        f"  reach        {summary['duration_days']:,.5g} days, {summary['extent_km']:,.1f} km, "
+        f"  reach        {summary['duration_days']:,.5g} days, "
+        f"{distance_text(summary['extent_km'])}, "
         f"{counted(summary['last_generation'], 'generation')}; strike {summary['strike']:g} degrees"
     )
 

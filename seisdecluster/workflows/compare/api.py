@@ -161,14 +161,8 @@ def _write(
         if settings.plots:
             with reporter.stage("draw"):
                 # Importing matplotlib takes a second that --no-plots need not pay.
-                from seisdecluster.plots.style import save_figure
-                from seisdecluster.workflows.compare.figures import plot_comparison
+                from seisdecluster.plots.accessor import save_figures
+                from seisdecluster.workflows.compare.figures import ComparisonPlots
 
-                figure = plot_comparison(
-                    comparison.recording,
-                    comparison.kept,
-                    comparison.table,
-                    comparison.agreement,
-                    {"large": comparison.large_magnitude, "rare": comparison.rare_magnitude},
-                )
-                save_figure(figure, staged / f"{_FIGURE}.png", settings.figure_formats)
+                plots = ComparisonPlots(comparison, on_screen=False)
+                save_figures(plots, staged / "figures", settings.figure_formats)

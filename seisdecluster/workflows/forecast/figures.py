@@ -26,7 +26,7 @@ class ForecastPlots(Plots):
     """Every figure of a forecast.
 
     A figure of one panel takes `ax` and returns its axes; the others return their `Figure`. A
-    map replaces its `ax`: add to the returned axes with `transform=cartopy.crs.PlateCarree()`.
+    map in plain axes is in degrees of longitude and latitude; cartopy's keep their projection.
     `overlays` are GeoJSON files or shapefiles, by default the forecast's own.
     """
 

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -77,7 +78,7 @@ def sequence(
         event_id = _largest(run) if event_id is None else str(event_id)
         settings = run.settings.updated({"plots": True} | options)
         found = find_sequence(run, event_id, strike)
-        overlays = _overlays(settings, "overlays" in options, reporter)
+        found = replace(found, overlays=tuple(_overlays(settings, "overlays" in options, reporter)))
     home = run.folder if isinstance(run, StoredRun) else None
     if output is None:
         if home is None:
@@ -95,7 +96,7 @@ def sequence(
             with reporter.stage("draw"):
                 from seisdecluster.workflows.sequence.figures.draw import plot_figures
 
-                plot_figures(found, overlays, staged, settings.figure_formats, reporter)
+                plot_figures(found, staged, settings.figure_formats, reporter)
         summary |= {"notes": list(reporter.notes), "warnings": list(reporter.warnings)}
     return found
 

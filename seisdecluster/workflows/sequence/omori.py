@@ -53,6 +53,10 @@ class OmoriFit(NamedTuple):
     log_likelihood: float
     ks_p_value: float
 
+    def __str__(self) -> str:
+        K, c, p = self[:3]
+        return f"p {p:.2f} +- {self.p_error:.2f}, c {c:.2g} days, K {K:.3g}"
+
     def rate(self, days: Floats) -> Floats:
         """Events per day, some days after the mainshock."""
         K, c, p = self[:3]

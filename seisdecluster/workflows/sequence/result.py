@@ -13,6 +13,8 @@ from seisdecluster.catalog.table import canonical_order, spare_name
 from seisdecluster.catalog.times import days_since, iso_time
 from seisdecluster.display import card
 from seisdecluster.errors import InputError
+from seisdecluster.io.documents.overlays import Overlay
+from seisdecluster.plots.distances import distance_text
 from seisdecluster.plots.event_selection import main_sequences
 from seisdecluster.progress import counted
 from seisdecluster.workflows.run.result import Result
@@ -43,6 +45,7 @@ class Sequence:
         decay: the count of events in bins of time after the mainshock, beside the model's.
             Events below mc are not counted.
         footprint: where the model lets the mainshock trigger, if that is not a round zone.
+        overlays: the faults or boundaries that its map shows.
         omori: the sequence's own Omori-Utsu law; None for the reason in `why_no_omori`.
     """
 
@@ -55,6 +58,7 @@ class Sequence:
     footprint: Footprint | None = None
     omori: OmoriFit | None = None
     why_no_omori: str = ""
+    overlays: tuple[Overlay, ...] = ()
 
     def __repr__(self) -> str:
         mainshock = self.events["event_id"].iloc[self.mainshock]
@@ -68,9 +72,12 @@ class Sequence:
             ("mainshock", f"{shock['event_id']}, {iso_time(shock['time'].to_datetime64())}"),
             ("before it", counted(self.mainshock, "event")),
             ("after it", counted(len(after), "event") + largest),
-            ("reach", f"{days.max() - days.min():,.5g} days, {reach:.4g} km"),
+            ("reach", f"{days.max() - days.min():,.5g} days, {distance_text(reach)}"),
         ]
-        return card(f"Sequence of an M{shock['magnitude']:.1f}", facts, see="events decay plot")
+        facts.append(("Omori law", str(self.omori or f"no fit: {self.why_no_omori}")))
+        return card(
+            f"Sequence of an M{shock['magnitude']:.1f}", facts, see="events omori decay plot"
+        )
 
     @property
     def plot(self) -> "SequencePlots":

@@ -40,7 +40,7 @@ class CatalogPlots(Plots):
     """The figures that need only the labelled events, which a stored run has too.
 
     A figure of one panel takes `ax` and returns its axes; the others return their `Figure`. A
-    map replaces its `ax`: add to the returned axes with `transform=cartopy.crs.PlateCarree()`.
+    map in plain axes is in degrees of longitude and latitude; cartopy's keep their projection.
     `overlays` are GeoJSON files or shapefiles, by default the run's own.
     """
 

@@ -71,10 +71,10 @@ def date(iso_time: str) -> str:
 
 
 def with_options(message: str) -> str:
-    """A message, escaped, with the command-line options in it set as code."""
-    parts = re.split(r"(?<!\S)(--[a-z][a-z-]*(?:=[\w.,:-]*\w)?)", message)
+    """A message, escaped, with the flags or keywords in it set as code."""
+    parts = re.split(r"(?<!\S)(--[a-z][a-z-]*(?:=[\w.,:-]*\w)?|`[^`]+`)", message)
     option = Markup('<code class="option">{}</code>')
-    return Markup().join(option.format(part) if k % 2 else part for k, part in enumerate(parts))
+    return Markup().join(option.format(p.strip("`")) if k % 2 else p for k, p in enumerate(parts))
 
 
 def _with_minus(text: str) -> str:

@@ -7,7 +7,6 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots.accessor import OverlayFiles, Plots, overlays_from, save_figures
 from seisdecluster.progress import Reporter
 from seisdecluster.workflows.sequence.figures.context import FigureContext
@@ -21,23 +20,21 @@ class SequencePlots(Plots):
     """Every figure of a sequence.
 
     A figure of one panel takes `ax` and returns its axes; the others return their `Figure`. A
-    map replaces its `ax`: add to the returned axes with `transform=cartopy.crs.PlateCarree()`.
+    map in plain axes is in degrees of longitude and latitude; cartopy's keep their projection.
     """
 
-    def __init__(
-        self, sequence: Sequence, overlays: Iterable[Overlay] = (), *, on_screen: bool = True
-    ) -> None:
+    def __init__(self, sequence: Sequence, *, on_screen: bool = True) -> None:
         super().__init__(on_screen=on_screen)
-        self._sequence, self._overlays = sequence, list(overlays)
+        self._sequence = sequence
 
     def map(
-        self, ax: Axes | None = None, *, overlays: OverlayFiles = (), legend: bool = True
+        self, ax: Axes | None = None, *, overlays: OverlayFiles | None = None, legend: bool = True
     ) -> Axes:
         """Map the epicentres, coloured by time.
 
-        `overlays` are GeoJSON files or shapefiles, such as of faults.
+        `overlays` are GeoJSON files or shapefiles, by default those of the sequence.
         """
-        lines = self._overlays + overlays_from(overlays)
+        lines = list(self._sequence.overlays) if overlays is None else overlays_from(overlays)
         return self._panel(plot_map, ax, self._context, lines, legend=legend)
 
     def section(self) -> Figure:
@@ -63,12 +60,11 @@ class SequencePlots(Plots):
 
 def plot_figures(
     found: Sequence,
-    overlays: list[Overlay],
     folder: Path,
     formats: Iterable[str],
     reporter: Reporter,
 ) -> None:
     """Draw each figure that has something to show, and say why any other is left out."""
-    plots = SequencePlots(found, overlays, on_screen=False)
+    plots = SequencePlots(found, on_screen=False)
     for name, reason in save_figures(plots, folder, formats, reporter).items():
         reporter.note(f"There is no {name}.png, because {reason}.")
