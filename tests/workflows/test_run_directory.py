@@ -11,6 +11,7 @@ from obspy.io.quakeml.core import _validate
 
 import seisdecluster as sd
 from seisdecluster.io.files.staging import files_in
+from seisdecluster.plots.accessor import Plots
 from seisdecluster.workflows.run import output
 from seisdecluster.workflows.run.figures import draw
 
@@ -42,8 +43,16 @@ def small(catalog):
 
 @pytest.fixture
 def quick_figures(monkeypatch):
-    figures = {"blank": lambda *_: Figure((1, 1)), "sweep": draw.FIGURES["sweep"]}
-    monkeypatch.setattr(draw, "FIGURES", figures)
+    class QuickPlots(Plots):
+        sweep = draw.RunPlots.sweep
+
+        def __init__(self, run, on_screen):
+            self._run, self._on_screen = run, on_screen
+
+        def blank(self):
+            return Figure((1, 1))
+
+    monkeypatch.setattr(draw, "RunPlots", QuickPlots)
 
 
 def test_the_files_agree_with_each_other(out, source):
@@ -127,7 +136,7 @@ def test_overwrite_replaces_only_what_a_run_wrote(source, small, tmp_path, quick
     sd.run(source, tmp_path)
     (tmp_path / "notes.txt").write_text("mine")
     (tmp_path / "figures" / "mine.png").write_text("mine")
-    with pytest.raises(sd.InputError, match="--overwrite"):
+    with pytest.raises(sd.InputError, match="`overwrite=True`"):
         sd.write_run(small, tmp_path)
     sd.write_run(small, tmp_path, overwrite=True)
     assert files_in(tmp_path / "figures") == ["mine.png"]

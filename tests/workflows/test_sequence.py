@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import reference
-from figure_checks import dots, drawn_texts, overlaps
+from figure_checks import dots, drawn_texts, overlaps, visible_stars
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
@@ -19,10 +19,11 @@ from typer.testing import CliRunner
 import seisdecluster as sd
 from seisdecluster.cli.app import app
 from seisdecluster.io.files.staging import files_in
+from seisdecluster.plots.accessor import figure_methods
 from seisdecluster.workflows.sequence.api import sequence_folder
 from seisdecluster.workflows.sequence.decay import decay_table
-from seisdecluster.workflows.sequence.figures.context import FigureContext, delay_text
-from seisdecluster.workflows.sequence.figures.draw import FIGURES
+from seisdecluster.workflows.sequence.figures.context import delay_text
+from seisdecluster.workflows.sequence.figures.draw import SequencePlots
 from seisdecluster.workflows.sequence.figures.family_tree import pruned_tree
 from seisdecluster.workflows.sequence.geometry import Profile
 from seisdecluster.workflows.sequence.result import find_sequence
@@ -50,7 +51,7 @@ def test_the_command_draws_and_writes_a_sequence_of_a_released_run(run, stored, 
     outcome = CliRunner().invoke(app, ["sequence", str(run), FORESHOCK], catch_exceptions=False)
     assert outcome.exit_code == 0 and f"M4.6 {MAINSHOCK}, with 2 before it" in outcome.stdout
     folder = run / "sequences" / FORESHOCK
-    assert {f"{name}.png" for name in FIGURES} <= set(files_in(folder))
+    assert {f"{name}.png" for name in figure_methods(SequencePlots)} <= set(files_in(folder))
     table = pd.read_csv(folder / "sequence.csv")
     assert set(table.event_id) == set(stored.events.event_id[stored.events.cluster_id == 15])
     features = json.loads((folder / "sequence.geojson").read_text())["features"]
@@ -124,14 +125,39 @@ def test_a_pruned_tree_keeps_the_lines_of_descent(nodes):
 def test_no_labels_overlap_and_an_odd_id_stays_text(stored):
     odd = {MAINSHOCK: r"$\nosuch$", FORESHOCK: "_../x"}
     found = find_sequence(replace(stored, events=stored.events.replace(odd)), "_../x")
-    for name, (draw, _) in FIGURES.items():
-        figure = draw(FigureContext.of(found, []))
+    for name in figure_methods(SequencePlots).values():
+        figure = getattr(SequencePlots(found, on_screen=False), name)().figure
         texts = drawn_texts(figure)
         assert not overlaps(texts), name
         assert any(r"\$\nosuch\$" in text for text, _ in texts)
         if name == "map":
             assert dots(figure.axes[0]) == len(found.events) - 1
             assert any(text.endswith("_../x") for text, _ in texts)
+
+
+def test_the_mainshock_is_seen_in_every_panel_even_with_no_depth(stored):
+    depth = stored.events.depth.mask(stored.events.event_id == MAINSHOCK)
+    found = find_sequence(replace(stored, events=stored.events.assign(depth=depth)), FORESHOCK)
+    plots = SequencePlots(found, on_screen=False)
+    panels = [plots.map(), *plots.section().axes, *plots.magnitude_time().axes]
+    assert [visible_stars(axes) for axes in panels] == [1] * 5
+    assert "the mainshock has none" in panels[1].get_title("left")
+
+
+def test_a_sequence_in_a_mine_is_told_in_metres(stored):
+    events = stored.events.copy()
+    for name, centre in (("latitude", 67.85), ("longitude", 20.19), ("depth", 1.0)):
+        events[name] = centre + (events[name] - events[name].mean()) / 500
+    found = find_sequence(replace(stored, events=events, model=None), MAINSHOCK)
+    plots = SequencePlots(found, on_screen=False)
+    along, _ = plots.section().axes
+    assert along.get_ylabel() == "depth (m)" and along.get_xlabel().startswith("m along")
+    x, depth = along.collections[0].get_offsets().T
+    others = found.events.drop(found.mainshock)
+    assert np.allclose(np.sort(depth), 1000 * np.sort(others.depth))
+    assert np.allclose(np.sort(x), 1000 * np.sort(others.along_strike_km), atol=0.5)
+    assert np.ptp(along.get_xlim()) < 1.5 * np.ptp(x) < 500
+    assert "m from\nparent" in dict(drawn_texts(plots.family_tree()))
 
 
 def test_a_figure_with_nothing_to_show_is_left_out_with_a_reason(stored, tmp_path):
@@ -143,9 +169,10 @@ def test_a_figure_with_nothing_to_show_is_left_out_with_a_reason(stored, tmp_pat
 
 def test_with_no_model_the_decay_is_only_observed_and_with_no_depths_there_is_no_section(stored):
     bare = replace(stored, model=None, events=stored.events.assign(depth=np.nan))
-    context = FigureContext.of(find_sequence(bare, MAINSHOCK), [])
-    assert FIGURES["section"][0](context) is None
-    axes = FIGURES["decay"][0](context).axes[0]
+    plots = SequencePlots(find_sequence(bare, MAINSHOCK), on_screen=False)
+    with pytest.raises(sd.InputError, match="have a depth"):
+        plots.section()
+    axes = plots.decay()
     assert "no model" in axes.get_title("left") and not axes.patches
 
 
@@ -162,7 +189,7 @@ def test_overwriting_a_run_removes_its_sequences_and_nothing_else(run, catalog):
     sd.sequence(run, MAINSHOCK, plots=False)
     sd.sequence(run, FORESHOCK, run / "elsewhere", plots=False)
     (run / "elsewhere" / "mine.txt").write_text("mine")
-    with pytest.raises(sd.InputError, match="--overwrite"):
+    with pytest.raises(sd.InputError, match="`overwrite=True`"):
         sd.sequence(run, MAINSHOCK, plots=False)
     sd.run(catalog.head(10), run, overwrite=True, plots=False)
     assert not (run / "sequences").exists() and files_in(run / "elsewhere") == ["mine.txt"]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import xarray as xr
 
 from seisdecluster.arrays import Ints
 from seisdecluster.catalog.times import add_days, iso_time
+from seisdecluster.display import card
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import expected_by_cell
 from seisdecluster.etas.parameters import LN10
@@ -18,6 +19,9 @@ from seisdecluster.hazard import rates
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.settings import Settings
 from seisdecluster.version import __version__
+
+if TYPE_CHECKING:
+    from seisdecluster.workflows.forecast.figures import ForecastPlots
 
 FORMAT_VERSION = 1
 
@@ -38,6 +42,17 @@ class Forecast:
         magnitude, expected = self.counts.iloc[0][["magnitude", "expected"]]
         days = self._simulator.period[1]
         return f"{type(self).__name__}({expected:.4g} events of M >= {magnitude:g} in {days:g} d)"
+
+    def _repr_html_(self) -> str:
+        summary, shown = self.summary, ["magnitude", "expected", "low_95", "high_95", "probability"]
+        # Up to the first magnitude that no simulation reached.
+        reached = self.counts[self.counts["probability"].shift(fill_value=1) > 0]
+        return card(
+            f"Forecast of {summary['days']:g} d from {summary['start'].partition('.')[0]}Z",
+            table=reached[shown],
+            remark=f"Events at or above each magnitude, in {summary['simulations']:,} simulations.",
+            see="counts cumulative rates catalogs plot",
+        )
 
     @cached_property
     def counts(self) -> pd.DataFrame:
@@ -167,6 +182,13 @@ class Forecast:
             "capped_catalog_ids": np.flatnonzero(capped).tolist(),
             **self._provenance,
         }
+
+    @property
+    def plot(self) -> "ForecastPlots":
+        """The figures: `plot.map()` and `plot.counts()`."""
+        from seisdecluster.workflows.forecast.figures import ForecastPlots
+
+        return ForecastPlots(self)
 
 
 def statistics(counts: Ints) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,9 @@ from seisdecluster.io.read import PathLike
 from seisdecluster.io.writers.csv import GUARD
 from seisdecluster.settings import Settings
 from seisdecluster.workflows.run.result import FORMAT_VERSION
+
+if TYPE_CHECKING:
+    from seisdecluster.workflows.run.figures.draw import CatalogPlots
 
 _REMEDY = "the folder that `seisdecluster run` wrote"
 _TIME = "time"
@@ -82,12 +85,31 @@ class StoredRun:
         """`declustered`, and the independent events below mc, in time order."""
         return independent(self.events, self.settings.keep)
 
+    @property
+    def plot(self) -> "CatalogPlots":
+        """The figures that need only the events, such as `plot.map()`."""
+        from seisdecluster.workflows.run.figures.draw import CatalogPlots
+
+        return CatalogPlots(self)
+
 
 def load_run(folder: PathLike) -> StoredRun:
     """Read a run directory. Nothing is fitted again, and the input catalog is not needed.
 
+    Args:
+        folder: a run directory of this release or an earlier one.
+
+    Returns:
+        A `StoredRun`, with the labelled `events`, the `clusters` and the `model`.
+
     Raises:
         InputError: if the folder holds no whole run.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> result = sd.run(sd.example_catalog(), "out", method="gardner-knopoff", plots=False)
+        >>> sd.load_run("out").events["role"].equals(result.events["role"])
+        True
     """
     folder = Path(folder)
     summary = _read_summary(folder)

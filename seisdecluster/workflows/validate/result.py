@@ -2,16 +2,20 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from seisdecluster.clusters.scores import Scores
+from seisdecluster.display import card
 from seisdecluster.version import __version__
 from seisdecluster.workflows.validate.checks import Check
 from seisdecluster.workflows.validate.paper_etas import ExperimentOutcome
 from seisdecluster.workflows.validate.paper_random_walk import WalkOutcome
 from seisdecluster.workflows.validate.recovery import summarise_recovery
+
+if TYPE_CHECKING:
+    from seisdecluster.workflows.validate.figures.draw import ValidationPlots
 
 FORMAT_VERSION = 1
 
@@ -40,6 +44,12 @@ class Validation:
 
     def __repr__(self) -> str:
         return f"Validation(passed={self.passed}, checks={len(self.checks)})"
+
+    def _repr_html_(self) -> str:
+        means = self.scores.groupby("method", sort=False)[["j1", "j2"]].mean().reset_index()
+        missed = [(check.verdict, check.name) for check in self.checks if check.verdict != "ok"]
+        title = f"{len(self.checks) - len(missed)} of {len(self.checks)} bounds hold"
+        return card(title, missed, means, see="checks table recovery scores")
 
     @property
     def passed(self) -> bool:
@@ -73,6 +83,13 @@ class Validation:
             "ensemble": _records(self.table.reset_index()),
             "recovery": _records(self.recovery.reset_index()),
         }
+
+    @property
+    def plot(self) -> "ValidationPlots":
+        """The figures, such as `plot.ensemble()`. Print it for the list."""
+        from seisdecluster.workflows.validate.figures.draw import ValidationPlots
+
+        return ValidationPlots(self)
 
 
 def _means(rows: pd.DataFrame, key: str) -> list[dict[str, Any]]:
