@@ -55,7 +55,7 @@ class OmoriFit(NamedTuple):
 
     def __str__(self) -> str:
         K, c, p = self[:3]
-        return f"p {p:.2f} +- {self.p_error:.2f}, c {c:.2g} days, K {K:.3g}"
+        return f"p {p:.2f} +- {self.p_error:.2f}, c {c:.2g} days, K {float(f'{K:.3g}'):,.9g}"
 
     def rate(self, days: Floats) -> Floats:
         """Events per day, some days after the mainshock."""
