@@ -1,4 +1,4 @@
-"""How results show themselves in a notebook."""
+"""How results show themselves: numbers in words, and HTML for a notebook."""
 
 from collections.abc import Iterable
 from html import escape
@@ -10,6 +10,16 @@ if TYPE_CHECKING:
 Fact = tuple[str, str]  # A label, and a line of text.
 
 _CELL = 'style="text-align: left; vertical-align: top"'
+
+
+def p_value_text(p_value: float) -> str:
+    """Spelled out, since p alone is the exponent of the Omori-Utsu law."""
+    return "p-value < 0.001" if p_value < 0.001 else f"p-value {p_value:.2g}"
+
+
+def three_digits(value: float) -> str:
+    """To three significant digits, as in "2,400" and "0.0525"."""
+    return f"{float(f'{value:.3g}'):,.9g}"
 
 
 def card(

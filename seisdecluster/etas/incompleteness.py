@@ -21,7 +21,7 @@ from seisdecluster.numerics.steps import Steps
 
 LONGEST_DAYS = 30.0
 _LEAST_ABOVE_M0 = 1.5
-_PER_DECADE = 0.75
+PER_DECADE = 0.75
 _STEP = 0.1
 _NEGLIGIBLE_WIDTHS = 2.0  # With mc this far below the catalog's, under 1 % is lost.
 _CEILING_BELOW = 1.0  # Events nearly as large as the first stand out from its coda.
@@ -48,7 +48,7 @@ class Incompleteness(NamedTuple):
 
     def completeness(self, magnitude: Floats, delay_days: Floats) -> Floats:
         """mc at some delays after single events, without steps or shift."""
-        mc = magnitude - self.offset - _PER_DECADE * np.log10(delay_days)
+        mc = magnitude - self.offset - PER_DECADE * np.log10(delay_days)
         return np.minimum(mc, magnitude - _CEILING_BELOW)
 
     def steps(self, days: Floats, magnitude: Floats, margin: float = 0.0) -> Steps:
@@ -67,7 +67,7 @@ class Incompleteness(NamedTuple):
         for level in levels:
             high = magnitude - _CEILING_BELOW > level
             days, magnitude = days[high], magnitude[high]
-            decades = (magnitude - self.offset - level) / _PER_DECADE
+            decades = (magnitude - self.offset - level) / PER_DECADE
             until = np.maximum.accumulate(days + np.minimum(10**decades, LONGEST_DAYS))
             last = np.flatnonzero(days[1:] > until[:-1])
             starts += [days[:1], days[last + 1]]

@@ -19,6 +19,7 @@ from seisdecluster.plots.event_selection import (
     main_sequences,
     thinning_note,
 )
+from seisdecluster.plots.projection import limits_of
 from seisdecluster.plots.symbols import MagnitudeScale, plot_stars, star_key
 from seisdecluster.progress import counted
 
@@ -120,7 +121,7 @@ def on_map(axes: Any) -> Place:
 
 def beyond_note(axes: Any, events: pd.DataFrame) -> str:
     """What a map must say if some events lie outside it; else empty."""
-    low, high = np.array([axes.get_xlim(), axes.get_ylim()]).T
+    low, high = limits_of(axes).T
     points = on_map(axes)(events)
     beyond = int((~((points >= low - 1) & (points <= high + 1)).all(axis=1)).sum())
     return f"{counted(beyond, 'event')} beyond the map" if beyond else ""

@@ -10,6 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 
 from seisdecluster.arrays import Floats
+from seisdecluster.display import three_digits
 from seisdecluster.etas.changes import describe_episodes
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.io.documents.overlays import Overlay
@@ -31,8 +32,8 @@ def plot_background_rate(
     rates, model = hazard.background_rate, hazard.rate_model
     mc = round(rates.attrs["m_min"] + (model or hazard.history).delta_m / 2, 6)
     source = "of the ETAS model" if model else "smoothed from the background events"
-    per_year = float(f"{rates.attrs['events_per_year']:.3g}")
-    title = f"Background rate {source}: {per_year:,.9g} events per year"
+    per_year = three_digits(rates.attrs["events_per_year"])
+    title = f"Background rate {source}: {per_year} events per year"
     axes = plot_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays, ax)
     for rise in describe_episodes(model.background) if model else ():
         _plot_rise(axes, rise)

@@ -35,7 +35,7 @@ __all__ = [
     "legend_below",
     "new_figure",
     "new_panel",
-    "p_value_text",
+
     "plain",
     "save_figure",
     "set_title",
@@ -107,11 +107,6 @@ def plain(text: str, longest: int = 40) -> str:
     if len(text) > longest:  # Long ids differ at their ends.
         text = "\N{HORIZONTAL ELLIPSIS}" + text[1 - longest :]
     return text.replace("$", r"\$")
-
-
-def p_value_text(p_value: float) -> str:
-    """Spelled out, since p alone is the exponent of the Omori-Utsu law."""
-    return "p-value < 0.001" if p_value < 0.001 else f"p-value {p_value:.2g}"
 
 
 def key(label: str, **appearance: Any) -> Line2D:

@@ -96,12 +96,12 @@ def fetch(
 
 def _described(events: "pd.DataFrame") -> str:
     from seisdecluster.catalog.magnitude_types import counts_by_type, listed
-    from seisdecluster.catalog.times import iso_time
+    from seisdecluster.catalog.times import date_of
 
     if events.empty:
         return "0 events"
     times, magnitudes = events["time"].to_numpy(), events["magnitude"]
-    first, last = (iso_time(time).partition("T")[0] for time in (times.min(), times.max()))
+    first, last = (date_of(time) for time in (times.min(), times.max()))
     types = counts_by_type(events)
     return (
         f"{counted(len(events), 'event')} from {first} to {last}, "

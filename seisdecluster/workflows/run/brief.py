@@ -6,7 +6,7 @@ from typing import Any
 
 from seisdecluster.catalog.magnitude_types import listed
 from seisdecluster.catalog.region import describe_bounds
-from seisdecluster.display import Fact
+from seisdecluster.display import Fact, p_value_text, three_digits
 from seisdecluster.progress import counted
 from seisdecluster.settings.hazard import SOURCE_EVENTS
 
@@ -110,8 +110,8 @@ def _rates(hazard: Summary, keep: str, delta_m: float) -> Iterator[Fact]:
     if kept and full:
         yield (
             "annual rate",
-            f"{_three_digits(kept['rate_per_year'])} kept and "
-            f"{_three_digits(full['rate_per_year'])} in all, of "
+            f"{three_digits(kept['rate_per_year'])} kept and "
+            f"{three_digits(full['rate_per_year'])} in all, of "
             f"M >= {round(kept['m_min'] + delta_m / 2, 3):g}",
         )
         kept_b, full_b = (f"{law['b']:.2f} +- {law['b_error']:.2f}" for law in (kept, full))
@@ -127,14 +127,14 @@ def _model_check(model: Summary, residuals: Summary | None) -> str:
     if tests and not tests["is_poisson"]:
         worst = min(filter(tests.get, _DEPARTURES), key=lambda name: tests[name]["p_value"])
         failures.append(
-            f"the model does not explain {_DEPARTURES[worst]} ({_p_value(tests)}); see the figure "
-            "hazard_checks"
+            f"the model does not explain {_DEPARTURES[worst]} ({p_value_text(tests['p_value'])}); "
+            "see the figure hazard_checks"
         )
     if failures:
         return f"FAILED: {'; '.join(failures)}"
     if not tests:
         return "none: too few events" if residuals else "none: the model is of another region or mc"
-    return f"passed: the model explains the times of the events ({_p_value(tests)})"
+    return f"passed: the model explains the times of the events ({p_value_text(tests['p_value'])})"
 
 
 def _hazard(hazard: Summary, keep: str) -> Iterator[Fact]:
@@ -146,15 +146,15 @@ def _hazard(hazard: Summary, keep: str) -> Iterator[Fact]:
         yield "complete", ", ".join(map(_period, periods))
     if tests := hazard["poisson"][keep]:
         verdict = "pass as" if tests["is_poisson"] else "are not"
-        yield "in time", f"the kept events {verdict} Poisson ({_p_value(tests)})"
+        yield "in time", f"the kept events {verdict} Poisson ({p_value_text(tests['p_value'])})"
     if sources := hazard["source_model"]:
         place = counted(sources["n_sources"], "zone") if hazard["zones"] else "a grid"
         review = "; review its defaults" if sources["defaults_to_review"] else ""
         yield (
             "sources",
-            f"{_three_digits(sources['rate_per_year'])} {SOURCE_EVENTS[sources['events']]} a year "
+            f"{three_digits(sources['rate_per_year'])} {SOURCE_EVENTS[sources['events']]} a year "
             f"of M {sources['min_magnitude']:g} to {sources['max_magnitude']:g}, in {place}, from "
-            f"{_three_digits(sources['years'])} years{review}",
+            f"{three_digits(sources['years'])} years{review}",
         )
 
 
@@ -169,14 +169,6 @@ def _method(name: str, chosen: Summary) -> str:
 def _period(period: Summary) -> str:
     start = _date(period["start"]).removesuffix("-01-01")
     return f"nothing from {start}" if period["mc"] is None else f"M{period['mc']:g} from {start}"
-
-
-def _p_value(tests: Summary) -> str:
-    return f"p-value {tests['p_value']:.2g}" if tests["p_value"] >= 0.001 else "p-value < 0.001"
-
-
-def _three_digits(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.9g}"
 
 
 def _date(iso_time: str) -> str:

@@ -14,14 +14,15 @@ from scipy.optimize import minimize_scalar
 from scipy.special import exprel
 
 from seisdecluster.arrays import Floats
-from seisdecluster.etas.incompleteness import LONGEST_DAYS
+from seisdecluster.display import three_digits
+from seisdecluster.etas.incompleteness import LONGEST_DAYS, PER_DECADE
 from seisdecluster.etas.model import Model
 from seisdecluster.hazard.poisson_tests import distance_from_uniform
 
 FEWEST_EVENTS = 20
 
 # mc(t) = M - offset - 0.75 log10 t, of Helmstetter, Kagan and Jackson (2006).
-_USUAL_OFFSET, _PER_DECADE = 4.5, 0.75
+_USUAL_OFFSET = 4.5
 _MARGIN = 0.2  # At mc(t) itself, half of the events are still missed.
 _P_RANGE = 0.2, 3.0  # Beyond it the rate is nearly steady, or falls like an exponential.
 _TRIED_C = 40
@@ -55,7 +56,7 @@ class OmoriFit(NamedTuple):
 
     def __str__(self) -> str:
         K, c, p = self[:3]
-        return f"p {p:.2f} +- {self.p_error:.2f}, c {c:.2g} days, K {float(f'{K:.3g}'):,.9g}"
+        return f"p {p:.2f} +- {self.p_error:.2f}, c {c:.2g} days, K {three_digits(K)}"
 
     def rate(self, days: Floats) -> Floats:
         """Events per day, some days after the mainshock."""
@@ -67,7 +68,7 @@ def complete_from(magnitude: float, mc: float, model: Model | None) -> float:
     """The days after a mainshock from which the network records all events of mc again."""
     law = model.detection.after_large_events if model else None
     offset = law.offset if law else _USUAL_OFFSET
-    return float(min(10 ** ((magnitude - offset - mc + _MARGIN) / _PER_DECADE), LONGEST_DAYS))
+    return float(min(10 ** ((magnitude - offset - mc + _MARGIN) / PER_DECADE), LONGEST_DAYS))
 
 
 def fit_omori(days: Floats, start_days: float) -> tuple[OmoriFit | None, str]:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.display import p_value_text
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.hazard.completeness import first_of_each_day
 from seisdecluster.plots import palette, style
@@ -44,7 +45,7 @@ def _thinned(count: int) -> Ints:
 def _chance(tests: Mapping[str, Any] | None, name: str) -> str:
     if not tests:
         return ""
-    return f", {style.p_value_text(tests[name]['p_value'])}"
+    return f", {p_value_text(tests[name]['p_value'])}"
 
 
 def _plot_surplus(axes: Axes, x: Floats, surplus: Floats, **look: Any) -> None:

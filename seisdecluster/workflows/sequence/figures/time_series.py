@@ -11,6 +11,7 @@ from matplotlib.ticker import NullFormatter
 from scipy.special import gammaincinv, ndtr
 
 from seisdecluster.arrays import Floats
+from seisdecluster.display import p_value_text
 from seisdecluster.hazard.poisson_tests import SIGNIFICANCE
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.accessor import NothingToPlot
@@ -119,7 +120,7 @@ def _plot_fit(axes: Axes, fit: OmoriFit, first_day: float) -> list[Artist]:
         + " (not resolved)" * (c < fit.c_days_error),
     ]
     if fit.ks_p_value < SIGNIFICANCE:
-        lines.append(f"one law fits poorly ({style.p_value_text(fit.ks_p_value)})")
+        lines.append(f"one law fits poorly ({p_value_text(fit.ks_p_value)})")
     days = np.geomspace(fit.start_days, fit.end_days, 200)
     look: dict[str, Any] = {"color": palette.VERMILION, "lw": 2, "zorder": 2.5}
     keys: list[Artist] = [*axes.plot(days, fit.rate(days), label="\n".join(lines), **look)]
