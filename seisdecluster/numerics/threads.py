@@ -6,23 +6,27 @@ the same order whatever the number of threads.
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from itertools import pairwise
+from threading import Event
 from typing import TypeVar
 
 import numpy as np
 
 from seisdecluster.arrays import Ints
 
+Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 # About 3 ms of work: long enough to hide Python's overhead, short enough to answer Ctrl-C.
 PAIRS_PER_BLOCK = 1 << 20
+_LEAST_ARRAY_FOR_THREADS = 20_000
 
 _thread_count: ContextVar[int] = ContextVar("thread_count", default=0)
+_abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
 
 
 @contextmanager
@@ -57,11 +61,49 @@ def map_blocks(task: Callable[[int, int], Outcome], pairs_per_row: Ints) -> Iter
     with ThreadPoolExecutor(workers) as pool:
         pending: deque[Future[Outcome]] = deque()
         for start, stop in pairwise(edges):
+            if (abandoned := _abandoned.get()) and abandoned.is_set():
+                raise CancelledError
             pending.append(pool.submit(task, start, stop))
             if len(pending) > 4 * workers:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+
+
+def map_items(task: Callable[[Item], Outcome], items: Iterable[Item], size: int) -> list[Outcome]:
+    """`task` of each item, for NumPy work on arrays of about `size` elements.
+
+    NumPy lets other threads run during a long operation; between short ones they only wait.
+    """
+    if size < _LEAST_ARRAY_FOR_THREADS or thread_count() == 1:
+        return list(map(task, items))
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        futures = [pool.submit(copy_context().run, task, item) for item in items]
+        return [future.result() for future in futures]
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def meanwhile(task: Callable[[], object]) -> Iterator[None]:
+    """Run a task beside the block, or after it if there is one thread.
+
+    If the block fails, the task stops at its next block of rows.
+    """
+    if thread_count() == 1:
+        yield
+        task()
+        return
+    context, abandoned = copy_context(), Event()
+    context.run(_abandoned.set, abandoned)
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(context.run, task)
+        try:
+            yield
+            running.result()
+        finally:
+            abandoned.set()
 
 
 def run_blocks(task: Callable[[int, int], None], pairs_per_row: Ints) -> None:
