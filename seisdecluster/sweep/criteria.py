@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from seisdecluster.arrays import Ints
+from seisdecluster.numerics.peaks import find_peaks, prominence
 from seisdecluster.sweep.curves import R_SMOOTHING, Slopes
 from seisdecluster.sweep.scan import MU_PRIME_FRACTION, Scan
 
@@ -38,14 +38,16 @@ def find_n1(counts: Scan, slopes: Slopes) -> int | None:
     in_tail = counts.immigrants <= max(_TAIL_SHARE * counts.immigrants[-1], 1)
     # A sparse matrix may leave out the weak links that would have made the second peak.
     beyond = 0.0 if in_tail[0] else height.max()
-    dips, shape = find_peaks(-np.append(beyond, height), prominence=_LEAST_DEPTH)
-    depths = np.where(in_tail[dips - 1], 0, shape["prominences"])
+    inverted = -np.append(beyond, height)
+    dips = find_peaks(inverted)
+    depths = np.array([prominence(inverted, dip) for dip in dips])
+    depths[in_tail[dips - 1] | (depths < _LEAST_DEPTH)] = 0
     if not depths.any():
         return None
     valley = int(dips[np.argmax(depths)]) - 1
     peak = int(np.argmax(height[: valley + 1]))
     # z1 is the susceptibility over n_link, so its minimum, if it has one, is toward more links.
-    minima = peak + find_peaks(-slopes.z1[peak : valley + 2])[0]
+    minima = peak + find_peaks(-slopes.z1[peak : valley + 2])
     return int(minima[np.argmin(slopes.z1[minima])]) if len(minima) else valley
 
 
