@@ -179,7 +179,8 @@ class Region:
     def km_to_edge(self, latitude: Floats, longitude: Floats) -> Floats:
         """The distance from points to the outline, to within 1/10,000 of its length."""
         edge = np.concatenate(self.rings(10_000))
-        tree = KDTree(unit_vectors(edge[:, 1], edge[:, 0]).T)
+        # Seen from within, much of an outline is equally far, which small tight nodes suit badly.
+        tree = KDTree(unit_vectors(edge[:, 1], edge[:, 0]).T, leafsize=64, compact_nodes=False)
         return chord_to_km(tree.query(unit_vectors(latitude, longitude).T)[0])
 
 

@@ -44,10 +44,11 @@ def _repeat_spacing_km(points: Floats) -> float:
 
     Networks pin the events they cannot locate to a stand-in point, written with full precision.
     """
-    distinct, counts = np.unique(points, axis=0, return_counts=True)
+    # As complex numbers, which sort several times faster than rows do.
+    distinct, counts = np.unique(points[:, 0] + 1j * points[:, 1], return_counts=True)
     if len(distinct) < 2 or 1 - len(distinct) / len(points) < _NOTABLE_SHARE_OF_REPEATS:
         return 0.0
-    vectors = unit_vectors(*distinct.T).T
+    vectors = unit_vectors(distinct.real, distinct.imag).T
     spacing = chord_to_km(KDTree(vectors).query(vectors, [2])[0][:, 0])
     # The catalog's own spacing caps it, or one remote stand-in would coarsen everything.
     return float(min(np.median(np.repeat(spacing, counts - 1)), np.median(spacing)))

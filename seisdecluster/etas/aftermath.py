@@ -9,6 +9,7 @@ from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.omori_utsu import weighted_integral
 from seisdecluster.numerics.steps import Steps
+from seisdecluster.numerics.threads import map_items
 
 
 class Aftermath(NamedTuple):
@@ -47,5 +48,9 @@ class Aftermath(NamedTuple):
     def log_likelihoods(self, factors: Floats) -> Floats:
         """For each of some factors, over that for a factor of 1."""
         share = self.own / (self.own + self.others)
-        logs = [np.sum(self.weight * np.log1p((factor - 1) * share)) for factor in factors]
+
+        def gain(factor: float) -> float:
+            return float(np.sum(self.weight * np.log1p((factor - 1) * share)))
+
+        logs = map_items(gain, factors, len(share))
         return np.array(logs) - (factors - 1) * self.expected

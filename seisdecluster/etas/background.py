@@ -6,20 +6,20 @@ from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from seisdecluster.arrays import Floats, Ints, Times
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.resolution import estimate_resolution_km
 from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
-from seisdecluster.numerics.sphere import chord_to_km, unit_vectors
-from seisdecluster.numerics.threads import thread_count
+from seisdecluster.numerics.sphere import unit_vectors
 from seisdecluster.settings import Settings
 from seisdecluster.spatial.cell_integrals import kernel_masses
 from seisdecluster.spatial.grid import Grid
 from seisdecluster.spatial.kernel_density import sum_kernels
+from seisdecluster.spatial.neighbors import km_to_neighbor
 from seisdecluster.spatial.offsets import as_catalogued, sample_around
+from seisdecluster.spatial.places import Places
 
 # The kernel is (1 + r^2/h^2)^-2 / (pi h^2). Under a Gaussian, a lone event that leaves its own
 # kernel out would find no background at all, and be called triggered.
@@ -150,27 +150,31 @@ class SmoothedBackground(Background):
 
     def density(self, latitude: Floats, longitude: Floats, left_out: Ints | None = None) -> Floats:
         """The density per km^2 at any points. `left_out` is a kernel to skip at each, or -1."""
-        return sum_kernels(
-            unit_vectors(self.latitude, self.longitude),
-            self.weight,
-            self.bandwidth_km,
-            unit_vectors(latitude, longitude),
-            np.full(len(latitude), -1) if left_out is None else left_out,
-        )
+        left_out = np.full(len(latitude), -1) if left_out is None else left_out
+        points = Places(unit_vectors(latitude, longitude))
+        return sum_kernels(self._centres(), self.weight, self.bandwidth_km, points, left_out)
 
     def density_at_events(self, history: History, rows: Ints) -> Floats:
-        latitude, longitude = history.latitude[rows], history.longitude[rows]
-        return self.density(latitude, longitude, self.own_kernels(history, rows))
+        points, left_out = history.places(rows), self.own_kernels(history, rows)
+        centres = points if self._stands_on(history, rows) else self._centres()
+        return sum_kernels(centres, self.weight, self.bandwidth_km, points, left_out)
 
     def own_kernels(self, history: History, rows: Ints) -> Ints:
         """The kernel to leave out at each event, or -1."""
         if not self.leave_one_out:
             return np.full(len(rows), -1)
-        kernels = self.time, self.latitude, self.longitude
-        events = history.time[rows], history.latitude[rows], history.longitude[rows]
-        if all(map(np.array_equal, kernels, events)):
+        if self._stands_on(history, rows):
             return np.arange(len(rows))
-        return _origins(*kernels).get_indexer(_origins(*events)).astype(np.int64)
+        events = _origins(history.time[rows], history.latitude[rows], history.longitude[rows])
+        kernels = _origins(self.time, self.latitude, self.longitude)
+        return kernels.get_indexer(events).astype(np.int64)
+
+    def _stands_on(self, history: History, rows: Ints) -> bool:
+        events = history.time[rows], history.latitude[rows], history.longitude[rows]
+        return all(map(np.array_equal, (self.time, self.latitude, self.longitude), events))
+
+    def _centres(self) -> Places:
+        return Places(unit_vectors(self.latitude, self.longitude))
 
     def cell_shares(self, grid: Grid) -> Floats:
         kernels = self.latitude, self.longitude, self.weight, self.bandwidth_km
@@ -187,7 +191,7 @@ class SmoothedBackground(Background):
 
 
 def adaptive_bandwidths(
-    vectors: Floats, p_background: Floats, settings: Settings, resolution_km: float
+    places: Places, p_background: Floats, settings: Settings, resolution_km: float
 ) -> Floats:
     """The distance in km from each event to its `neighbors`-th nearest background event.
 
@@ -198,9 +202,7 @@ def adaptive_bandwidths(
     """
     neighbors = min(settings.neighbors, len(p_background) - 1)
     probable = p_background >= min(0.5, np.sort(p_background)[-neighbors - 1])
-    tree, ranks = KDTree(vectors.T[probable]), [neighbors, neighbors + 1]
-    chords = tree.query(vectors.T, ranks, workers=thread_count())[0]
-    nearest = chord_to_km(np.where(probable, chords[:, 1], chords[:, 0]))
+    nearest = km_to_neighbor(places, probable, neighbors)
     return np.maximum(nearest, max(settings.min_bandwidth_km, resolution_km / 2))
 
 
@@ -211,7 +213,7 @@ def smooth_events(history: History, weights: Floats, settings: Settings) -> Back
         return UniformBackground(history.region)
     resolution_km = estimate_resolution_km(history.latitude[rows], history.longitude[rows])
     shares = weights[rows]
-    bandwidths = adaptive_bandwidths(history.vectors[:, rows], shares, settings, resolution_km)
+    bandwidths = adaptive_bandwidths(history.places(rows), shares, settings, resolution_km)
     return SmoothedBackground.around(history, rows, shares, bandwidths, False)
 
 

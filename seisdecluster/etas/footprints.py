@@ -14,7 +14,6 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
-from scipy.spatial import KDTree
 
 from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.catalog.magnitudes import TOLERANCE, rupture_length_km
@@ -125,14 +124,14 @@ class Footprints:
     def at_events(self, history: History) -> csr_array:
         """F per km^2 at each event (rows), of each large event (columns) before and near it."""
         reach = _REACH_IN_LENGTHS * self.rule.length_km(history.magnitude[self.parents])
-        tree = KDTree(history.vectors.T, balanced_tree=False)
         rows, values = ([np.empty(0, kind)] * len(reach) for kind in (np.int32, np.float32))
 
         def fill(start: int, stop: int) -> None:
             for number, parent in enumerate(self.parents[start:stop], start):
-                centre, chord = history.vectors[:, parent], reach[number] / EARTH_RADIUS_KM
-                near = np.array(tree.query_ball_point(centre, chord, return_sorted=False), int)
-                near = near[history.earlier[near] > parent]
+                first = np.searchsorted(history.earlier, parent, side="right")
+                offsets = history.vectors[:, first:] - history.vectors[:, [parent]]
+                chords = np.einsum("an,an->n", offsets, offsets)
+                near = first + np.flatnonzero(chords <= (reach[number] / EARTH_RADIUS_KM) ** 2)
                 density = self._density(number, history.vectors[:, near], history.earlier[near])
                 rows[number], values[number] = near.astype(np.int32), density.astype(np.float32)
 

@@ -1,5 +1,6 @@
 """The events that the model sees, as plain arrays in time order."""
 
+import hashlib
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,7 @@ from seisdecluster.catalog.selection import Selection
 from seisdecluster.catalog.times import days_since
 from seisdecluster.numerics.sphere import unit_vectors
 from seisdecluster.spatial.edge_correction import EdgeCorrection
+from seisdecluster.spatial.places import Places
 
 Derived = TypeVar("Derived")
 
@@ -102,6 +104,11 @@ class History:
         if key not in self._derived:
             self._derived[key] = make()
         return cast(Derived, self._derived[key])
+
+    def places(self, rows: Ints) -> Places:
+        """The epicentres of some events."""
+        key = hashlib.sha1(rows.tobytes(), usedforsecurity=False).digest()
+        return self.derived(key, lambda: Places(self.vectors[:, rows]))
 
     @cached_property
     def _derived(self) -> dict[Hashable, Any]:

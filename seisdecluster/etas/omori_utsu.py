@@ -17,7 +17,10 @@ from seisdecluster.numerics.jit import compiled, compiled_sum
 from seisdecluster.numerics.steps import Steps
 
 _PANEL = 0.125
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_ORDER = 6
+_NODES = (np.polynomial.legendre.leggauss(_ORDER)[0] + 1) / 2
+# From the values at a panel's nodes to the coefficients of x, x^2, ... in their integral.
+_INTEGRATE = _PANEL * np.linalg.inv(np.vander(_NODES, increasing=True)).T / np.arange(1, _ORDER + 1)
 _TABLE_POINTS = 4000
 _LOG_STEP = 0.45  # With the limits below, the exponentials are good to 1e-5 for any p up to 5.
 _FASTEST, _SLOWEST = 40.0, 1e-6
@@ -29,21 +32,30 @@ def omori_integral(days: Floats, parameters: Parameters) -> Floats:
     With a taper the derivative in p has no closed form, and without one the closed form is 0/0 at
     p = 1. In u = ln(1 + t/c) the integrand is smooth in every case, so one quadrature serves all.
     """
-    u = np.log1p(days / parameters.c_days)
-    panel = (u / _PANEL).astype(np.int64)
-    edges = np.arange(panel.max(initial=0) + 1, dtype=np.float64) * _PANEL
-    panels = _between(edges, edges + _PANEL, parameters)
-    before = np.cumsum(panels, axis=1) - panels
-    return before[:, panel] + _between(edges[panel], u, parameters)
-
-
-def _between(low: Floats, high: Floats, parameters: Parameters) -> Floats:
-    half = (high - low) / 2
-    u = low + half * (1 + _NODES[:, None])
+    places = np.log1p(days / parameters.c_days) / _PANEL
+    u = _PANEL * (np.arange(int(places.max(initial=0)) + 1)[:, None] + _NODES)
     taper = parameters.c_days * np.expm1(u) * parameters.taper_per_day
-    mass = np.exp((1 - parameters.p) * u - taper) * half * _WEIGHTS[:, None]
+    mass = np.exp((1 - parameters.p) * u - taper)
     by_log_c = -parameters.p * np.expm1(-u) - 1
-    return np.array([(mass * factor).sum(axis=0) for factor in (1, by_log_c, -u, taper)])
+    values = np.array([mass * factor for factor in (1, by_log_c, -u, taper)])
+    powers = np.einsum("rpn,nk->pkr", values, _INTEGRATE)
+    panels = powers.sum(axis=1, keepdims=True)
+    table = np.concatenate([np.cumsum(panels, axis=0) - panels, powers], axis=1)
+    out = np.empty((4, len(places)))
+    _read_panels(places, np.ascontiguousarray(table), out)
+    return out
+
+
+@compiled
+def _read_panels(places: Floats, table: Floats, out: Floats) -> None:
+    for i, place in enumerate(places):
+        panel = max(int(place), 0)
+        x, powers = place - panel, table[panel]
+        for row in range(4):
+            value = 0.0
+            for k in range(_ORDER, -1, -1):
+                value = value * x + powers[k, row]
+            out[row, i] = value
 
 
 def tabulated_integral(longest_days: float, parameters: Parameters) -> Callable[[Floats], Floats]:

@@ -11,6 +11,7 @@ from seisdecluster.settings.computing import Computing, PairsMode
 _MOST_EXACT_PAIRS = 10_000_000
 
 _mode: ContextVar[PairsMode] = ContextVar("pairs_mode", default="auto")
+_rough: ContextVar[bool] = ContextVar("rough", default=False)
 
 
 @contextmanager
@@ -21,6 +22,21 @@ def use_pairs(mode: PairsMode) -> Iterator[None]:
         yield
     finally:
         _mode.reset(token)
+
+
+@contextmanager
+def roughly(wanted: bool) -> Iterator[None]:
+    """If `wanted`, let the fast path err by a few percent, as the first steps of a fit may."""
+    token = _rough.set(wanted)
+    try:
+        yield
+    finally:
+        _rough.reset(token)
+
+
+def is_rough() -> bool:
+    """Whether the work is being done `roughly`."""
+    return _rough.get()
 
 
 @contextmanager

@@ -53,6 +53,8 @@ def find_steps(times: Floats, weights: Floats, span: float, penalty: float) -> F
 def _spread_out(edges: Floats, counts: Floats) -> Ints:
     """A few hundred of the possible edges: even in count, even in time, and at the widest gaps."""
     shares = np.linspace(0, 1, _QUANTILES)
-    widest = np.argsort(np.diff(edges), kind="stable")[-_GAPS:]
+    gaps = np.diff(edges)
+    wide = np.flatnonzero(gaps >= np.sort(gaps)[-_GAPS:][0])
+    widest = wide[np.argsort(gaps[wide], kind="stable")[-_GAPS:]]
     by_count, by_time = (np.searchsorted(each, shares * each[-1]) for each in (counts, edges))
     return np.unique(np.concatenate([by_count, by_time, widest, widest + 1, [len(edges) - 1]]))

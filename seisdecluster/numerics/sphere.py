@@ -1,5 +1,7 @@
 """Great-circle geometry on unit vectors, which have no seam at 180 degrees and no poles."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -17,6 +19,7 @@ TILE = 1024
 _HALF = np.float32(0.5)
 _DIAMETER_SQUARED = np.float32(4 * EARTH_RADIUS_KM**2)
 _ARCSINE_SERIES = tuple(np.float32(term) for term in (1 / 3, 8 / 45, 4 / 35, 128 / 1575))
+_CHORD_SERIES = tuple(np.float32(term) for term in (1 / 12, 1 / 240, 31 / 60480, 289 / 3628800))
 _SERIES_LIMIT = np.float32(0.05)  # About 2,900 km; the series is exact in float32 below it.
 
 
@@ -68,6 +71,13 @@ def _squared_arcsine(s: np.float32) -> np.float32:
     """arcsin(sqrt(s))^2 for small s."""
     a, b, c, d = _ARCSINE_SERIES
     return s * (ONE + s * (a + s * (b + s * (c + s * d))))
+
+
+@scalar
+def squared_chord_over_arc(chord_squared: Any) -> Any:
+    """A quick series on the unit sphere: good to 1e-6 within 4,000 km, and 0.1 % within 10,000."""
+    (a, b, c, d), s = _CHORD_SERIES, chord_squared
+    return ONE - s * (a + s * (b + s * (c + s * d)))
 
 
 @scalar

@@ -136,8 +136,9 @@ class BackgroundFit:
 
     def _smoothed(self, rows: Ints, weights: Floats) -> SmoothedBackground:
         history, settings = self._history, self._settings
-        vectors = history.vectors[:, rows]
-        bandwidths = adaptive_bandwidths(vectors, weights, settings, self._resolution_km)
+        bandwidths = adaptive_bandwidths(
+            history.places(rows), weights, settings, self._resolution_km
+        )
         return SmoothedBackground.around(history, rows, weights, bandwidths, settings.leave_one_out)
 
     def _episode(

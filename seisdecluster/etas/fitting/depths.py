@@ -1,12 +1,12 @@
 """Estimate the depths of independent events, and the scatter of aftershocks about their parents."""
 
 import numpy as np
-from scipy.stats import t as student
 
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.etas.depths import FREEDOM, Depths, is_informative, layer_of, spread_km
 from seisdecluster.etas.history import History
+from seisdecluster.numerics.threads import map_items
 
 # The depths at which agencies fix a solution, and how much a value must stand out to be another.
 _USUAL_PINS_KM = (10.0, 33.0, 35.0)
@@ -47,10 +47,15 @@ def fit_depths(history: History, p_background: Floats, parent: Ints) -> Depths |
     independent = independent[:: -(-len(independent) // _MOST_STORED)]
     linked = known[rows] & known[parent] & (parent >= 0) & (p_background < 0.1)
     child, parent = rows[linked], parent[linked]
-    fits = []
-    for scatter in _SCATTERS_KM:
-        spread = spread_km(scatter, depth[parent], history.magnitude[parent])
-        fits.append(student.logpdf(depth[child], FREEDOM, depth[parent], spread).sum())
+    offsets, parents = depth[child] - depth[parent], (depth[parent], history.magnitude[parent])
+
+    def log_likelihood(scatter: float) -> float:
+        """By Student's density, but for a constant."""
+        spread = spread_km(scatter, *parents)
+        tails = (FREEDOM + 1) / 2 * np.log1p((offsets / spread) ** 2 / FREEDOM)
+        return -float(np.sum(tails + np.log(spread)))
+
+    fits = map_items(log_likelihood, _SCATTERS_KM, len(child))
     scatter = _SCATTERS_KM[np.argmax(fits)] if len(child) else np.median(_SCATTERS_KM)
     layers = np.bincount(layer_of(depth[rows[known[rows]]]))
     return Depths(

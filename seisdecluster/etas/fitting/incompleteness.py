@@ -9,6 +9,7 @@ from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
 from seisdecluster.etas.incompleteness import Incompleteness
 from seisdecluster.etas.parameters import LN10
+from seisdecluster.numerics.threads import map_items
 
 # The gain in log-likelihood that its two numbers must bring; chance gives it once in a thousand.
 _LEAST_GAIN = 7.0
@@ -48,7 +49,8 @@ def fit_incompleteness(history: History, detection: Detection) -> Incompleteness
         mc = mc_at_events(offset)
         return float(law_with(offset).log_ratios(history.magnitude, mc, floor_excess).sum())
 
-    first = max(np.linspace(*_OFFSETS, 9), key=steady_gain)
+    tried = np.linspace(*_OFFSETS, 9)
+    first = tried[np.argmax(map_items(steady_gain, tried, len(history)))]
     mc = mc_at_events(first)
     rows = np.flatnonzero(np.isfinite(mc))
     if not len(rows):
