@@ -117,11 +117,11 @@ def _fill_pools(
 @compiled
 def _pick(parents: Indices, total: Floats, chances: Floats) -> Ints:
     """In units of mu, the rate is 1 + total. A chance beyond `total` falls to the background."""
-    parent = np.full(len(total), -1)
-    for i in range(len(total)):
+    parent = np.empty(len(total), np.int64)
+    for i in range(len(total)):  # With no branch, many pools are fetched at once.
         place = chances[i] * (1 + total[i])
-        if place < total[i]:
-            parent[i] = parents[i, min(int(POOL_SIZE * place / total[i]), POOL_SIZE - 1)]
+        slot = int(min(POOL_SIZE * place / max(total[i], 1e-300), POOL_SIZE - 1))
+        parent[i] = parents[i, slot] | -np.int32(place >= total[i])
     return parent
 
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisdecluster.arrays import Indices, Ints, Singles
+from seisdecluster.arrays import Floats, Indices, Ints, Singles
 from seisdecluster.numerics.jit import compiled_inner, scalar
+from seisdecluster.numerics.prefetch import prefetch
 from seisdecluster.pairs.tree import Tree
 
 
@@ -20,25 +21,53 @@ class Candidates(NamedTuple):
     rates: Singles
     weights: Singles
 
+    def strongest(self) -> tuple[Ints, Floats]:
+        """Each row's strongest source and its rate; -1 and 0 in an empty row."""
+        filled = np.flatnonzero(np.diff(self.offsets))
+        column, rate = np.full(len(self.offsets) - 1, -1), np.zeros(len(self.offsets) - 1)
+        last = self.offsets[filled + 1] - 1
+        column[filled], rate[filled] = self.columns[last], self.rates[last]
+        return column, rate
+
 
 @compiled_inner
-def sample_member(tree: Tree, index: int, chance: float) -> tuple[int, float]:
-    """The member of a node that a uniform number picks by mass, and 1 over its probability."""
-    node, probability = tree.nodes[index], 1.0
-    while node.child:
-        own = probability * node.top_share
-        if chance < own:
-            return tree.members[node.start], 1 / own
-        left = (probability - own) * node.left_share
-        goes_right = chance >= own + left
-        chance -= own + goes_right * left
-        probability = probability - own - left if goes_right else left
-        node = tree.nodes[node.child + goes_right]
-    member, reached = np.int64(node.start), 0.0
-    for k in range(node.start, node.stop - 1):
-        reached += probability * tree.shares[k]
-        member += chance >= reached
-    return tree.members[member], 1 / max(probability * tree.shares[member], 1e-30)
+def draw_members(
+    tree: Tree, nodes: Indices, chances: Floats, odds: Floats, pending: Indices
+) -> None:
+    """Replace each node by the member that its uniform number picks by mass.
+
+    `odds` holds the probability that the node itself was picked, which its number lies below. It
+    becomes the member's. All go down a level together, so that their waits for memory overlap.
+    """
+    width = len(nodes)
+    for k in range(width):
+        pending[k] = k
+    while width:
+        deeper = 0
+        for k in pending[:width]:
+            node, chance, probability = tree.nodes[np.uint32(nodes[k])], chances[k], odds[k]
+            own = probability * node.top_share
+            left = (probability - own) * node.left_share
+            descends, goes_right = (node.child > 0) & (chance >= own), chance >= own + left
+            chances[k] = chance - descends * (own + goes_right * left)
+            below = probability - own - left if goes_right else left
+            odds[k] = below if descends else probability
+            nodes[k] = node.child + goes_right if descends else nodes[k]
+            prefetch(tree.nodes, nodes[k])
+            prefetch(tree.shares, node.start)
+            prefetch(tree.members, node.start)
+            pending[deeper] = k
+            deeper += descends
+        width = deeper
+    for k in range(len(nodes)):
+        node = tree.nodes[np.uint32(nodes[k])]
+        member, reached = np.int64(node.start), 0.0
+        for j in range(node.start, node.start if node.child else node.stop - 1):
+            reached += odds[k] * tree.shares[j]
+            member += chances[k] >= reached
+        odds[k] *= node.top_share if node.child else tree.shares[member]
+        nodes[k] = tree.members[member]
+        prefetch(tree.records, nodes[k])
 
 
 @compiled_inner

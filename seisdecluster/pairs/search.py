@@ -3,6 +3,7 @@
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.numerics.accuracy import is_rough
 from seisdecluster.numerics.threads import map_blocks
 from seisdecluster.pairs.importance_sampling import Candidates
 from seisdecluster.pairs.kernel import Sources, Targets
@@ -11,7 +12,7 @@ from seisdecluster.pairs.tree_walk import WalkLimits, tree_walk
 from seisdecluster.sweep.proximity import row_offsets
 
 TOLERANCE = 0.01
-SHORTLIST_LENGTH = 300
+_FINE, _ROUGH = WalkLimits(TOLERANCE, 300), WalkLimits(0.25, 60, finds_strongest=False)
 
 _COST_IN_PAIRS = 2000
 _ROOM_PER_ROW = 1000
@@ -53,11 +54,9 @@ class Search:
             start += done
         return joined(parts)
 
-    def shortlists(
-        self, tolerance: float = TOLERANCE, length: int = SHORTLIST_LENGTH
-    ) -> Candidates:
-        """For every point, about `length` weighted sources or fewer that stand for all."""
-        limits = WalkLimits(tolerance, length)
+    def shortlists(self) -> Candidates:
+        """For every point, some tens of weighted sources that stand for all."""
+        limits = _ROUGH if is_rough() else _FINE
         return joined(
             list(map_blocks(lambda a, b: self.candidates(a, b, limits), self.cost_per_row))
         )
@@ -74,12 +73,10 @@ class Search:
         )
 
         def find(start: int, stop: int) -> tuple[Ints, Floats]:
-            offsets, columns, rates, _ = self.candidates(start, stop, limits)
-            last = np.where(np.diff(offsets) > 0, offsets[1:] - 1, -1)
-            return np.append(columns, -1)[last], np.append(rates, 0)[last]
+            return self.candidates(start, stop, limits).strongest()
 
         parent, rate = map(np.concatenate, zip(*map_blocks(find, self.cost_per_row), strict=True))
-        return parent.astype(np.int64), rate.astype(np.float64)
+        return parent, rate
 
 
 def joined(parts: list[Candidates]) -> Candidates:

@@ -2,7 +2,9 @@
 
 A node is opened unless its bounds are close and it cannot hold the strongest source. One member,
 drawn in proportion to its mass, then stands for the node. That estimate is unbiased for any
-parameters, and for the tree's own it lies between the bounds.
+parameters, and for the tree's own it lies between the bounds. A list that is to be thinned
+draws from only some of the faint nodes, with more weight. The sweep counts faint pairs too, and
+draws from all.
 """
 
 from typing import NamedTuple
@@ -11,8 +13,9 @@ import numpy as np
 
 from seisdecluster.arrays import Floats, Indices, Ints, Singles
 from seisdecluster.numerics.jit import compiled, compiled_inner
+from seisdecluster.numerics.prefetch import prefetch
 from seisdecluster.numerics.sphere import EARTH_RADIUS_KM, TILE
-from seisdecluster.pairs.importance_sampling import Candidates, sample_member, thin, uniform
+from seisdecluster.pairs.importance_sampling import Candidates, draw_members, thin, uniform
 from seisdecluster.pairs.kernel import (
     DELAY,
     R2_OVER_D2,
@@ -25,6 +28,9 @@ from seisdecluster.pairs.kernel import (
 from seisdecluster.pairs.tree import SHORTEST_BLOCK, Tree, find_roots
 
 _SAFETY = 1.001  # Far more than float32 can take from a bound.
+# A node is faint if its upper bound is below this share of the allowed error. It is drawn from in
+# proportion to that bound, down to the chance `_RAREST`, since other parameters may brighten it.
+_FAINT, _RAREST = 0.1, 1 / 16
 _RADIUS_SQUARED, _ZERO = np.float32(EARTH_RADIUS_KM**2), np.float32(0)
 
 
@@ -34,13 +40,26 @@ class WalkLimits(NamedTuple):
     No node's estimate errs by more than `tolerance` times the point's total, its background
     included; with a negative one nothing is estimated. Every rate over `complete_above` times the
     background, where there is one, is listed. The list is then thinned to about `length`, unless
-    that is 0. No source older than `longest_days` may be the strongest.
+    that is 0. No source older than `longest_days` may be the strongest. Without `finds_strongest`,
+    the list ends in the strongest source that the walk came across.
     """
 
     tolerance: float
     length: int = 0
     complete_above: float = 1e100
     longest_days: float = 1e100
+    finds_strongest: bool = True
+
+
+class _Scratch(NamedTuple):
+    """The nodes of this level and the next, their bounds, and the nodes left `closed`."""
+
+    frontiers: Indices
+    bounds: Singles
+    closed: Indices
+    chances: Floats
+    odds: Floats
+    tile: Singles
 
 
 @compiled
@@ -53,25 +72,22 @@ def tree_walk(
     out: Candidates,
 ) -> int:
     """Fill `out` for as many points as surely fit, and return their number."""
-    tile = np.zeros(TILE_LENGTH, np.float32)
     room = len(tree.records) // 4 + 64
-    frontiers, bounds = np.empty((2, room), np.int32), np.empty((2, room), np.float32)
+    scratch = _Scratch(
+        np.empty((2, room), np.int32),
+        np.empty((2, room), np.float32),
+        np.empty(room, np.int32),
+        np.empty(room),
+        np.empty(room),
+        np.zeros(TILE_LENGTH, np.float32),
+    )
     for row in range(len(background)):
         point, earlier, start = targets.points[row], targets.earlier[row], out.offsets[row]
         if start + earlier > len(out.columns):
             return row
         found = Candidates(out.offsets, out.columns[start:], out.rates[start:], out.weights[start:])
         count = _list_sources(
-            tree,
-            point,
-            earlier,
-            background[row],
-            skipped[row],
-            limits,
-            found,
-            frontiers,
-            bounds,
-            tile,
+            tree, point, earlier, background[row], skipped[row], limits, found, scratch
         )
         if limits.length and count > 1:
             count = thin(found, count, background[row], limits.length, uniform(earlier, 0))
@@ -88,59 +104,86 @@ def _list_sources(
     skipped: int,
     limits: WalkLimits,
     found: Candidates,
-    frontiers: Indices,
-    bounds: Singles,
-    tile: Singles,
+    scratch: _Scratch,
 ) -> int:
     """List one point's sources, breadth first so that kernels are worked out many at a time."""
     _, columns, rates, weights = found
+    frontiers, bounds, closed, _, uppers, tile = scratch
     frontier, following, oldest = frontiers[0], frontiers[1], point[0] - limits.longest_days
     width = find_roots(len(tree.records), earlier, frontier)
     count = earlier % SHORTEST_BLOCK
     for k in range(count):
         columns[k], weights[k] = earlier - 1 - k, 1
-    done, total, strongest, best = 0, background, 0, 0.0
+    done, shut, total, strongest, best = 0, 0, background, 0, 0.0
     complete_above = limits.complete_above * background if background else 1e100
     while True:
-        for start in range(done, count, TILE):
-            stop = min(start + TILE, count)
-            gather_tile(tree.records, tree.decay, point, columns[start:stop], tile)
-            for k in range(start, stop):
-                rates[k] = rate = tile[RATE + k - start]
-                total += rate * weights[k]
-                if rate < best or (rate == best and columns[k] < columns[strongest]):
-                    continue
-                if tree.records[columns[k]].day >= oldest and columns[k] != skipped:
-                    strongest, best = k, rate
+        _fill_rates(tree, point, columns[done:count], rates[done:count], tile)
+        for k in range(done, count):
+            total += rates[k]
+            if rates[k] < best or (rates[k] == best and columns[k] < columns[strongest]):
+                continue
+            if tree.records[columns[k]].day >= oldest and columns[k] != skipped:
+                strongest, best = k, rates[k]
         if not width:
             break
         done, opened = count, 0
         allowed = limits.tolerance * (total + _bound(tree, point, frontier[:width], bounds, tile))
-        least = min(best, complete_above) / _SAFETY
+        least = min(best if limits.finds_strongest or not best else 1e100, complete_above) / _SAFETY
         for k in range(width):
-            node, upper = tree.nodes[frontier[k]], bounds[0, k]
+            node, upper, lower = tree.nodes[frontier[k]], bounds[0, k], bounds[1, k]
             if node.last_day < oldest:
                 continue
-            if upper * node.top_share < least and not 0 <= allowed <= upper - bounds[1, k]:
-                if allowed >= 0:
-                    chance = uniform(earlier, np.int64(node.start) * 64 + node.stop)
-                    columns[count], weights[count] = sample_member(tree, frontier[k], chance)
-                    count += 1
+            if upper * node.top_share < least and not 0 <= allowed <= upper - lower:
+                closed[shut], uppers[shut] = frontier[k], upper
+                shut, total = shut + 1, total + lower
                 continue
             for member in range(node.start, node.start + 1 if node.child else node.stop):
                 columns[count], weights[count] = tree.members[member], 1
+                prefetch(tree.records, columns[count])
                 count += 1
             if node.child:
                 following[opened], following[opened + 1] = node.child, node.child + 1
+                prefetch(tree.nodes, node.child)
+                prefetch(tree.nodes, node.child + 1)
                 opened += 2
         frontier, following, width = following, frontier, opened
     if best == 0:
         return 0
+    if limits.tolerance > 0:
+        faint = _FAINT * limits.tolerance * total if limits.length else 1e-100
+        drawn = _draw_from_closed(tree, earlier, shut, faint, scratch)
+        for k in range(drawn):
+            columns[count + k], weights[count + k] = closed[k], 1 / max(scratch.odds[k], 1e-30)
+        _fill_rates(tree, point, closed[:drawn], rates[count : count + drawn], tile)
+        count += drawn
     last = count - 1
     columns[strongest], columns[last] = columns[last], columns[strongest]
     rates[strongest], rates[last] = rates[last], rates[strongest]
     weights[strongest], weights[last] = weights[last], weights[strongest]
     return count
+
+
+@compiled_inner
+def _draw_from_closed(tree: Tree, earlier: int, count: int, faint: float, scratch: _Scratch) -> int:
+    """Turn some `closed` nodes into members, and count those. `odds` brings the upper bounds."""
+    frontiers, _, closed, chances, odds, _ = scratch
+    drawn = 0
+    for k in range(count):
+        node, share = tree.nodes[np.uint32(closed[k])], min(max(odds[k] / faint, _RAREST), 1.0)
+        chance = uniform(earlier, np.int64(node.start) * 64 + node.stop)
+        closed[drawn], chances[drawn], odds[drawn] = closed[k], chance, share
+        drawn += chance < share
+    draw_members(tree, closed[:drawn], chances, odds, frontiers[0])
+    return drawn
+
+
+@compiled_inner
+def _fill_rates(tree: Tree, point: Floats, columns: Indices, rates: Singles, tile: Singles) -> None:
+    for start in range(0, len(columns), TILE):
+        part = columns[start : start + TILE]
+        gather_tile(tree.records, tree.decay, point, part, tile)
+        for k in range(len(part)):
+            rates[start + k] = tile[RATE + k]
 
 
 @compiled_inner
@@ -155,6 +198,7 @@ def _bound(tree: Tree, point: Floats, frontier: Indices, bounds: Singles, tile: 
                 below, above = node.low[axis] - place[axis], place[axis] - node.high[axis]
                 gap, span = max(below, above, _ZERO), min(below, above)
                 nearest, farthest = nearest + gap * gap, farthest + span * span
+            prefetch(tree.members, node.start)
             near, far = np.uint32(2 * k), np.uint32(2 * k + 1)
             tile[RATE + near], tile[RATE + far] = node.near_peak, node.far_peak
             tile[DELAY + near] = max(point[0] - node.last_day, 0.0)

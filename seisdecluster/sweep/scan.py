@@ -136,6 +136,7 @@ def _scan_rows(
         linked = mu_prime
         for k in range(min(max(((strongest - 1) >> shift) - floor, 0), top_level), -1, -1):
             if sums[k] > 0:
-                gains[k] += math.log1p(sums[k] / linked)
+                x = sums[k] / linked  # Mostly so small that the series is exact.
+                gains[k] += x * (1 - x * (1 / 2 - x * (1 / 3))) if x < 1e-4 else math.log1p(x)
                 linked += sums[k]
                 sums[k] = 0.0

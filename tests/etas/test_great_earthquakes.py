@@ -311,3 +311,10 @@ def test_the_map_of_a_sequence_has_its_footprint(events, fitted, tmp_path):
     assert inside.mean() < 0.3 and np.mean(km.min(axis=1) < 2) > 0.8
     lone = events.event_id[events.true_background & (events.magnitude < 2.6)].iloc[0]
     assert sd.sequence(tmp_path / "run", lone, plots=False).footprint is None
+
+
+@pytest.mark.parametrize("pairs", ["exact", "fast"])
+def test_a_steep_bend_stops_at_its_limit_by_any_path(pairs):
+    steep = replace(USUAL, m_max=6.0).with_parameters(alpha=0.4, bend=1.3).with_parameters(0.7)
+    model = sd.fit(sd.simulate(steep, days=2500, seed=1), mc=2.5, pairs=pairs)
+    assert model.parameters.alpha + model.parameters.bend == pytest.approx(1.2, abs=0.005)

@@ -12,11 +12,14 @@ import seisdecluster as sd
 from seisdecluster.etas.background import SmoothedBackground
 from seisdecluster.etas.parameters import TRIGGERING
 from seisdecluster.etas.triggering import Triggering
-from seisdecluster.numerics.accuracy import takes_fast_path, use_pairs
+from seisdecluster.numerics.accuracy import roughly, takes_fast_path, use_pairs
+from seisdecluster.numerics.sphere import unit_vectors
 from seisdecluster.pairs.kernel import Targets
 from seisdecluster.pairs.search import TOLERANCE, Search
 from seisdecluster.pairs.tree_walk import WalkLimits
 from seisdecluster.spatial.edge_correction import EdgeCorrection
+from seisdecluster.spatial.neighbors import km_to_neighbor
+from seisdecluster.spatial.places import Places
 from seisdecluster.workflows.inputs import prepare
 
 BASE = sd.southern_california().parameters
@@ -185,3 +188,45 @@ def test_the_fast_path_ignores_row_order_and_threads(catalog, both):
         .reset_index(drop=True)
         .equals(both[1].events)
     )
+
+
+@given(st.integers(2, 400), st.integers(1, 9), st.integers(0, 100))
+def test_neighbors_are_those_of_a_plain_search(size, rank, seed):
+    rng, rank = np.random.default_rng(seed), min(rank, size - 1)
+    # Rounding makes many places the same.
+    rows = rng.uniform((0, -60, 100, 3), (1, 60, 260, 4), (size, 4)).round(seed % 3 - 1)
+    events = reference.events_at(*rows)
+    chosen = rng.permutation(size) < max(rank + 1, size * rng.random())
+    apart = np.where(chosen & ~np.eye(size, dtype=bool), reference.distances(events), np.inf)
+    found = km_to_neighbor(Places(unit_vectors(events.latitude, events.longitude)), chosen, rank)
+    np.testing.assert_allclose(found, np.sort(apart)[:, rank - 1], atol=1e-3)
+
+
+def test_rough_lists_are_short_and_unbiased(history, rates):
+    search, seen = search_of(history, BASE), history.earlier > 0
+    with roughly(True):
+        found = search.shortlists()
+    assert len(found.columns) < 0.6 * len(search.shortlists().columns)
+    errors = row_sums(found, found.rates)[seen] / rates.sum(axis=1)[seen] - 1
+    assert TOLERANCE < errors.std() < 0.05
+    assert abs(errors.mean()) < 3 * errors.std() / np.sqrt(len(errors))
+
+
+def test_fine_lists_know_the_strongest_parents(history, rates):
+    parent = search_of(history, BASE).shortlists().strongest()[0]
+    assert (parent == np.where(rates.any(axis=1), rates.argmax(axis=1), -1)).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"etas": "classic"}])
+def test_a_small_catalog_gets_the_exact_fit_with_errors_from_lists(catalog, options):
+    exact, found = (sd.fit(catalog, pairs=mode, **options) for mode in ("exact", "auto"))
+    assert found.parameters == exact.parameters
+    assert found.standard_errors != exact.standard_errors
+    assert found.standard_errors == pytest.approx(exact.standard_errors, rel=0.01)
+
+
+def test_a_rough_start_ends_at_the_exact_maximum(catalog):
+    options = {"etas": "classic", "background": "uniform"}
+    exact, found = (sd.fit(catalog, pairs=mode, **options) for mode in ("exact", "auto"))
+    assert found.parameters != exact.parameters
+    assert found.log_likelihood == pytest.approx(exact.log_likelihood, abs=0.004)

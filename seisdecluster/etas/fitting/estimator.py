@@ -18,14 +18,14 @@ from seisdecluster.etas.fitting.bounds import ParameterBounds
 from seisdecluster.etas.fitting.episodes import Evidence, find_rises
 from seisdecluster.etas.fitting.likelihood import Evaluation, Partition, Triggered
 from seisdecluster.etas.fitting.optimizer import TrustRegionOptimizer
+from seisdecluster.etas.fitting.shortlisting import Shortlisting
 from seisdecluster.etas.footprints import FootprintRule
 from seisdecluster.etas.history import History
 from seisdecluster.etas.incompleteness import Incompleteness
 from seisdecluster.etas.intensity import Intensity
-from seisdecluster.etas.pair_rates import Shortlists
 from seisdecluster.etas.parameters import FITTED, LOG_SCALED, Parameters
 from seisdecluster.etas.triggering import Triggering
-from seisdecluster.numerics.accuracy import takes_fast_path
+from seisdecluster.numerics.accuracy import roughly
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
@@ -37,14 +37,9 @@ _CONVERGED_SHIFT = 1e-3
 _SETTLED_SHIFT = 0.01
 _MOST_BANDWIDTH_STEPS = 12
 _NEAR_GAIN = 5.0
-_MOST_SCANS = 3
+_MOST_SCANS, _MOST_AMENDMENTS = 3, 4
 _LEAST_RISE_IN_RESOLUTIONS = 2.0
 _STEPS_FOR_ERAS, _GREAT_CHANGE = 3, 1.6
-# How far the parameters may move from those that the shortlists were made with, in longest
-# steps: on the way, and near the end. Each new list moves the maximum a little, so they are few.
-_DRIFT_ON_THE_WAY = 4.0
-_DRIFT_NEAR_THE_END = 0.3
-_MOST_SHORTLISTS = 10
 _NOISE_PER_EVENT = 1e-6
 _FLAT_CURVATURE = 1e-4  # A standard error of 100, in exponents and logarithms, says nothing.
 _QUIET_M3_PER_DAY_KM2 = 5e-8  # A tenth of Southern California's background.
@@ -78,11 +73,10 @@ class Fit:
             self.footprints = FootprintRule.suited(initial, history.magnitude)
         self.depths: Depths | None = None
         self._after_large_events: Incompleteness | None = None
-        self._shortlists: Shortlists | None = None
-        self._listed_at: list[Floats] = []
-        if takes_fast_path(int(history.earlier.sum())):
-            self._make_shortlists()
-        self._triggered = self._trigger(self.position)
+        self._shortlisting = Shortlisting(
+            history, settings.etas == "classic", self._background.smooths
+        )
+        self._relist()
 
     @property
     def parameters(self) -> Parameters:
@@ -125,7 +119,7 @@ class Fit:
     def maximize(self, reporter: Reporter) -> bool:
         """Move to the maximum, and say whether it was reached."""
         optimizer, holds_p = self._optimizer(holds_p=False), False
-        settled, settle_by, done = False, _MOST_BANDWIDTH_STEPS, 0.0
+        settled, settle_by, done, amendments = False, _MOST_BANDWIDTH_STEPS, 0.0, 0
         background_waits = False  # A new part moves the parameters far, and the background little.
         for number in range(1, _MOST_STEPS + 1):
             shift = math.inf if background_waits else self._refit_background(settled)
@@ -138,9 +132,9 @@ class Fit:
             here = self.evaluation()
             step, gain = optimizer.propose(self.position, here)
             background_waits &= gain >= _NEAR_GAIN
-            if self._shortlists_are_stale(near_end=gain < _NEAR_GAIN and not holds_p):
-                self._make_shortlists()
-                self._triggered = self._trigger(self.position)
+            is_near = gain < _NEAR_GAIN or (number >= settle_by and self._shortlisting.is_rough)
+            if self._shortlisting.outgrown(self._in_steps, gain, is_near, holds_p):
+                self._relist()
                 continue
             settled |= (shift < _SETTLED_SHIFT and gain < _NEAR_GAIN) or number >= settle_by
             if settled and self._scans_left and self._add_rises():
@@ -153,6 +147,9 @@ class Fit:
             if (is_done or (settled and gain < _NEAR_GAIN)) and self._extend():
                 optimizer, settled = self._optimizer(holds_p=False), False
                 background_waits, settle_by = True, number + _MOST_BANDWIDTH_STEPS
+                continue
+            if is_done and amendments < _MOST_AMENDMENTS and self._amend():
+                optimizer, amendments = self._optimizer(holds_p=False), amendments + 1
                 continue
             if is_done:
                 return True
@@ -174,15 +171,23 @@ class Fit:
 
         They come from the Hessian, by differences of the analytic gradient.
         """
-        interior, here = self.space.interior(self.position), self.evaluation()
+        interior, centre = self.space.interior(self.position), self._triggered
+        lists = self._shortlisting.fine(centre.triggering, self._rates(self.position))
+        if lists is not self._shortlisting.lists:
+            centre = Triggered.of(centre.triggering, self._history, self._eras, lists)
+        here = self._evaluate(self.position, centre)
         hessian = np.empty((len(interior), len(interior)))
         for row, index in enumerate(interior):
             done = (1 - _SEARCH_SHARE_OF_PROGRESS) * row / len(interior)
             reporter.progress(_SEARCH_SHARE_OF_PROGRESS + done, "standard errors")
             nudge = 0.1 / math.sqrt(max(here.information[index, index], 100))
             moved = self.position + nudge * np.eye(len(FITTED))[index]
-            is_rate = FITTED[index] == "background_per_day"
-            there = self._evaluate(moved, self._triggered if is_rate else self._trigger(moved))
+            triggering = self._triggering(moved)
+            if FITTED[index] in ("K", "background_per_day"):
+                triggered = centre.with_productivity_of(triggering)
+            else:
+                triggered = Triggered.of(triggering, self._history, self._eras, lists)
+            there = self._evaluate(moved, triggered)
             hessian[row] = (there.gradient - here.gradient)[interior] / nudge
         curvature = -(hessian + hessian.T) / 2
         if not interior or np.linalg.eigvalsh(curvature).min() < _FLAT_CURVATURE:
@@ -203,6 +208,10 @@ class Fit:
         """Near the maximum, a subclass may add to the model, and says whether it did."""
         return False
 
+    def _amend(self) -> bool:
+        """At the maximum, a subclass may move a bound, and says whether it did."""
+        return False
+
     def _optimizer(self, holds_p: bool) -> TrustRegionOptimizer:
         space = self.space
         lower, upper = space.holding("p", self.position) if holds_p else (space.lower, space.upper)
@@ -214,7 +223,8 @@ class Fit:
         fractions = self._fractions()
         if self._seeks_eras and not settled:
             fractions = self._find_eras(self._background.steady_part(before))
-        self._background.update(before, Exposure.of(self._eras.edges, fractions), settled)
+        with roughly(self._shortlisting.is_rough):
+            self._background.update(before, Exposure.of(self._eras.edges, fractions), settled)
         self._set_rate(self._best_rate(self._days_in(self._eras.edges)))
         return float(np.abs(self._p_background() - before).sum() / max(before.sum(), 1))
 
@@ -293,25 +303,20 @@ class Fit:
             self.position = np.append(self.position[:-1], math.log(rate))
 
     def _trigger(self, position: Floats) -> Triggered:
-        return Triggered.of(self._triggering(position), self._history, self._eras, self._shortlists)
+        lists = self._shortlisting.lists
+        return Triggered.of(self._triggering(position), self._history, self._eras, lists)
 
     def _triggering(self, position: Floats) -> Triggering:
         return Triggering(self.space.parameters(position), self.footprints, self.depths)
 
-    def _make_shortlists(self) -> None:
-        background = self._rates(self.position)
-        self._shortlists = None  # Frees the old ones first.
-        pairs = self._triggering(self.position).pairs(self._history)
-        self._shortlists = pairs.shortlists(self._rows, background)
-        self._listed_at.append(self.position)
+    def _relist(self) -> None:
+        here = self._triggering(self.position), self._rates(self.position), self._in_steps
+        self._shortlisting.renew(*here)
+        self._triggered = self._trigger(self.position)
 
-    def _shortlists_are_stale(self, near_end: bool) -> bool:
-        if not 0 < len(self._listed_at) < _MOST_SHORTLISTS:
-            return False
-        drift = np.max(np.abs(self.position - self._listed_at[-1]) / self.space.longest_step)
-        if near_end:  # The first lists knew only a uniform background.
-            return len(self._listed_at) == 1 or bool(drift > _DRIFT_NEAR_THE_END)
-        return bool(drift > _DRIFT_ON_THE_WAY)
+    @property
+    def _in_steps(self) -> Floats:
+        return self.position / self.space.longest_step
 
     def _evaluate(self, position: Floats, triggered: Triggered) -> Evaluation:
         rate = self.space.parameters(position).background_per_day

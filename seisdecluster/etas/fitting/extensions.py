@@ -20,7 +20,7 @@ from seisdecluster.etas.parameters import FITTED
 # The gain in log-likelihood that a further part must bring; chance gives it once in 400.
 _TELLING_GAIN = 4.0
 # A few sequences can ask for any bend, which would be absurd at magnitudes beyond theirs.
-_STEEPEST_SLOPE, _MOST_GIVEN_WAY = 1.2, 0.5
+_STEEPEST_SLOPE, _SLOPE_TOLERANCE, _MOST_GIVEN_WAY = 1.2, 0.002, 0.5
 _SHARES_TRIED = np.linspace(0, 0.8, 9)
 
 
@@ -59,31 +59,51 @@ class ExtendedFit(Fit):
         room = _STEEPEST_SLOPE - self.parameters.alpha
         if "bend" in self._settings.fixed or room <= 0:
             return False
-        # As the bend grows, alpha gives way, which leaves it more room.
-        others, information = self.space.interior(self.position), self.evaluation().information
+        return self._free("bend", 0.0, room / (1 - self._given_way()))
+
+    def _amend(self) -> bool:
+        """Set the bend's limit again, since the last was a guess at where alpha would end."""
+        bend, index = self.parameters.bend, FITTED.index("bend")
+        room = _STEEPEST_SLOPE - self.parameters.alpha - bend
+        is_held = "bend" in self._settings.fixed or not bend
+        if (
+            is_held
+            or abs(room) < _SLOPE_TOLERANCE
+            or (room > 0 and index in self.space.interior(self.position))
+        ):
+            return False
+        self.space = self.space.freeing("bend", max(bend + room / (1 - self._given_way()), 0))
+        self.position = np.minimum(self.position, self.space.upper)
+        self._triggered = self._trigger(self.position)
+        return True
+
+    def _given_way(self) -> float:
+        """How far alpha falls as the bend grows by 1, which leaves the bend more room."""
+        index, information = FITTED.index("bend"), self.evaluation().information
+        others = [other for other in self.space.interior(self.position) if other != index]
         moves = np.zeros(len(FITTED))
-        coupling = information[np.ix_(others, others)], information[others, FITTED.index("bend")]
+        coupling = information[np.ix_(others, others)], information[others, index]
         moves[others] = np.linalg.lstsq(*coupling)[0]
-        given_way = float(np.clip(moves[FITTED.index("alpha")], 0, _MOST_GIVEN_WAY))
-        return self._free("bend", 0.0, room / (1 - given_way))
+        return float(np.clip(moves[FITTED.index("alpha")], 0, _MOST_GIVEN_WAY))
 
     def _add_depths(self) -> bool:
         """Say whether depth separates the events."""
         history = self._history
         if not has_depths(history):
             return False
-        pairs = self._triggered.triggering.pairs(history)
-        parent = pairs.proximity(np.ones(len(history))).strongest()[0][self._rows]
+        if lists := self._shortlisting.lists:
+            parent = lists[0].strongest()[0]
+        else:
+            pairs = self._triggered.triggering.pairs(history)
+            parent = pairs.proximity(np.ones(len(history))).strongest()[0][self._rows]
         self.depths = fit_depths(history, self._p_background(), parent)
         if not (self.depths and self.depths.separates):
             return False
-        before, without = self.evaluation(), (self._shortlists, self._triggered)
-        if self._shortlists:
-            self._make_shortlists()
-        self._triggered = self._trigger(self.position)
+        before, without = self.evaluation(), (self._shortlisting.lists, self._triggered)
+        self._relist()
         if self.evaluation().log_likelihood < before.log_likelihood + _TELLING_GAIN:
             self.depths = replace(self.depths, separates=False)
-            self._shortlists, self._triggered = without
+            self._shortlisting.lists, self._triggered = without
         return self.depths.separates
 
     def _best_share(self) -> float:

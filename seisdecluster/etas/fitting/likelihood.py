@@ -17,9 +17,12 @@ from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import Intensity
 from seisdecluster.etas.pair_rates import Shortlists
 from seisdecluster.etas.triggering import Triggering
+from seisdecluster.numerics.jit import compiled_sum
 from seisdecluster.numerics.steps import Steps
+from seisdecluster.numerics.threads import map_items
 
 LEAST_BACKGROUND_EVENTS = 1e-3
+_TILE = 256
 
 
 class Partition(NamedTuple):
@@ -66,10 +69,18 @@ class Triggered(NamedTuple):
         shortlists: Shortlists | None = None,
     ) -> Self:
         """Make one pass over all pairs, or over the scored events' `shortlists`."""
-        rates = triggering.rates_at_events(history, np.flatnonzero(history.scored), shortlists)
-        return cls(
-            triggering, *rates, *triggering.expected_counts(history, eras.edges, eras.missed)
+        rows = np.flatnonzero(history.scored)
+        parts = (
+            lambda: triggering.rates_at_events(history, rows, shortlists),
+            lambda: triggering.expected_counts(history, eras.edges, eras.missed),
         )
+        rates, expected = map_items(lambda part: part(), parts, len(history))
+        return cls(triggering, *rates, *expected)
+
+    def with_productivity_of(self, triggering: Triggering) -> "Triggered":
+        """For a model that differs in K alone, which needs no pass."""
+        factor = triggering.parameters.K / self.triggering.parameters.K
+        return Triggered(triggering, *(factor * values for values in self[1:]))
 
 
 @dataclass(frozen=True)
@@ -98,18 +109,48 @@ def evaluate(
     fractions = best_fractions(expected_background + triggered.expected, eras)
     in_eras = Intensity(fractions, expected_background, triggered.expected)
     at_events = Intensity(fractions[eras.era], background, triggered.rates)
-    scores = np.vstack([triggered.rate_gradients, background]) / (background + triggered.rates)
     expected = np.vstack([triggered.expected_gradients, expected_background])
-    information = np.einsum("an,bn->ab", scores, scores)
+    scores, information = np.zeros(expected.shape), np.zeros((len(expected),) * 2)
+    _sum_scores(
+        triggered.rate_gradients, background, triggered.rates, eras.era, scores, information
+    )
     if len(fractions) > 1:  # What an era's own s absorbs says nothing of the parameters.
-        absorbed = np.array([eras.sums(row) for row in scores]) / np.sqrt(eras.sums().clip(1))
+        absorbed = scores / np.sqrt(eras.sums().clip(1))
         absorbed[:, eras.reference] = 0
         information -= np.einsum("ak,bk->ab", absorbed, absorbed)
     return Evaluation(
         float(np.log(at_events.recorded).sum() - in_eras.recorded.sum()),
-        scores.sum(axis=1) - (expected * fractions).sum(axis=1),
+        (scores - expected * fractions).sum(axis=1),
         information,
     )
+
+
+@compiled_sum
+def _sum_scores(
+    gradients: Floats, background: Floats, rates: Floats, era: Ints, sums: Floats, products: Floats
+) -> None:
+    """Sum the gradients of ln lambda by era, and their products over all events."""
+    last, start = len(gradients), 0
+    scores, inverse = np.empty((last + 1, _TILE)), np.empty(_TILE)
+    while start < len(era):
+        count = min(_TILE, len(era) - start)
+        while era[start + count - 1] != era[start]:
+            count -= 1
+        own, triggered = background[start:], rates[start:]
+        for j in range(count):
+            inverse[j] = 1 / (own[j] + triggered[j])
+        for a in range(last + 1):
+            row, total = gradients[a, start:] if a < last else own, 0.0
+            for j in range(count):
+                scores[a, j] = row[j] * inverse[j]
+                total += scores[a, j]
+            sums[a, era[start]] += total
+            for b in range(a + 1):
+                total = 0.0
+                for j in range(count):
+                    total += scores[a, j] * scores[b, j]
+                products[a, b] = products[b, a] = products[a, b] + total
+        start += count
 
 
 def best_background_rate(
