@@ -21,7 +21,7 @@ from seisdecluster.io.documents.model_parts import (
     stored_part,
 )
 from seisdecluster.io.documents.versions import Document, upgraded
-from seisdecluster.io.files.json_file import read_json, write_json
+from seisdecluster.io.files.json_file import read_json, write_numeric_json
 from seisdecluster.io.files.staging import staged_file
 from seisdecluster.io.read import PathLike
 from seisdecluster.io.times.parse import parse_time
@@ -124,7 +124,7 @@ def save_model(model: Model, path: PathLike, *, overwrite: bool = False) -> None
         "background": stored_part(model.background),
     }
     with staged_file(Path(path), overwrite) as staged:
-        write_json(document, staged)
+        write_numeric_json(document, staged)
 
 
 def load_model(path: PathLike) -> Model:

@@ -221,6 +221,10 @@ def _plain(value: Any) -> Any:
         return {name: _plain(getattr(value, name)) for name in schema.model_fields}
     if isinstance(value, np.datetime64):
         return iso_time(value)
+    if isinstance(value, np.ndarray) and value.dtype.kind == "M":
+        # In blocks, because NumPy's text takes 128 bytes for each time.
+        blocks = np.array_split(value, len(value) // 20_000 + 1)
+        return [text for block in blocks for text in iso_times(block).tolist()]
     if isinstance(value, np.ndarray):
-        return (iso_times(value) if value.dtype.kind == "M" else value).tolist()
+        return value.tolist()
     return [_plain(item) for item in value] if isinstance(value, tuple) else value

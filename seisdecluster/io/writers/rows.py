@@ -8,10 +8,14 @@ from typing import TextIO
 
 import numpy as np
 import pandas as pd
+from pydantic import TypeAdapter
 
+from seisdecluster.arrays import Floats
 from seisdecluster.catalog.times import TIME_DTYPE, iso_times
 
 _BLOCK_ROWS = 20_000  # Bounds the text held at once.
+_NUMBERS = TypeAdapter(list[float])
+_TRUTHS = np.array(["False", "True"], object)
 
 
 def blocks(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -33,8 +37,12 @@ def cells(column: pd.Series, missing: str = "") -> list[str]:
     """Each value as text: ISO times, and the shortest numbers that read back the same."""
     if column.dtype.kind == "M" and column.dt.tz is None:
         text = iso_times(column.to_numpy()).tolist()
-    elif isinstance(column.dtype, np.dtype) and column.dtype.name in ("float64", "int64", "bool"):
-        text = list(map(repr, column.tolist()))
+    elif column.dtype == np.float64:
+        text = _shortest(column.to_numpy())
+    elif column.dtype in (np.int64, pd.Int64Dtype()):
+        text = list(map(repr, column.to_numpy(np.int64, na_value=0).tolist()))
+    elif column.dtype == np.bool_:
+        text = _TRUTHS[column.to_numpy(np.uint8)].tolist()
     else:
         return column.astype("str").to_numpy(object, na_value=missing).tolist()
     for row in np.flatnonzero(column.isna()).tolist():
@@ -42,8 +50,20 @@ def cells(column: pd.Series, missing: str = "") -> list[str]:
     return text
 
 
+def _shortest(values: Floats) -> list[str]:
+    """As `repr` writes them. pydantic finds the same digits five times faster."""
+    text = _NUMBERS.dump_json(values.tolist())[1:-1].decode().split(",")[: len(values)]
+    sizes = np.abs(values)
+    rows = np.flatnonzero(((sizes < 1e-4) & (sizes > 0)) | (sizes >= 1e15))  # Exponents differ.
+    for row, value in zip(rows.tolist(), values[rows].tolist(), strict=True):
+        text[row] = repr(value)
+    return text
+
+
 def escaped(text: list[str], special: re.Pattern[str], escape: Callable[[str], str]) -> list[str]:
-    """Cells, with `escape` applied to those few in which `special` is found."""
+    """Cells, with `escape` applied to those few that hold a `special` character."""
+    if not any(map(special.search, set("".join(text)))):
+        return text
     changed = {cell: escape(cell) for cell in filter(special.search, set(text))}
     return list(map(changed.get, text, text)) if changed else text
 
