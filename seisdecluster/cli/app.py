@@ -1,5 +1,6 @@
 """The program, put together from its commands."""
 
+import ctypes
 import gc
 import io
 import sys
@@ -17,6 +18,8 @@ from seisdecluster.cli.commands import (
     sequences,
     validating,
 )
+
+_M_ARENA_MAX = -8
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -49,6 +52,12 @@ def config() -> None:
     typer.echo(config_text(seisdecluster.Settings()), nl=False)
 
 
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap whose freed arrays no other can use: a sixth more memory."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
+
+
 def main() -> None:
     """Run the command line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -56,6 +65,7 @@ def main() -> None:
     # The libraries make millions of lasting objects, which the collector would visit again and
     # again, and once more on the way out.
     gc.set_threshold(100_000)
+    _share_one_heap()
     try:
         app(prog_name="seisdecluster")
     finally:

@@ -98,7 +98,10 @@ def job(quiet: bool) -> Iterator[Reporter]:
     for number in previous:
         signal.signal(number, interrupt)
     try:
-        yield reporter
+        from seisdecluster.numerics.processes import allow_forks  # --help is spared NumPy.
+
+        with allow_forks():
+            yield reporter
     except BaseException as error:
         # Compiled code and imports may have wrapped the interrupt in some other exception.
         if reporter.interrupted:

@@ -1,7 +1,9 @@
 """What `result.plot` is. Its methods are the one list of figures, for the screen and for files."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -10,6 +12,7 @@ from matplotlib.figure import Figure
 
 from seisdecluster.errors import InputError
 from seisdecluster.io.documents.overlays import Overlay, read_overlays
+from seisdecluster.numerics.processes import SharedTasks
 from seisdecluster.plots import given_axes, screen, style
 from seisdecluster.progress import Reporter
 
@@ -35,6 +38,10 @@ class Plots:
 
     # A file is named after its method, but for these.
     _FILE_NAMES: ClassVar[Mapping[str, str]] = {}
+    # Files that are begun first, so that helper processes finish together.
+    _SLOWEST: ClassVar[tuple[str, ...]] = ()
+    # These show sums that the files of data need too, so no helper process should repeat them.
+    _NOT_SHARED: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, *, on_screen: bool = True) -> None:
         self._on_screen = on_screen
@@ -76,17 +83,37 @@ def save_figures(
     plots: Plots, folder: Path, formats: Iterable[str], reporter: Reporter | None = None
 ) -> dict[str, str]:
     """Write each figure that has something to show. Returns why each other one is left out."""
-    methods, left_out = figure_methods(type(plots)), {}
-    for done, (name, method) in enumerate(methods.items()):
-        if reporter:
-            reporter.progress(done / len(methods), name)
+    with saving_figures(plots, folder, formats, reporter) as finish:
+        return finish()
+
+
+@contextmanager
+def saving_figures(
+    plots: Plots, folder: Path, formats: Iterable[str], reporter: Reporter | None = None
+) -> Iterator[Callable[[], dict[str, str]]]:
+    """Begin `save_figures` in any helper processes, and give the function that finishes it."""
+    methods = figure_methods(type(plots))
+    names = list(dict.fromkeys([*plots._SLOWEST, *methods]))
+    kept = [names.index(name) for name in plots._NOT_SHARED]
+
+    def save(name: str) -> str | None:
         try:
-            drawn = getattr(plots, method)()
+            drawn = getattr(plots, methods[name])()
         except NothingToPlot as nothing:
-            left_out[name] = nothing.reason
-        else:
-            style.save_figure(style.figure_of(drawn), folder / f"{name}.png", formats)
-    return left_out
+            return nothing.reason
+        style.save_figure(style.figure_of(drawn), folder / f"{name}.png", formats)
+        return None
+
+    def starting(number: int) -> None:
+        if reporter:
+            reporter.progress(0 if number in kept else number / len(names), names[number])
+
+    def finish() -> dict[str, str]:
+        reasons = zip(names, tasks.finish(starting), strict=True)
+        return {name: reason for name, reason in reasons if reason}
+
+    with SharedTasks([partial(save, name) for name in names], kept) as tasks:
+        yield finish
 
 
 def overlays_from(files: OverlayFiles) -> list[Overlay]:

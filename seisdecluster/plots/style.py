@@ -17,6 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory, offset_copy
 
 from seisdecluster.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+from seisdecluster.plots.png import PngCanvas
 from seisdecluster.plots.screen import NotebookFigure
 
 __all__ = [
@@ -52,8 +53,8 @@ _FEW_MARKS = 20  # Such as the stars of a map, which stay sharp.
 
 # Journals ask for TrueType fonts. With no date and fixed ids, the same figure is the same file.
 _SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "seisdecluster"}
+_NO_LAYOUT: dict[Any, Any] = {"figure.autolayout": False, "figure.constrained_layout.use": False}
 _BY_SUFFIX: dict[str, Any] = {
-    ".png": {"pil_kwargs": {"compress_level": 3}},
     ".pdf": {"metadata": {"CreationDate": None}},
     ".svg": {"metadata": {"Date": None}},
 }
@@ -74,7 +75,9 @@ def freeze_layout(figure: Figure) -> None:
     """Arrange the panels now, and never again."""
     if engine := figure.get_layout_engine():
         engine.execute(figure)
-        figure.set_layout_engine("none")
+        # With "none", a stand-in would stay, for which savefig makes a trial drawing.
+        with matplotlib.rc_context(_NO_LAYOUT):
+            figure.set_layout_engine(None)
 
 
 def figure_of(drawn: Any) -> Figure:
@@ -160,10 +163,15 @@ def save_figure(figure: Figure, path: Path, formats: Iterable[str] = ()) -> None
             for layer, count in counts.items():
                 layer.set_rasterized(count > _FEW_MARKS or layer.get_rasterized())
     path.parent.mkdir(parents=True, exist_ok=True)
+    PngCanvas(figure)
+    figure.set_dpi(DPI)
+    freeze_layout(figure)
+    # Left to find the content itself, savefig would draw everything twice.
+    content = figure.get_tightbbox().padded(matplotlib.rcParams["savefig.pad_inches"])
     for file in (path, *(path.with_suffix(f".{name}") for name in formats)):
         with matplotlib.rc_context(_SAVING):
             options = _BY_SUFFIX.get(file.suffix, {})
-            figure.savefig(file, dpi=DPI, bbox_inches="tight", facecolor="white", **options)
+            figure.savefig(file, dpi=DPI, bbox_inches=content, facecolor="white", **options)
 
 
 def _count_marks(layer: Collection) -> int:

@@ -136,3 +136,15 @@ def test_help_imports_nothing_heavy():
 
 def test_every_public_name_exists():
     assert [name for name in sd.__all__ if not hasattr(sd, name)] == []
+
+
+def test_helper_processes_write_the_same_files(catalog, tmp_path):
+    sd.write_catalog(catalog.head(300), tmp_path / "events.csv")
+    written = []
+    for threads in "13":
+        command = [sys.executable, "-m", "seisdecluster", "run", "events.csv", "-o", threads]
+        subprocess.run([*command, "--threads", threads, "--quiet"], cwd=tmp_path, check=True)
+        paths = [*(tmp_path / threads).rglob("*.png"), *(tmp_path / threads).rglob("*.csv")]
+        written.append({path.name: path.read_bytes() for path in paths})
+    assert {"sweep.png", "background_rate.png", "events.csv"} <= set(written[0])
+    assert written[0] == written[1]

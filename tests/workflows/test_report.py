@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import seisdecluster as sd
 from seisdecluster.io.documents.config import config_text
 from seisdecluster.io.documents.overlays import Overlay
+from seisdecluster.workflows.run import output
 from seisdecluster.workflows.run.report import formatting, page
 from seisdecluster.workflows.run.report.basemap import describe_basemap
 
@@ -42,10 +43,13 @@ def held(document):
 
 
 def test_run_writes_the_report_unless_plots_are_off(catalog, tmp_path, monkeypatch):
-    def plot_figures(result, folder, reporter):
+    def write_hazard(hazard, declustered, folder, reporter):
         reporter.warn("A late warning.")
+        original(hazard, declustered, folder, reporter)
 
-    monkeypatch.setattr("seisdecluster.workflows.run.figures.draw.plot_figures", plot_figures)
+    original = output.write_hazard
+    monkeypatch.setattr(output, "write_hazard", write_hazard)
+    monkeypatch.setattr("seisdecluster.plots.style.save_figure", lambda *_: None)
     sd.run(catalog.head(30), tmp_path / "run", method="gardner-knopoff")
     document = lxml.html.parse(tmp_path / "run" / "report.html").getroot()
     assert "A late warning." in words(document, "warnings")

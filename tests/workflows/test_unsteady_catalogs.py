@@ -258,7 +258,7 @@ def test_a_collapsed_fit_falls_back_and_says_so_first(historical, monkeypatch, t
 
     fit_model, events = sound_fit.fit_model, historical[0]
     monkeypatch.setattr(sound_fit, "fit_model", stationary)
-    monkeypatch.setattr("seisdecluster.workflows.run.figures.draw.plot_figures", lambda *_: None)
+    monkeypatch.setattr("seisdecluster.plots.style.save_figure", lambda *_: None)
     sd.write_catalog(events, tmp_path / "catalog.csv")
     outcome = CliRunner().invoke(
         app, ["run", f"{tmp_path}/catalog.csv", "-o", f"{tmp_path}/out", "--mc=4"]

@@ -1,9 +1,11 @@
 """Write a result as a run directory."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
+from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.io.documents.config import config_text, with_comments_of
 from seisdecluster.io.documents.model import save_model
 from seisdecluster.io.documents.overlays import read_overlays
@@ -11,6 +13,7 @@ from seisdecluster.io.files.output_directory import check_directory, output_dire
 from seisdecluster.io.quakeml import write_quakeml
 from seisdecluster.io.read import PathLike
 from seisdecluster.io.writers.csv import write_csv
+from seisdecluster.numerics.threads import meanwhile, use_threads
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.workflows.run.hazard_output import HAZARD_FILES, write_hazard
@@ -60,18 +63,18 @@ def write_run(
     """
     reporter = reporter or Reporter()
     summary: dict[str, Any] = {}
-    with output_directory(Path(folder), overwrite, summary, _files(result.settings)) as staged:
+    files = _files(result.settings)
+    with (
+        use_threads(result.settings.threads),
+        output_directory(Path(folder), overwrite, summary, files) as staged,
+        _drawing(result, staged, reporter) as finish_figures,
+    ):
         with reporter.stage("write"):
-            summary |= result.summary
             _write_data(result, staged, reporter)
+            summary |= result.summary
             config = config_text(_as_stored(result.settings))
             config = with_comments_of(Path(folder) / "config.toml", config)
             (staged / "config.toml").write_text(config, encoding="utf-8")
-        if result.settings.plots:
-            with reporter.stage("draw"):
-                from seisdecluster.workflows.run.figures.draw import plot_figures
-
-                plot_figures(result, staged, reporter)
         for name, said in (("warnings", reporter.warnings), ("notes", reporter.notes)):
             summary[name] += [message for message in said if message not in summary[name]]
         if result.settings.plots:
@@ -79,6 +82,8 @@ def write_run(
                 from seisdecluster.workflows.run.report.page import write_report
 
                 write_report(result, summary, config, staged / "report.html")
+            with reporter.stage("draw"):
+                finish_figures()
         summary["timings_s"] |= {name: round(s, 3) for name, s in reporter.timings_s.items()}
 
 
@@ -91,23 +96,45 @@ def _files(settings: Settings) -> list[str]:
     return [*_DATA_FILES, "report.html", *figure_files(settings.figure_formats)]
 
 
+def _drawing(
+    result: Result, folder: Path, reporter: Reporter
+) -> AbstractContextManager[Callable[[], object]]:
+    """Helper processes, if there may be any, draw while the data are written."""
+    if not result.settings.plots:
+        return nullcontext(lambda: None)
+    from seisdecluster.plots.accessor import saving_figures
+    from seisdecluster.workflows.run.figures.draw import RunPlots
+
+    plots = RunPlots(result, on_screen=False)
+    return saving_figures(plots, folder / "figures", result.settings.figure_formats, reporter)
+
+
 def _write_data(result: Result, folder: Path, reporter: Reporter) -> None:
     declustered = result.declustered
-    write_csv(result.events, folder / "events.csv")
-    write_csv(declustered, folder / "declustered.csv")
-    write_csv(result.declustered_all, folder / "declustered_all.csv")
-    write_csv(result.clusters, folder / "clusters.csv")
-    reporter.progress(0.4)
-    write_quakeml(
-        declustered, folder / "declustered.xml", originals=result.originals, reporter=reporter
-    )
+    # Text holds the GIL, and the sums behind the rate grid and the residuals do not.
+    with meanwhile(lambda: _hazard_sums(result.hazard)):
+        write_csv(result.events, folder / "events.csv")
+        reporter.progress(0.3)
+        write_csv(declustered, folder / "declustered.csv")
+        write_csv(result.declustered_all, folder / "declustered_all.csv")
+        write_csv(result.clusters, folder / "clusters.csv")
+        reporter.progress(0.5)
+        write_quakeml(
+            declustered, folder / "declustered.xml", originals=result.originals, reporter=reporter
+        )
+        if result.model:
+            save_model(result.model, folder / "model.json")
+        reporter.progress(0.8)
     if result.hazard:
         write_hazard(result.hazard, declustered, folder, reporter)
-    if result.model:
-        save_model(result.model, folder / "model.json")
     if result.sweep:
         # Built in memory, because HDF5's file locks fail on some network drives.
         (folder / "sweep.nc").write_bytes(result.sweep.curves.to_netcdf(engine="h5netcdf"))
+
+
+def _hazard_sums(hazard: Hazard | None) -> object:
+    """It keeps them."""
+    return hazard and (hazard.residuals, hazard.background_rate)
 
 
 def _as_stored(settings: Settings) -> Settings:

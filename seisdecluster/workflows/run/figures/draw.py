@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from pathlib import Path
 from typing import ClassVar
 
 from matplotlib.axes import Axes
@@ -16,11 +15,9 @@ from seisdecluster.plots.accessor import (
     Plots,
     figure_methods,
     overlays_from,
-    save_figures,
 )
 from seisdecluster.plots.overview import Overview
 from seisdecluster.plots.rate_map import plot_background_rate
-from seisdecluster.progress import Reporter
 from seisdecluster.workflows.run.figures.cluster_map import plot_before_and_after, plot_clusters
 from seisdecluster.workflows.run.figures.completeness import (
     plot_completeness,
@@ -85,6 +82,8 @@ class CatalogPlots(Plots):
 class RunPlots(CatalogPlots):
     """Every figure of a run. See `CatalogPlots` for `ax` and `overlays`."""
 
+    _SLOWEST = ("sweep", "hazard_checks", "cluster_map", "timeline")
+    _NOT_SHARED = ("background_rate",)
     _run: Result
 
     def recording(self) -> Figure:
@@ -138,9 +137,3 @@ def figure_files(formats: Iterable[str]) -> list[str]:
     """The files that the figures may take in a run directory."""
     names = figure_methods(RunPlots)
     return [f"figures/{name}.{suffix}" for suffix in ("png", *formats) for name in names]
-
-
-def plot_figures(result: Result, folder: Path, reporter: Reporter) -> None:
-    """Draw every figure into a run directory."""
-    plots = RunPlots(result, on_screen=False)
-    save_figures(plots, folder / "figures", result.settings.figure_formats, reporter)
