@@ -12,7 +12,7 @@ import seisdecluster as sd
 MILLION = 1_000_000
 
 # Enough events to take the near-linear path, and so to compile it.
-_WARM_UP_EVENTS = 10_000
+WARM_UP_EVENTS = 10_000
 _HELP_REPEATS = 5
 
 
@@ -30,7 +30,7 @@ def scale(bench):
     _warm_up(bench)
     costs = []
     for size in (bench.events // 10, bench.events):
-        path, largest = _simulate(bench, size)
+        path, largest = simulate(bench, size)
         cost, summary = _run(bench, path)
         bench.row(f"{size:,} events, {largest:,} in one sequence", cost)
         _describe(bench, summary)
@@ -40,16 +40,25 @@ def scale(bench):
         bench.row("time for a million", None, large.wall_s, "s", at_most=600)
         bench.row("memory for a million", None, large.peak_mb, "MB", at_most=4000)
     for name, few, many, limit in zip(
-        ("wall time", "CPU time", "memory"), small, large, (20, 20, 10), strict=True
+        ("wall time", "CPU time", "memory"), small, large, (15, 15, 10), strict=True
     ):
         bench.row(f"ten times the events: {name}", None, many / few, "times", at_most=limit)
+
+
+def largest(bench):
+    """the largest runs, once each"""
+    _warm_up(bench)
+    for size, drawing in ((bench.events, "--plots"), (3 * bench.events, "--no-plots")):
+        cost, summary = _run(bench, simulate(bench, size)[0], drawing)
+        bench.row(f"{size:,} events, {drawing}", cost)
+        _describe(bench, summary)
 
 
 def startup(bench):
     """start-up"""
     caches = {name: str(bench.scratch / name) for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")}
     for label, limit in (("first demo, with empty caches", 90), ("later demo", 15)):
-        cost = run_seisdecluster("demo", *_output(bench), environment=caches)
+        cost = run_seisdecluster("demo", *output_options(bench), environment=caches)
         bench.row(label, cost, cost.wall_s, "s", at_most=limit)
     cost = sorted(run_seisdecluster("--help") for _ in range(_HELP_REPEATS))[_HELP_REPEATS // 2]
     bench.row("--help", cost, cost.wall_s, "s", at_most=0.5)
@@ -60,23 +69,23 @@ def run_seisdecluster(*words, environment=None):
     return run_command(sys.executable, "-P", "-m", "seisdecluster", *words, environment=environment)
 
 
-def _output(bench):
-    return "-o", bench.scratch / "run", "--overwrite", "--threads", bench.threads
+def output_options(bench, name="run"):
+    return "-o", bench.scratch / name, "--overwrite", "--threads", bench.threads
 
 
-def _run(bench, path):
-    cost = run_seisdecluster("run", path, "--no-plots", *_output(bench))
+def _run(bench, path, drawing="--no-plots"):
+    cost = run_seisdecluster("run", path, drawing, *output_options(bench))
     return cost, json.loads((bench.scratch / "run/summary.json").read_text())
 
 
-def _simulate(bench, size):
+def simulate(bench, size):
     events, path = large_catalog(size), bench.scratch / f"{size}.csv"
     sd.write_catalog(events.filter(regex="^(?!true_)"), path, overwrite=True)
     return path, events["true_cluster_id"].value_counts().max()
 
 
 def _warm_up(bench):
-    _run(bench, _simulate(bench, _WARM_UP_EVENTS)[0])
+    _run(bench, simulate(bench, WARM_UP_EVENTS)[0])
 
 
 def _describe(bench, summary):

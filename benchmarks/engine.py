@@ -25,12 +25,17 @@ _CHAINS, _STEPS, _LENGTH, _PASSES = 8, 16, 2048, 50_000
 
 
 def fast_exact(bench):
-    """fast against exact pairs, on socal"""
-    path, model = bench.catalog(SOCAL), bench.scratch / "exact.json"
+    """fast against exact pairs"""
+    for name in (SOCAL, "italy_cpti15_1005_2014.csv"):
+        bench.row(name)
+        _compare_paths(bench, bench.catalog(name), bench.scratch / f"exact_{name}.json")
+
+
+def _compare_paths(bench, path, model):
     cost, exact = run_function(_decluster, path, "exact", bench.threads, model)
     bench.row("sd.decluster, exact", cost)
     fast_cost, fast = run_function(
-        _decluster, path, "fast", bench.threads, bench.scratch / "fast.json"
+        _decluster, path, "fast", bench.threads, bench.scratch / f"fast_{path.name}.json"
     )
     bench.row("sd.decluster, fast", fast_cost, cost.cpu_s / fast_cost.cpu_s, "times")
     cost, given = run_function(_decluster, path, "fast", bench.threads, model)

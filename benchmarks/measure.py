@@ -68,7 +68,7 @@ def run_command(*words, environment=None, folder=None):
     return Cost(*json.loads(done.stdout))
 
 
-def run_function(function, *arguments, python=sys.executable):
+def run_function(function, *arguments, python=sys.executable, environment=None):
     """Call a function that ends in `timed` in a fresh process, whose libraries get one thread.
 
     Arguments and outcome travel as JSON; paths become text, and arrays lists.
@@ -76,7 +76,8 @@ def run_function(function, *arguments, python=sys.executable):
     with tempfile.TemporaryDirectory() as folder:
         reply = Path(folder, "reply.json")
         call = json.dumps([function.__module__, function.__name__, arguments], default=str)
-        whole = run_command(python, __file__, "call", call, reply, environment=ONE_THREAD)
+        variables = ONE_THREAD | (environment or {})
+        whole = run_command(python, __file__, "call", call, reply, environment=variables)
         (wall_s, cpu_s, _), outcome = json.loads(reply.read_text())
     return Cost(wall_s, cpu_s, whole.peak_mb), outcome
 

@@ -17,12 +17,19 @@ SOCAL = "socal_1981_2022.csv"
 _SAN_JACINTO = "san_jacinto_2008_2017.csv"
 
 
+def california(bench):
+    """The example catalog of lmizrahi/etas, and our options for the same fit."""
+    region = bench.catalog("california_region.geojson")
+    options = {"region": region, "mc": 3.55, "start": "1981", "end": "2007"}
+    options |= {"background": "uniform", "taper": True}
+    return bench.catalog("california_etas_example.csv"), options
+
+
 def lmizrahi(bench):
     """fit California, against lmizrahi/etas"""
-    path = bench.catalog("california_etas_example.csv")
-    region, start, end = bench.catalog("california_region.geojson"), "1981", "2007"
-    options = {"region": region, "mc": 3.55, "start": start, "end": end}
-    ours, our_fit = run_function(_fit, path, options | {"background": "uniform", "taper": True})
+    path, options = california(bench)
+    region, start, end = (options[name] for name in ("region", "start", "end"))
+    ours, our_fit = run_function(_fit, path, options)
     bench.row("seisdecluster", ours)
     python = peer_tools.python_with("lmizrahi/etas", "etas.inversion")
     theirs, fit = run_function(peer_tools.lmizrahi_fit, path, region, start, end, python=python)

@@ -16,6 +16,7 @@ import llvmlite.binding
 import peers
 import quakeml
 import reading
+import release
 from bench import Bench, Skipped
 
 import seisdecluster as sd
@@ -31,6 +32,9 @@ JOBS = {
         peers.seismostats,
         commands.socal,
         commands.scale,
+        commands.largest,
+        release.release,
+        release.release_scale,
         engine.fast_exact,
         commands.startup,
         engine.kernel,
