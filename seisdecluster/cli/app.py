@@ -1,7 +1,5 @@
 """The program, put together from its commands."""
 
-import ctypes
-import gc
 import io
 import sys
 from typing import Annotated
@@ -18,8 +16,7 @@ from seisdecluster.cli.commands import (
     sequences,
     validating,
 )
-
-_M_ARENA_MAX = -8
+from seisdecluster.cli.process import lean_memory
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -52,21 +49,9 @@ def config() -> None:
     typer.echo(config_text(seisdecluster.Settings()), nl=False)
 
 
-def _share_one_heap() -> None:
-    """glibc gives each thread a heap whose freed arrays no other can use: a sixth more memory."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_ARENA_MAX, 1)
-
-
 def main() -> None:
     """Run the command line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Ids need not fit the locale.
-    # The libraries make millions of lasting objects, which the collector would visit again and
-    # again, and once more on the way out.
-    gc.set_threshold(100_000)
-    _share_one_heap()
-    try:
+    with lean_memory():
         app(prog_name="seisdecluster")
-    finally:
-        gc.freeze()

@@ -1,0 +1,36 @@
+"""What the command line may do to its own process, and a library must not do to its user's."""
+
+import ctypes
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_M_ARENA_MAX = -8
+
+
+@contextmanager
+def lean_memory() -> Iterator[None]:
+    """Tune the collector and the allocator for one job, after which the process ends."""
+    # The libraries make millions of lasting objects, which the collector would visit again and
+    # again, and once more on the way out.
+    gc.set_threshold(100_000)
+    # glibc gives each thread a heap whose freed arrays no other can use: a sixth more memory.
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
+    try:
+        yield
+    finally:
+        gc.freeze()
+
+
+@contextmanager
+def without_dask() -> Iterator[None]:
+    """Hide Dask from xarray, which would spend half a second importing it to check some types."""
+    hidden = [] if "dask" in sys.modules else ["dask", "distributed"]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for name in hidden:
+            del sys.modules[name]
