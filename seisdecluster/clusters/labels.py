@@ -57,12 +57,19 @@ def roles(mainshock: Ints, is_alone: Bools) -> NDArray[np.str_]:
 
 def independent(events: pd.DataFrame, keep: str) -> pd.DataFrame:
     """The kept events, and one from each cluster that lies wholly below mc, in time order."""
+    kept = events[is_independent(events, keep)]
+    return kept.iloc[canonical_order(kept)]
+
+
+def is_independent(events: pd.DataFrame, keep: str) -> pd.Series:
+    """Which events are `independent`."""
     is_small = events["status"] == "below_mc"
+    if not is_small.any():
+        return events[f"is_{keep}"]
     is_own = is_small & ~events["cluster_id"].isin(events.loc[~is_small, "cluster_id"].dropna())
     is_first = events["parent_id"].isna() & events["role"].notna()
     chosen = is_first if keep == "background" else events["role"].isin(["single", "mainshock"])
-    kept = events[events[f"is_{keep}"] | (is_own & chosen)]
-    return kept.iloc[canonical_order(kept)]
+    return events[f"is_{keep}"] | (is_own & chosen)
 
 
 def label_events(

@@ -50,7 +50,7 @@ class Aftermath(NamedTuple):
         share = self.own / (self.own + self.others)
 
         def gain(factor: float) -> float:
-            return float(np.sum(self.weight * np.log1p((factor - 1) * share)))
+            return float(np.sum(self.weight * np.log(1 + (factor - 1) * share)))
 
         logs = map_items(gain, factors, len(share))
         return np.array(logs) - (factors - 1) * self.expected

@@ -14,6 +14,7 @@ from seisdecluster.arrays import Bools, Floats, Indices, Ints, Singles
 from seisdecluster.clusters.links import Draws
 from seisdecluster.etas.history import History
 from seisdecluster.numerics.jit import compiled
+from seisdecluster.numerics.prefetch import prefetch
 from seisdecluster.numerics.threads import map_blocks
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
@@ -21,7 +22,7 @@ from seisdecluster.sweep.proximity import Proximity, Rows
 
 POOL_SIZE = 64
 
-_STEP_COST_IN_PAIRS = 5
+_STEP_COST_IN_PAIRS, _FETCHED_AHEAD = 5, 48
 _FOR_POOLS, _FOR_LABELS, _FOR_SUMMARY = range(3)  # Separate streams of random numbers.
 
 
@@ -117,11 +118,14 @@ def _fill_pools(
 @compiled
 def _pick(parents: Indices, total: Floats, chances: Floats) -> Ints:
     """In units of mu, the rate is 1 + total. A chance beyond `total` falls to the background."""
-    parent = np.empty(len(total), np.int64)
-    for i in range(len(total)):  # With no branch, many pools are fetched at once.
+    parent, pooled = np.empty(len(total), np.int64), parents.reshape(-1)
+    for i in range(len(total)):
         place = chances[i] * (1 + total[i])
-        slot = int(min(POOL_SIZE * place / max(total[i], 1e-300), POOL_SIZE - 1))
-        parent[i] = parents[i, slot] | -np.int32(place >= total[i])
+        slot = np.int32(min(POOL_SIZE * place / max(total[i], 1e-300), POOL_SIZE - 1))
+        parent[i] = POOL_SIZE * i + slot if place < total[i] else -1
+    for i in range(len(total)):
+        prefetch(pooled, parent[min(i + _FETCHED_AHEAD, len(total) - 1)])
+        parent[i] = pooled[max(parent[i], 0)] | parent[i] >> 63  # -1 stays, with no branch.
     return parent
 
 

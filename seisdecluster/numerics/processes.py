@@ -19,7 +19,7 @@ from seisdecluster.numerics.threads import thread_count, use_threads
 
 Outcome = TypeVar("Outcome")
 
-_MOST_PROCESSES = 4  # Each loads its own fonts and coastlines.
+_MOST_HELPERS = 3  # Each loads its own fonts and coastlines.
 _MOST_TASKS = 256  # A task is claimed by reading one byte.
 
 _allowed: ContextVar[bool] = ContextVar("forks_allowed", default=False)
@@ -49,7 +49,7 @@ class SharedTasks(Generic[Outcome]):
 
     def __enter__(self) -> "SharedTasks[Outcome]":
         is_safe = _allowed.get() and sys.platform == "linux" and len(sys._current_frames()) == 1
-        helpers = min(thread_count(), len(self._tasks), _MOST_PROCESSES) - 1
+        helpers = min(thread_count() - 1, len(self._tasks) - len(self._kept), _MOST_HELPERS)
         if is_safe and helpers > 0 and len(self._tasks) <= _MOST_TASKS:
             try:
                 with suppress(OSError):  # With no room for a helper, this process does its share.

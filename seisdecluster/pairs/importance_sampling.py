@@ -54,8 +54,8 @@ def draw_members(
             odds[k] = below if descends else probability
             nodes[k] = node.child + goes_right if descends else nodes[k]
             prefetch(tree.nodes, nodes[k])
-            prefetch(tree.shares, node.start)
-            prefetch(tree.members, node.start)
+            prefetch(tree.shares, 0 if node.child else node.start)
+            prefetch(tree.members, 0 if descends else node.start)
             pending[deeper] = k
             deeper += descends
         width = deeper

@@ -16,7 +16,7 @@ from seisdecluster.numerics.threads import run_blocks
 from seisdecluster.spatial.places import LEAF, Places
 
 # The most that merging one group may change the density, to second order.
-_TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 3e-2
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 0.1
 _COST_IN_PAIRS = 200
 
 # Neighbouring points share a walk. A box holds these rows: their offsets from its middle, the

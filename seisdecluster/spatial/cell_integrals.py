@@ -125,8 +125,13 @@ def _descend(
             x, y = math.cos(up) * math.cos(along), math.cos(up) * math.sin(along)
             fill_squared_km(x, y, math.sin(up), centres, rough, squared_km[: count - rough])
             total = np.float32(0)
-            for j in range(count - rough):
-                total += peaks[j] * exp2(-q * log2(ONE + squared_km[j] * inverse_d2[j]))
+            if q == 2:  # The background's kernels, which are the most, need no logarithm.
+                for j in range(count - rough):
+                    falloff = ONE / (ONE + squared_km[j] * inverse_d2[j])
+                    total += peaks[j] * falloff * falloff
+            else:
+                for j in range(count - rough):
+                    total += peaks[j] * exp2(-q * log2(ONE + squared_km[j] * inverse_d2[j]))
             density[a, b] += total
         if rough or depth < top:
             for quarter in range(4):

@@ -52,7 +52,7 @@ def fit_depths(history: History, p_background: Floats, parent: Ints) -> Depths |
     def log_likelihood(scatter: float) -> float:
         """By Student's density, but for a constant."""
         spread = spread_km(scatter, *parents)
-        tails = (FREEDOM + 1) / 2 * np.log1p((offsets / spread) ** 2 / FREEDOM)
+        tails = (FREEDOM + 1) / 2 * np.log(1 + (offsets / spread) ** 2 / FREEDOM)
         return -float(np.sum(tails + np.log(spread)))
 
     fits = map_items(log_likelihood, _SCATTERS_KM, len(child))

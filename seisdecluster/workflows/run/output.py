@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from seisdecluster.io.files.output_directory import check_directory, output_dire
 from seisdecluster.io.quakeml import write_quakeml
 from seisdecluster.io.read import PathLike
 from seisdecluster.io.writers.csv import write_csv
+from seisdecluster.numerics.processes import SharedTasks
 from seisdecluster.numerics.threads import meanwhile, use_threads
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
@@ -68,10 +70,12 @@ def write_run(
         use_threads(result.settings.threads),
         output_directory(Path(folder), overwrite, summary, files) as staged,
         _drawing(result, staged, reporter) as finish_figures,
+        _tables(result, staged) as tables,
     ):
         with reporter.stage("write"):
             _write_data(result, staged, reporter)
             summary |= result.summary
+            tables.finish()
             config = config_text(_as_stored(result.settings))
             config = with_comments_of(Path(folder) / "config.toml", config)
             (staged / "config.toml").write_text(config, encoding="utf-8")
@@ -109,22 +113,27 @@ def _drawing(
     return saving_figures(plots, folder / "figures", result.settings.figure_formats, reporter)
 
 
+def _tables(result: Result, folder: Path) -> SharedTasks[None]:
+    """The CSV files, each named after its table. They are kept if the helpers have to draw."""
+
+    def write(name: str) -> None:
+        write_csv(getattr(result, name), folder / f"{name}.csv")
+
+    names = ("events", "declustered", "declustered_all", "clusters")
+    kept = range(len(names) if result.settings.plots else 0)
+    return SharedTasks([partial(write, name) for name in names], kept)
+
+
 def _write_data(result: Result, folder: Path, reporter: Reporter) -> None:
     declustered = result.declustered
     # Text holds the GIL, and the sums behind the rate grid and the residuals do not.
     with meanwhile(lambda: _hazard_sums(result.hazard)):
-        write_csv(result.events, folder / "events.csv")
-        reporter.progress(0.3)
-        write_csv(declustered, folder / "declustered.csv")
-        write_csv(result.declustered_all, folder / "declustered_all.csv")
-        write_csv(result.clusters, folder / "clusters.csv")
-        reporter.progress(0.5)
         write_quakeml(
             declustered, folder / "declustered.xml", originals=result.originals, reporter=reporter
         )
         if result.model:
             save_model(result.model, folder / "model.json")
-        reporter.progress(0.8)
+        reporter.progress(0.5)
     if result.hazard:
         write_hazard(result.hazard, declustered, folder, reporter)
     if result.sweep:

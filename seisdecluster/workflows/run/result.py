@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from seisdecluster.catalog.magnitude_types import counts_by_type
 from seisdecluster.catalog.selection import STATUSES, Selection
 from seisdecluster.catalog.times import iso_time
-from seisdecluster.clusters.labels import LABELS, independent
+from seisdecluster.clusters.labels import LABELS, independent, is_independent
 from seisdecluster.clusters.links import Draws
 from seisdecluster.display import card
 from seisdecluster.errors import InputError
@@ -136,7 +136,7 @@ class Result:
                 "clusters": len(self.clusters),
                 "background": int(self.events["is_background"].sum()),
                 "labelled_below_mc": int(self.events["role"].notna().sum()) - by_status["used"],
-                "kept_below_mc": len(self.declustered_all) - kept,
+                "kept_below_mc": int(is_independent(self.events, self.settings.keep).sum()) - kept,
             },
             "selection": {
                 "mc": selection.mc,
