@@ -5,8 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from bench import Skipped
+from classic_fit import classic_fit
 from commands import WARM_UP_EVENTS, output_options, run_seisdecluster, simulate
-from measure import run_function, timed
+from measure import run_function
 from peers import SOCAL, california
 
 import seisdecluster as sd
@@ -64,11 +65,4 @@ def _command(bench, *words):
 
 
 def _fit(path, options, version):
-    return run_function(_time_classic_fit, path, options, environment=version)[0]
-
-
-def _time_classic_fit(path, options):
-    table = sd.read_catalog(path)
-    if "etas" in sd.Settings.model_fields:  # Before that setting, there was no other model.
-        options = options | {"etas": "classic"}
-    return timed(lambda: sd.fit(table, threads=1, **options), repeats=5)[0], None
+    return run_function(classic_fit, path, options, environment=version)[0]
