@@ -27,7 +27,9 @@ def lean_memory() -> Iterator[None]:
 @contextmanager
 def without_dask() -> Iterator[None]:
     """Hide Dask from xarray, which would spend half a second importing it to check some types."""
-    hidden = [] if "dask" in sys.modules else ["dask", "distributed"]
+    hidden = ["dask", "distributed"]
+    if sys.modules.keys() & {"xarray", *hidden}:  # xarray remembers what it found.
+        hidden = []
     sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
     try:
         yield
