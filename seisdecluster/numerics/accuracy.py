@@ -1,9 +1,10 @@
 """The choice between summing every pair and the near-linear paths that stand in for that."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
+from seisdecluster.numerics.scoped import scoped
 from seisdecluster.numerics.threads import use_threads
 from seisdecluster.settings.computing import Computing, PairsMode
 
@@ -14,24 +15,14 @@ _mode: ContextVar[PairsMode] = ContextVar("pairs_mode", default="auto")
 _rough: ContextVar[bool] = ContextVar("rough", default=False)
 
 
-@contextmanager
-def use_pairs(mode: PairsMode) -> Iterator[None]:
+def use_pairs(mode: PairsMode) -> AbstractContextManager[None]:
     """Take the "exact" or the "fast" path, or with "auto" choose by size."""
-    token = _mode.set(mode)
-    try:
-        yield
-    finally:
-        _mode.reset(token)
+    return scoped(_mode, mode)
 
 
-@contextmanager
-def roughly(wanted: bool) -> Iterator[None]:
+def roughly(wanted: bool) -> AbstractContextManager[None]:
     """If `wanted`, let the fast path err by a few percent, as the first steps of a fit may."""
-    token = _rough.set(wanted)
-    try:
-        yield
-    finally:
-        _rough.reset(token)
+    return scoped(_rough, wanted)
 
 
 def is_rough() -> bool:

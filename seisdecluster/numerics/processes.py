@@ -10,11 +10,12 @@ import pickle
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from contextvars import ContextVar
 from itertools import chain
 from typing import IO, Generic, NoReturn, TypeVar
 
+from seisdecluster.numerics.scoped import scoped
 from seisdecluster.numerics.threads import thread_count, use_threads
 
 Outcome = TypeVar("Outcome")
@@ -25,14 +26,9 @@ _MOST_TASKS = 256  # A task is claimed by reading one byte.
 _allowed: ContextVar[bool] = ContextVar("forks_allowed", default=False)
 
 
-@contextmanager
-def allow_forks() -> Iterator[None]:
+def allow_forks() -> AbstractContextManager[None]:
     """Let `SharedTasks` use other processes."""
-    token = _allowed.set(True)
-    try:
-        yield
-    finally:
-        _allowed.reset(token)
+    return scoped(_allowed, True)
 
 
 class SharedTasks(Generic[Outcome]):

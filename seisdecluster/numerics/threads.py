@@ -8,7 +8,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar, copy_context
 from itertools import pairwise
 from threading import Event
@@ -17,6 +17,7 @@ from typing import TypeVar
 import numpy as np
 
 from seisdecluster.arrays import Ints
+from seisdecluster.numerics.scoped import scoped
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -29,14 +30,9 @@ _thread_count: ContextVar[int] = ContextVar("thread_count", default=0)
 _abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
 
 
-@contextmanager
-def use_threads(count: int) -> Iterator[None]:
+def use_threads(count: int) -> AbstractContextManager[None]:
     """Run kernels on `count` threads, or on every available core if it is 0."""
-    token = _thread_count.set(count)
-    try:
-        yield
-    finally:
-        _thread_count.reset(token)
+    return scoped(_thread_count, count)
 
 
 def thread_count() -> int:

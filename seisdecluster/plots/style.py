@@ -36,7 +36,6 @@ __all__ = [
     "legend_below",
     "new_figure",
     "new_panel",
-
     "plain",
     "save_figure",
     "set_title",
