@@ -22,17 +22,3 @@ def lean_memory() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
-
-
-@contextmanager
-def without_dask() -> Iterator[None]:
-    """Hide Dask from xarray, which would spend half a second importing it to check some types."""
-    hidden = ["dask", "distributed"]
-    if sys.modules.keys() & {"xarray", *hidden}:  # xarray remembers what it found.
-        hidden = []
-    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
-    try:
-        yield
-    finally:
-        for name in hidden:
-            del sys.modules[name]

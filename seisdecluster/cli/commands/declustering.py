@@ -13,7 +13,6 @@ from seisdecluster.cli.options import (
     takes_settings,
     to_settings,
 )
-from seisdecluster.cli.process import without_dask
 from seisdecluster.cli.terminal import close, job
 
 _FOLDER = typer.Option("-o", "--output", metavar="DIR", help="The run directory to write.")
@@ -27,7 +26,7 @@ def demo(
     **options: Any,
 ) -> None:
     """Decluster a bundled, simulated catalog."""
-    with job(quiet) as reporter, without_dask():
+    with job(quiet) as reporter:
         from seisdecluster.cli.summary import run_summary
 
         catalog, settings = seisdecluster.example_catalog(), to_settings(options)
@@ -58,7 +57,7 @@ def run(
     **options: Any,
 ) -> None:
     """Decluster a catalog: read, fit, sweep, write, draw."""
-    with job(quiet) as reporter, without_dask():
+    with job(quiet) as reporter:
         from seisdecluster.cli.summary import run_summary
 
         settings = to_settings(options)
