@@ -2,7 +2,7 @@
 
 python benchmarks/forecast.py DATA [PART...] [--figure FILE.png]
 
-DATA holds the catalogs named in HELD_OUT. `run.py forecast` takes the time.
+DATA holds the catalogs of Southern California and San Jacinto. `run.py forecast` takes the time.
 """
 
 import argparse
@@ -20,18 +20,6 @@ from seisdecluster.plots import palette, style
 REGION, MC, WEEK = (-121, -114, 32, 37), 3.0, pd.Timedelta(days=7)
 FITS = {"default": "auto", "classic": "classic"}
 RIDGECREST = "2019-07-06"  # Each model ends two days before that day.
-# The file, what to select, and the years at which the fit starts, the score starts, and it ends.
-HELD_OUT = [
-    ("socal_1981_2022.csv", {"mc": MC, "region": REGION}, "1985", "2014", "2022"),
-    ("japan_1990_2019.csv", {"mc": 4.6}, "1992", "2011", "2020"),
-    (
-        "san_jacinto_2008_2017.csv",
-        {"mc": 1.0, "region": (-117, -116, 33, 34)},
-        "2009",
-        "2016",
-        "2018",
-    ),
-]
 
 
 def southern_california(data):
@@ -140,14 +128,14 @@ def coverage(_):
 
 
 def held_out(arguments):
-    """The log-likelihood per event of the years after each fit."""
-    for file, options, first, middle, last in HELD_OUT:
-        events = sd.read_catalog(arguments.data / file)
-        for name, etas in FITS.items():
-            model = sd.fit(events, start=first, end=middle, etas=etas, **options)
-            scores = sd.score(events, model=model, start=middle, end=last)
-            print(f"{file}, {name}, {scores['n_events']:,} events: {_parts(scores)}")
-        print(f"  Poisson: {_parts(scores['poisson'])}")
+    """EarthquakeNPP's SanJac_10, for which there is a published score."""
+    events = sd.read_catalog(arguments.data / "san_jacinto_2008_2017.csv")
+    for name, etas in FITS.items():
+        options = {"mc": 1.0, "region": (-117, -116, 33, 34), "etas": etas}
+        model = sd.fit(events, start="2009", end="2016", **options)
+        scores = sd.score(events, model=model, start="2016", end="2018")
+        print(f"{name}, {scores['n_events']:,} events: {_parts(scores)}")
+    print(f"Poisson: {_parts(scores['poisson'])}")
 
 
 def _parts(scores):

@@ -5,7 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
+
+import seisdecluster as sd
 
 BENCHMARKS = Path(__file__).parents[1] / "benchmarks"
 pytest.importorskip("resource")
@@ -52,3 +57,24 @@ def test_absent_data_is_skipped_with_the_remedy(tmp_path):
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert printed.count("name the data folder with --data") == 2
     assert "Targets met: 0 of 0. Skipped: 2. Failed: 0." in printed
+
+
+def test_the_scorecard_measures_a_catalog_and_compares_two_tables(load, catalog, tmp_path):
+    scorecard = load("scorecard")
+    catalog.iloc[:, :6].to_csv(tmp_path / "own.csv", index=False)
+    row = scorecard.measured(tmp_path / "own.csv", ["labels", "map", "rate", "steadiness"], 1)
+    assert row["used"] == len(catalog)
+    assert row["kept"] == pytest.approx(catalog.true_background.mean(), abs=0.04)
+    assert row["rate"] == pytest.approx(1, abs=0.3)
+    assert row["map"] > row["50 km"] > -np.log(sd.southern_california().region.area_km2)
+    assert 0 < row["d labels"] < 0.03
+    lines = scorecard.as_text({"own": row | {"map": -9.0}}, {"own": row | {"map": -9.5}})
+    assert "-9.50 > -9.00" in lines and "+0.50" in lines
+
+
+def test_the_scorecards_density_is_per_area_whatever_the_total(load):
+    axes = {"latitude": [0.5], "longitude": [179.5, 180.5]}
+    rates, areas = xr.DataArray([[2.0, 6.0]], axes), xr.DataArray([[10.0, 5.0]], axes)
+    events = pd.DataFrame({"latitude": [0.1, 0.9], "longitude": [179.2, -179.2]})
+    found = load("scorecard").mean_log_density(rates, areas, events)
+    assert found == pytest.approx(np.log([0.25 / 10, 0.75 / 5]).mean())

@@ -1,6 +1,5 @@
 """One catalog of the ensemble: simulate, fit blind, decluster by every method, and score."""
 
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +11,9 @@ from seisdecluster.clusters.scores import Scores, score_clusters
 from seisdecluster.numerics.forest import find_roots
 from seisdecluster.sweep.criteria import find_count
 from seisdecluster.workflows.run.result import Result
+from seisdecluster.workflows.validate.places import measure_active_places, measure_worse_half
 from seisdecluster.workflows.validate.recovery import BLIND, CONTROL, recovered_parameters
-from seisdecluster.workflows.validate.regimes import Regime
+from seisdecluster.workflows.validate.regimes import ACTIVE_PLACES, PATCHY, Regime
 from seisdecluster.workflows.validate.threshold_scores import j1_by_threshold
 from seisdecluster.workflows.validate.trials import BlindCatalog, generator, sample_catalog
 
@@ -54,7 +54,14 @@ def run_catalog(job: CatalogJob) -> CatalogOutcome:
     regime, truth = job.regime, job.regime.model
     rng = generator(job.seed, regime.name, job.number)
     most = round(_GREATEST_EXCESS * regime.expected_events)
-    events, redrawn = sample_catalog(rng, truth, most, partial(_observe, regime, rng))
+    occurred = pd.DataFrame()
+
+    def observe(simulated: pd.DataFrame) -> pd.DataFrame | None:
+        nonlocal occurred
+        occurred = simulated
+        return _observe(regime, rng, simulated)
+
+    events, redrawn = sample_catalog(rng, truth, most, observe)
 
     blind = BlindCatalog(events, truth)
     fitted, informed = blind.fit(**regime.fit_options), blind.decluster(truth)
@@ -75,6 +82,10 @@ def run_catalog(job: CatalogJob) -> CatalogOutcome:
     slope = fitted.parameters.alpha + fitted.parameters.bend
     slope_error = slope - truth.parameters.alpha - truth.parameters.bend
     drawn = catalog | {"redrawn": redrawn, "slope_error": slope_error}
+    if regime.name == ACTIVE_PLACES:
+        drawn |= measure_active_places(events, default)
+    elif regime.name == PATCHY:
+        drawn |= measure_worse_half(occurred, events, truth)
     estimates = []
     if regime.tests_recovery:
         control = blind.fit(truth.background, **regime.fit_options)

@@ -11,7 +11,7 @@ from seisdecluster.etas.background import UniformBackground
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.presets import southern_california, with_injection, with_slab
 from seisdecluster.etas.simulation.branching import mean_background
-from seisdecluster.workflows.validate import perturbations
+from seisdecluster.workflows.validate import perturbations, places
 from seisdecluster.workflows.validate.perturbations import Perturbation
 
 PERTURBATIONS: dict[str, tuple[Perturbation, ...]] = {
@@ -29,6 +29,7 @@ PERTURBATIONS: dict[str, tuple[Perturbation, ...]] = {
 }
 
 GREAT, SLAB = "elongated, missed", "deep slab"
+ACTIVE_PLACES, PATCHY = "nest and creep", "patchy network"
 
 _HIGHEST_BRANCHING_RATIO = 0.9
 _HISTORICAL_BACKGROUND_PER_YEAR = 15.0
@@ -99,8 +100,16 @@ def standard_regimes() -> list[Regime]:
         *_perturbed(Regime("", usual)),
         Regime(GREAT, usual, (perturbations.elongate, perturbations.miss_events)),
         Regime(SLAB, slab, (perturbations.silence_deep_events,)),
+        Regime(ACTIVE_PLACES, usual, (places.add_active_places,)),
+        Regime(PATCHY, _long_and_busy(usual), (places.record_patchily,), steady=False),
         *_unsteady(usual),
     ]
+
+
+def _long_and_busy(usual: Model) -> Model:
+    """Enough events, down to M2, that the worse half of a patchy network still records some."""
+    longer = replace(usual, start=np.datetime64("1980-01-01", "us"), delta_m=0.1)
+    return longer.with_parameters(0.6, m0=2.0, d0_km=0.27, background_per_day=1.5)
 
 
 def _unsteady(usual: Model) -> list[Regime]:

@@ -20,7 +20,7 @@ from seisdecluster.workflows.run.api import decluster_inputs, simulate
 from seisdecluster.workflows.run.result import Result
 from seisdecluster.workflows.sound_fit import fit_soundly
 
-_OBSERVED = ["event_id", "time", "latitude", "longitude", "depth", "magnitude"]
+OBSERVED = ["event_id", "time", "latitude", "longitude", "depth", "magnitude"]
 _MOST_DRAWS = 100
 
 
@@ -77,7 +77,7 @@ class BlindCatalog:
             "mc": source.parameters.m0,
         }
         settings = Settings().updated({**known, "draws": 0})
-        self._inputs = prepare(events[_OBSERVED], settings, SilentReporter())
+        self._inputs = prepare(events[OBSERVED], settings, SilentReporter())
 
     def fit(self, shape: Background | None = None, **options: Any) -> Model:
         """Fit the model as `run` does with these settings, or with the background's `shape`."""
