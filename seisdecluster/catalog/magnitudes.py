@@ -76,13 +76,13 @@ def maximum_curvature(magnitudes: Floats, delta_m: float) -> float:
     return lowest_bin(round(mode + _CURVATURE_CORRECTION, 6), delta_m)
 
 
-def estimate_b(magnitudes: Floats, mc: float, delta_m: float) -> tuple[float, float] | None:
+def estimate_b(magnitudes: Floats, edge: float, delta_m: float) -> tuple[float, float] | None:
     """The maximum-likelihood b-value and its standard error; None if magnitudes do not vary.
 
-    Binned magnitudes follow a geometric law (Tinti and Mulargia, 1987), which tends to Aki's
-    exponential one as the bins shrink.
+    They begin at the unrounded `edge`. Binned ones follow a geometric law (Tinti and Mulargia,
+    1987), which tends to Aki's exponential one as the bins shrink.
     """
-    excess = float(np.mean(magnitudes)) - lowest_bin(mc, delta_m)
+    excess = float(np.mean(magnitudes)) - round(edge + delta_m / 2, 12)
     if excess < TOLERANCE or np.ptp(magnitudes) < TOLERANCE:
         return None
     beta = math.log1p(delta_m / excess) / delta_m if delta_m else 1 / excess

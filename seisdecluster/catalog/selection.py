@@ -13,6 +13,7 @@ from seisdecluster.catalog.completeness_table import Completeness, mc_at, raised
 from seisdecluster.catalog.duplicates import find_duplicates, warn_of_near_duplicates
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.resolution import has_one_epicentre
+from seisdecluster.catalog.rounding import USUAL_WIDTH, Rounding, Step, find_rounding
 from seisdecluster.catalog.separate_groups import find_strays
 from seisdecluster.catalog.table import canonical_order, is_complete
 from seisdecluster.catalog.times import iso_time
@@ -51,7 +52,7 @@ class Window:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Selection:
+class Selection(Rounding):
     """A status for every record, and the limits as resolved.
 
     `rows` are the records that can trigger, in time order: the used ones, and as their context
@@ -65,7 +66,6 @@ class Selection:
     end: np.datetime64
     mc: float
     mc_source: McSource
-    delta_m: float
     completeness: Completeness = ()
 
 
@@ -111,11 +111,14 @@ def select(
         settings = settings.updated(
             {"mc": lowest if settings.mc == "auto" else max(lowest, settings.mc)}
         )
-    mc, mc_source, delta_m = _completeness(magnitude[used], settings, reporter)
+    mc, mc_source = _completeness(magnitude[used], settings, reporter)
+    rounding = _rounding(magnitude[used], mc, settings)
     if by_era := raised_to(by_era, mc):
         mc_source = "completeness_table"
     too_small = magnitude < (mc_at(by_era, time) if by_era else mc) - magnitudes.TOLERANCE
     set_aside("below_mc", too_small)
+    if by_era and settings.delta_m == "auto" and not rounding.steps:
+        rounding = _by_era(rounding, magnitude[used], mc_at(by_era, time[used]))
     if window.region is None and used.sum() >= FEWEST_EVENTS:
         strays = np.zeros(len(events), bool)
         strays[used] = find_strays(events[used], settings, reporter)
@@ -140,7 +143,8 @@ def select(
         end=end,
         mc=mc,
         mc_source=mc_source,
-        delta_m=delta_m,
+        delta_m=rounding.delta_m,
+        steps=rounding.steps,
         completeness=rows_within(by_era, start, end),
     )
 
@@ -191,26 +195,42 @@ def _is_unwanted_type(events: pd.DataFrame, settings: Settings, reporter: Report
     return ~event_types.normalised(events["event_type"]).isin(listed).to_numpy()
 
 
-def _completeness(
-    values: Floats, settings: Settings, reporter: Reporter
-) -> tuple[float, McSource, float]:
-    delta_m = (
-        magnitudes.detect_bin_width(values) if settings.delta_m == "auto" else settings.delta_m
+def _rounding(values: Floats, mc: float, settings: Settings) -> Rounding:
+    """The steps that the magnitudes from mc up lie on. A given width only gains an origin."""
+    given = settings.delta_m
+    plain = Rounding(delta_m=magnitudes.detect_bin_width(values) if given == "auto" else given)
+    if given == 0 or not len(above := values[values >= mc - magnitudes.TOLERANCE]):
+        return plain
+    found = find_rounding(above, mc)
+    if given == "auto":
+        return found if found.steps and plain.delta_m < USUAL_WIDTH else plain
+    return found if found.steps and round(found.delta_m / given, 1) == 1 else plain
+
+
+def _by_era(plain: Rounding, values: Floats, mc: Floats) -> Rounding:
+    """A fine step is spelt out if an era has another, so that the history looks at each era."""
+    eras = ((values[mc == own], own) for own in np.unique(mc))
+    differs = plain.delta_m < USUAL_WIDTH and any(
+        find_rounding(*era) != plain for era in eras if len(era[0]) >= FEWEST_EVENTS
     )
+    return replace(plain, steps=(Step(plain.delta_m),)) if differs else plain
+
+
+def _completeness(values: Floats, settings: Settings, reporter: Reporter) -> tuple[float, McSource]:
     lowest = round(float(values.min()), 6)
     if settings.mc == "auto":
-        mc, was_cut = magnitudes.estimate_mc(values, delta_m)
+        mc, was_cut = _rounding(values, lowest, settings).estimate_mc(values)
         if was_cut or len(values) < FEWEST_EVENTS or mc > values.max():
-            return lowest, "lowest_magnitude", delta_m
-        return mc, "maximum_curvature", delta_m
+            return lowest, "lowest_magnitude"
+        return mc, "maximum_curvature"
     # An empty stretch of magnitudes above mc would bias b low; a short one is only chance.
-    gap = lowest - magnitudes.lowest_bin(settings.mc, delta_m)
+    gap = lowest - _rounding(values, settings.mc, settings).lowest_bin(settings.mc)
     if gap > max(0.05, 5 / len(values)) and len(values) >= FEWEST_EVENTS:
         reporter.warn(
             f"The catalog starts at magnitude {lowest:g}, so that is mc, not {settings.mc:g}."
         )
-        return lowest, "lowest_magnitude", delta_m
-    return settings.mc, "given", delta_m
+        return lowest, "lowest_magnitude"
+    return settings.mc, "given"
 
 
 def _period(

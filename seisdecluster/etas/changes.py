@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from seisdecluster.catalog.magnitudes import lowest_bin
 from seisdecluster.catalog.times import date_of, iso_time
 from seisdecluster.etas.background import Background
 from seisdecluster.etas.changing_background import ChangingBackground
@@ -20,7 +19,7 @@ def describe_eras(detection: Detection, history: History) -> list[dict[str, Any]
     """Each era within the history's period, with its count of scored events."""
     limits = np.clip([history.start, *detection.changes, history.end], history.start, history.end)
     counts = np.bincount(detection.era_at(history.time[history.scored]), minlength=len(limits) - 1)
-    lowest = lowest_bin(history.mc, history.delta_m)
+    lowest = history.lowest_bin(history.mc)
     return [
         {
             "start": iso_time(start),

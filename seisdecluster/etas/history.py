@@ -11,9 +11,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from seisdecluster.arrays import Bools, Floats, Ints, Times
-from seisdecluster.catalog.completeness_table import Completeness
+from seisdecluster.catalog.completeness_table import Completeness, mc_at
+from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.region import Region
-from seisdecluster.catalog.selection import Selection
+from seisdecluster.catalog.rounding import Rounding, find_rounding
+from seisdecluster.catalog.selection import FEWEST_EVENTS, Selection
 from seisdecluster.catalog.times import days_since
 from seisdecluster.numerics.sphere import unit_vectors
 from seisdecluster.spatial.edge_correction import EdgeCorrection
@@ -45,7 +47,7 @@ class Events(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class History:
+class History(Rounding):
     """Events that can trigger. Those in the region and the period are `scored`.
 
     `depth` is in km, and NaN where unknown. `completeness` is the user's table, if there is one.
@@ -60,7 +62,6 @@ class History:
     start: np.datetime64
     end: np.datetime64
     mc: float
-    delta_m: float
     depth: Floats | None = None
     completeness: Completeness = ()
     event_id: NDArray[np.object_] | None = None
@@ -80,6 +81,7 @@ class History:
             end=selection.end,
             mc=selection.mc,
             delta_m=selection.delta_m,
+            steps=selection.steps,
             depth=table["depth"].to_numpy()[rows],
             completeness=selection.completeness,
             event_id=table["event_id"].to_numpy()[rows],
@@ -87,6 +89,26 @@ class History:
 
     def __len__(self) -> int:
         return len(self.time)
+
+    def lower_edge(self, threshold: float) -> float:
+        """Odd steps change with size and time, so there it is that of the events it applies to."""
+        return self.derived(("edge", threshold), lambda: self._edge(threshold))
+
+    def _edge(self, threshold: float) -> float:
+        if self.steps:
+            mc = mc_at(self.completeness or ((self.start, self.mc),), self.time)
+            own = [m for m in np.unique(mc) if self.lowest_bin(m) == self.lowest_bin(threshold)]
+            least = float(max([threshold, *own]))
+            applies = self.scored & (np.isin(mc, own) if own else mc <= threshold)
+            magnitudes = self.magnitude[applies & (self.magnitude >= least - TOLERANCE)]
+            if len(magnitudes) >= FEWEST_EVENTS:
+                return find_rounding(magnitudes, least).lower_edge(least)
+        return super().lower_edge(threshold)
+
+    @property
+    def m_min(self) -> float:
+        """The `lower_edge` of mc."""
+        return self.lower_edge(self.mc)
 
     @property
     def events(self) -> Events:

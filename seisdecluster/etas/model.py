@@ -8,8 +8,9 @@ import pandas as pd
 from scipy.special import exprel
 
 from seisdecluster.arrays import Floats, Times
-from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
+from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.region import Region, describe_bounds
+from seisdecluster.catalog.rounding import Rounding
 from seisdecluster.catalog.times import date_of, days_since
 from seisdecluster.display import card
 from seisdecluster.etas.background import Background
@@ -29,7 +30,7 @@ Status = Literal["converged", "not_converged", "generic", "preset"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Model:
+class Model(Rounding):
     """ETAS in three parts, `triggering`, `background` and `detection`, for a region and period.
 
     `parameters` holds the numbers of every part and of the Gutenberg-Richter law.
@@ -44,7 +45,6 @@ class Model:
     background: Background
     start: np.datetime64
     end: np.datetime64
-    delta_m: float
     m_max: float
     status: Status
     n_events: int = 0
@@ -113,8 +113,8 @@ class Model:
     @property
     def magnitude_range(self) -> tuple[float, float]:
         """The limits of the Gutenberg-Richter law before binning."""
-        lowest = lowest_bin(self.parameters.m0, self.delta_m)
-        return lowest - self.delta_m / 2, max(self.m_max, lowest) + self.delta_m / 2
+        m0 = self.parameters.m0
+        return self.lower_edge(m0), max(self.m_max, self.lowest_bin(m0)) + self.delta_m / 2
 
     @property
     def branching_ratio(self) -> float:
@@ -164,4 +164,5 @@ class Model:
         drawn = (
             floor - np.log1p(rng.random(len(times)) * np.expm1(-beta * (highest - floor))) / beta
         )
-        return np.round(np.round(drawn / self.delta_m) * self.delta_m, 6) if self.delta_m else drawn
+        rounded = self.rounded(rng, drawn, self.parameters.m0)
+        return rounded if self.delta_m else np.minimum(rounded, highest)

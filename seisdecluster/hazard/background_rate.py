@@ -51,7 +51,7 @@ class BackgroundRate:
             years, m_min = model.recorded_days / DAYS_PER_YEAR, model.magnitude_range[0]
         else:
             recording, b = self.recording, self.b
-            years, m_min = recording.periods.exposure(b), recording.periods.lowest
+            years, m_min = recording.periods.exposure(b), recording.periods.unrounded.lowest
             per_year = self.weights[recording.in_rates(recording.history.scored)].sum() / years
         return {
             "basis": "etas_background" if self.model else "smoothed_background_events",
@@ -95,7 +95,7 @@ class BackgroundRate:
             return model
         is_same = (
             periods.has_one_level
-            and abs(periods.lowest - model.magnitude_range[0]) < TOLERANCE
+            and abs(periods.unrounded.lowest - model.magnitude_range[0]) < TOLERANCE
             and abs(periods.exposure(self.b) - model.recorded_days / DAYS_PER_YEAR) < TOLERANCE
         )
         return model if is_same else None

@@ -8,7 +8,6 @@ import pandas as pd
 from scipy.special import pdtrc
 
 from seisdecluster.arrays import Bools, Floats
-from seisdecluster.catalog.magnitudes import lowest_bin
 from seisdecluster.catalog.times import date_of, days_since
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
@@ -56,7 +55,7 @@ def choose_periods(
         periods = _from_table(history, is_background, settings.start is None, reporter)
     elif settings.etas == "classic":
         limits = np.array([history.start, history.end])
-        periods = Periods.of(limits, np.array([history.mc]), history.delta_m, "mc")
+        periods = Periods.of(limits, np.array([history.mc]), history, "mc")
     else:
         periods = _from_catalog(history, detection, is_background, is_mainshock, reporter)
     if excess := _large_excess(history, periods, is_mainshock):
@@ -73,9 +72,7 @@ def _from_table(
     """The user's table, less any outages. It may start before the first event."""
     starts, mc = map(np.array, zip(*history.completeness, strict=True))
     first = min(starts[0], history.start) if is_start_free else history.start
-    table = periods = Periods.of(
-        np.array([first, *starts[1:], history.end]), mc, history.delta_m, "given"
-    )
+    table = periods = Periods.of(np.array([first, *starts[1:], history.end]), mc, history, "given")
     counted = history.time[_counted(history, table)]
     independent = np.bincount(
         table.period_at(history.time[is_background]), minlength=len(table.m_min)
@@ -120,7 +117,7 @@ def _from_catalog(
 
     def complete_from(mc: float) -> Periods:
         by_era = np.where(status == "complete", mc, np.inf)
-        return Periods.of(limits, by_era, history.delta_m, "estimated")
+        return Periods.of(limits, by_era, history, "estimated")
 
     def followed(mc: float) -> Periods:
         if "incomplete" not in status:
@@ -129,7 +126,7 @@ def _from_catalog(
             complete_from(mc), detection, history, is_background, is_mainshock
         )
 
-    mc = lowest_bin(history.mc, history.delta_m)
+    mc = history.lowest_bin(history.mc)
     periods = complete_from(mc)
     # The first event of a cluster is chosen blind to its magnitude, so only a loss bends its law.
     first = history.magnitude[is_background & periods.holds(history.time, history.magnitude)]

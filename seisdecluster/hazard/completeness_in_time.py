@@ -104,7 +104,7 @@ def follow_completeness(
 
     def periods_of(levels: Floats) -> Periods:
         mc = complete.lowest + complete.delta_m / 2 + complete.bin_width * levels
-        return Periods.of(blocks, mc, complete.delta_m, complete.source)
+        return Periods.of(blocks, mc, complete.rounding, complete.source)
 
     periods, levels = complete, np.full(len(years), np.inf)
     for _ in range(_ROUNDS):

@@ -66,11 +66,18 @@ def fit_gutenberg_richter(
     count, bins = len(magnitudes), periods.bin_of(magnitudes)
     if not count or (held is None and (count < _FEWEST_EVENTS or not np.ptp(bins))):
         return None
+    observed = periods.bin_width * bins
+    if (
+        periods.unrounded is not periods
+    ):  # No bins suit them all, so each magnitude stands for itself.
+        periods = periods.unrounded
+        bins = periods.bin_of(magnitudes)
+        observed = magnitudes - periods.lowest - periods.bin_width / 2
     # As in hmtk, the bins end at the largest event. Among few events that would bias b low.
     is_closed = held is None and count >= FEWEST_EVENTS
     last = bins.max() + (0 if is_closed else round(_OPEN_RANGE / periods.bin_width))
-    above, observed = periods.bin_width * np.arange(last + 1), periods.bin_width * bins
-    log_years = np.log(periods.years_complete(periods.lowest + above))
+    above = periods.bin_width * np.arange(last + 1)
+    log_years = np.log(periods.years_complete(periods.lowest + above + periods.bin_width / 2))
 
     def excess(beta: float) -> float:
         return float(softmax(log_years - beta * above) @ above - observed.mean())

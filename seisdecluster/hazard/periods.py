@@ -1,13 +1,15 @@
 """Completeness periods: for how long each magnitude was fully recorded."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Bools, Floats, Ints, Times
-from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
+from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.rounding import Rounding
 from seisdecluster.catalog.times import DAYS_PER_YEAR, days_since, decimal_years, iso_time
 from seisdecluster.hazard.rates import bin_width
 
@@ -22,28 +24,29 @@ class Periods:
     """Between each two `limits`, every event from the unrounded magnitude `m_min` up is recorded.
 
     `m_min` is infinite where no magnitude is complete, as in an outage. The others lie a whole
-    number of bins of `bin_width` apart.
+    number of bins of `bin_width` apart. On several steps it is only the cut; see `unrounded`.
     """
 
     limits: Times
     m_min: Floats
     bin_width: float
-    delta_m: float
+    rounding: Rounding
     source: Source
 
     @classmethod
-    def of(cls, limits: Times, mc: Floats, delta_m: float, source: Source) -> Self:
+    def of(cls, limits: Times, mc: Floats, rounding: Rounding, source: Source) -> Self:
         """From the lowest complete magnitude of each period, as the catalog rounds it."""
         is_known = (mc < _OUT_OF_REACH) | (mc == mc.min())
-        edges = np.array([lowest_bin(each, delta_m) - delta_m / 2 for each in mc[is_known]])
+        delta_m = rounding.delta_m
+        edges = np.array([rounding.lowest_bin(each) - delta_m / 2 for each in mc[is_known]])
         above = edges - edges.min()
         for width in (bin_width(delta_m, near) for near in _WIDTHS):
             bins = np.ceil((above - TOLERANCE) / width)
             if np.allclose(bins * width, above, 0, TOLERANCE):
                 break
         m_min = np.full(len(mc), np.inf)
-        m_min[is_known] = (edges.min() + bins * width).round(6)
-        periods = cls(limits=limits, m_min=m_min, bin_width=width, delta_m=delta_m, source=source)
+        m_min[is_known] = (edges if rounding.steps else edges.min() + bins * width).round(6)
+        periods = cls(limits=limits, m_min=m_min, bin_width=width, rounding=rounding, source=source)
         return periods._tidied()
 
     def without(self, start: np.datetime64, end: np.datetime64) -> Self:
@@ -51,6 +54,21 @@ class Periods:
         limits = np.unique(np.append(self.limits, np.clip([start, end], *self.limits[[0, -1]])))
         m_min = np.where((limits[:-1] >= start) & (limits[:-1] < end), np.inf, self.at(limits[:-1]))
         return replace(self, limits=limits, m_min=m_min)._tidied()
+
+    @property
+    def delta_m(self) -> float:
+        """The step of the magnitudes."""
+        return self.rounding.delta_m
+
+    @cached_property
+    def unrounded(self) -> Self:
+        """With each `m_min` at its lower edge, in fine bins, unless these bins suit the steps."""
+        edges = [self.rounding.lower_edge(m) if m < np.inf else m for m in self.m_min.tolist()]
+        if not self.rounding.steps or (
+            self.delta_m and np.allclose(edges, self.m_min, 0, self.delta_m * _WIDTHS[1])
+        ):
+            return self
+        return replace(self, m_min=np.round(edges, 6), bin_width=_WIDTHS[-1])
 
     @property
     def lowest(self) -> float:
@@ -92,7 +110,7 @@ class Periods:
 
     def exposure(self, b: float) -> float:
         """The years, complete from `lowest`, that would hold as many events as all the periods."""
-        return float(self.years @ 10 ** (-b * (self.m_min - self.lowest)))
+        return float(self.years @ 10 ** (-b * (self.unrounded.m_min - self.unrounded.lowest)))
 
     def as_table(self) -> pd.DataFrame:
         """As hmtk takes it: the latest period first, and a magnitude out of reach for an outage."""

@@ -117,5 +117,5 @@ def is_fitted_to(model: Model, history: History, settings: Settings) -> bool:
 
 def _b_of_eras(history: History, detection: Detection) -> float:
     lowered = detection.as_if_complete(history.time, history.magnitude)[history.scored]
-    estimate = estimate_b(lowered[~np.isnan(lowered)], history.mc, history.delta_m)
+    estimate = estimate_b(lowered[~np.isnan(lowered)], history.m_min, history.delta_m)
     return estimate[0] if estimate else 1.0

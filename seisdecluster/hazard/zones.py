@@ -156,7 +156,7 @@ class ZoneRates:
             "n_used": int(inside.sum()),
             "n_events": count,
             "largest_magnitude": history.magnitude[inside].max() if inside.any() else np.nan,
-            "m_min": recording.periods.lowest,
+            "m_min": recording.periods.unrounded.lowest,
             **{key: getattr(law, key, np.nan) for key in _OF_LAW},
             **({} if law else {"rate_per_year": count / years}),
             "b_source": law and ("region" if is_lent else "zone"),

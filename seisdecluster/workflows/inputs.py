@@ -69,7 +69,7 @@ def prepare(
         checksums = [checksum(part) for part in catalog_parts(catalog)]
     with reporter.stage("select"):
         selection = select(table, window, settings, reporter)
-    resolved: dict[str, Any] = {"mc": selection.mc, "delta_m": selection.delta_m}
+    resolved: dict[str, Any] = {"mc": selection.mc} | selection.as_setting
     if window.completeness:
         resolved["completeness"] = as_setting(window.completeness)
     if isinstance(settings.region, str | dict):

@@ -28,7 +28,7 @@ def test_bin_width_cut_and_b_value(width, lowest):
     magnitudes = gutenberg_richter(20_000, width, 1.2, lowest)
     assert detect_bin_width(magnitudes.astype(np.float32).astype(float)) == width
     assert estimate_mc(magnitudes, width) == (pytest.approx(lowest, abs=1e-3), True)
-    b, error = estimate_b(magnitudes, lowest, width)
+    b, error = estimate_b(magnitudes, lowest - width / 2, width)
     assert b == pytest.approx(1.2, abs=3 * error)
     assert error == pytest.approx(1.2 / np.sqrt(20_000), rel=0.05)
 

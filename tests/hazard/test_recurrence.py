@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.special import ndtr
 
 import seisdecluster as sd
+from seisdecluster.catalog.rounding import Rounding
 from seisdecluster.catalog.times import decimal_years
 from seisdecluster.hazard.gutenberg_richter import fit_gutenberg_richter
 from seisdecluster.hazard.periods import Periods
@@ -24,7 +25,7 @@ def times_of(years):
 
 def periods_of(table, delta_m=0.1):
     years, mc = np.transpose(table)
-    return Periods.of(times_of([*years, 2000]), mc, delta_m, "given")
+    return Periods.of(times_of([*years, 2000]), mc, Rounding(delta_m=delta_m), "given")
 
 
 def centuries(rng, per_year=20.0, b=1.0, delta_m=0.1, start=1500):

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from seisdecluster.arrays import Bools, Floats, Ints
-from seisdecluster.catalog.magnitudes import lowest_bin
 from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.catalog.times import add_days
 from seisdecluster.etas.detection import Detection, Era, EraStatus
@@ -135,7 +134,7 @@ def judged_eras(history: History, edges: Floats, fractions: Floats, weights: Flo
     independent = np.bincount(era, weights, len(fractions)).astype(np.float64)
     best = best_recorded(independent, fractions)
     # Weighting leaves out the hours after a mainshock, when every era misses events.
-    excess = history.magnitude[history.scored] - lowest_bin(history.mc, history.delta_m)
+    excess = history.magnitude[history.scored] - history.lowest_bin(history.mc)
     means = np.bincount(era, weights * excess, len(fractions)) / np.maximum(independent, 1e-9)
     rises = np.maximum(means - means[best], 0)
     statuses = _statuses(
@@ -180,10 +179,13 @@ def levelled(detection: Detection, counts: Floats) -> Floats:
 
 def given_eras(history: History) -> Detection:
     """The eras of the user's completeness table, with s still to be found."""
-    lowest = lowest_bin(history.mc, history.delta_m)
     return Detection(
         tuple(
-            Era(start if number else None, 1.0, round(lowest_bin(mc, history.delta_m) - lowest, 6))
+            Era(
+                start if number else None,
+                1.0,
+                round(max(history.lower_edge(mc) - history.m_min, 0.0), 6),
+            )
             for number, (start, mc) in enumerate(history.completeness)
         )
     )

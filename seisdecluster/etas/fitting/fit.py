@@ -78,6 +78,7 @@ def fit_model(
         start=history.start,
         end=history.end,
         delta_m=history.delta_m,
+        steps=history.steps,
         m_max=float(history.magnitude.max()),
         status=status,
         n_events=count,
@@ -120,7 +121,7 @@ def _estimate_b(history: History, detection: Detection) -> tuple[float, float] |
     """From the complete eras, each above its own completeness, and not just after large events."""
     is_clear = history.scored & (detection.missed(history).at(history.days) < _LITTLE_MISSED)
     magnitudes = detection.as_if_complete(history.time, history.magnitude)[is_clear]
-    return estimate_b(magnitudes[~np.isnan(magnitudes)], history.mc, history.delta_m)
+    return estimate_b(magnitudes[~np.isnan(magnitudes)], history.m_min, history.delta_m)
 
 
 def _at_full_recording(model: Model) -> Model:

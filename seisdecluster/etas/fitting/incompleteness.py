@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from seisdecluster.arrays import Floats
-from seisdecluster.catalog.magnitudes import estimate_b, lowest_bin
+from seisdecluster.catalog.magnitudes import estimate_b
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
 from seisdecluster.etas.incompleteness import Incompleteness
@@ -28,9 +28,9 @@ def fit_incompleteness(history: History, detection: Detection) -> Incompleteness
     counted = history.scored & detection.is_complete_at(history.time)
     floor_excess = detection.mc_excess_at(history.time)
     magnitudes = (history.magnitude - floor_excess)[counted]
-    if not len(magnitudes) or not (plain := estimate_b(magnitudes, history.mc, history.delta_m)):
+    if not len(magnitudes) or not (plain := estimate_b(magnitudes, history.m_min, history.delta_m)):
         return None
-    lowest = lowest_bin(history.mc, history.delta_m) - history.delta_m / 2
+    lowest = history.m_min
     above = float(np.sum(magnitudes - lowest))
 
     def gutenberg_richter(b: float) -> float:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisdecluster.arrays import Bools, Floats, Ints
-from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
+from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.region import Region
 from seisdecluster.etas.history import Events, History
 from seisdecluster.etas.model import Model
@@ -70,11 +70,10 @@ class Focus:
 
     def extrapolates(self, model: Model) -> Bools:
         """Which of the magnitudes count events that are too small for the model."""
-        lowest = lowest_bin(model.parameters.m0, model.delta_m)
-        return self._floors(model) < lowest - TOLERANCE
+        return self._floors(model) < model.magnitude_range[0] - TOLERANCE
 
     def _floors(self, model: Model) -> Floats:
-        return np.array([lowest_bin(magnitude, model.delta_m) for magnitude in self.magnitudes])
+        return np.array([model.lower_edge(magnitude) for magnitude in self.magnitudes])
 
     def with_small_events(self, model: Model, counts: Ints, expected: Floats, seed: int) -> Ints:
         """`count`, with the events below mc added by Gutenberg and Richter's law.
@@ -87,7 +86,7 @@ class Focus:
         # Not every expected aftershock lands in the zone, and some come from outside.
         scale = (counts[:, :, 0].sum(axis=0) + 1) / (expected.sum(axis=0) + 1)
         in_steps = np.diff(np.maximum.accumulate(scale * expected, axis=1), axis=1, prepend=0)
-        below = lowest_bin(model.parameters.m0, model.delta_m) - self._floors(model)[small]
+        below = model.magnitude_range[0] - self._floors(model)[small]
         ratios = -np.diff(10 ** (np.clip(model.parameters.b, *_USUAL_B) * below), append=1)
         added = np.random.default_rng(seed).poisson(in_steps[..., None] * ratios)
         counts = counts.copy()

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisdecluster.catalog.magnitudes import lowest_bin
 from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.rounding import Rounding
 from seisdecluster.etas.background import UniformBackground
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.fitting.bounds import generic_parameters
@@ -22,10 +22,10 @@ _LEAST_PER_DAY = 1e-6
 
 
 def generic_model(
-    region: Region, mc: float, delta_m: float, per_day: float, end: np.datetime64
+    region: Region, mc: float, rounding: Rounding, per_day: float, end: np.datetime64
 ) -> Model:
     """Worldwide values, with `per_day` background events spread evenly, known up to `end`."""
-    missed = Incompleteness(_OFFSET, _WIDTH, _SPREAD, 1.0, lowest_bin(mc, delta_m) - delta_m / 2)
+    missed = Incompleteness(_OFFSET, _WIDTH, _SPREAD, 1.0, rounding.lower_edge(mc))
     return Model(
         parameters=generic_parameters(mc, 1.0, max(per_day, _LEAST_PER_DAY)),
         region=region,
@@ -34,7 +34,8 @@ def generic_model(
         sequence_prior=SequencePrior(),
         start=end - np.timedelta64(365, "D"),
         end=end,
-        delta_m=delta_m,
+        delta_m=rounding.delta_m,
+        steps=rounding.steps,
         m_max=mc + 1,  # A forecast sets its own.
         status="generic",
     ).with_parameters(**_TRIGGERING)
@@ -42,7 +43,7 @@ def generic_model(
 
 def with_generic_triggering(fitted: Model) -> Model:
     """The generic model, with the region, period and background of a fitted one."""
-    rates = fitted.parameters.m0, fitted.delta_m, fitted.background.per_day
+    rates = fitted.parameters.m0, fitted, fitted.background.per_day
     generic = generic_model(fitted.region, *rates, fitted.end)
     return replace(
         generic, background=fitted.background, start=fitted.start, n_events=fitted.n_events

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Bools
-from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
+from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.table import spare_name
 from seisdecluster.clusters.labels import LABELS
 from seisdecluster.clusters.scores import jaccard, pair_jaccard
@@ -200,8 +200,9 @@ class Comparison:
 
     def _large_rates(self, kept: Bools, law: GutenbergRichter | None) -> dict[str, Any]:
         history, periods = self.default.history, self.recording.periods
-        edge = np.array(lowest_bin(self.large_magnitude, history.delta_m) - history.delta_m / 2)
-        large = history.magnitude[self.recording.in_rates(kept) & (history.magnitude >= edge)]
+        edge = np.array(history.lower_edge(self.large_magnitude))
+        least = history.lowest_bin(self.large_magnitude) - history.delta_m / 2
+        large = history.magnitude[self.recording.in_rates(kept) & (history.magnitude >= least)]
         rates: dict[str, Any] = {
             "large_kept": len(large),
             "large_seen_per_year": float((1 / periods.years_complete(large)).sum()),

@@ -84,7 +84,7 @@ def observe(
                 f"The catalog has no event before {iso_time(end.astype('datetime64[s]'))}. Check "
                 "the time, and give the catalog that leads up to it."
             )
-        like_model = settings.updated({"mc": model.parameters.m0, "delta_m": model.delta_m})
+        like_model = settings.updated({"mc": model.parameters.m0} | model.as_setting)
         rows = select(table, Window(GLOBE, None, None), like_model, reporter).rows
         history = history_near(table.iloc[rows], model, start, end, settings.margin_km)
     time = history.time
@@ -130,4 +130,5 @@ def history_near(
         end=end,
         mc=model.parameters.m0,
         delta_m=model.delta_m,
+        steps=model.steps,
     )

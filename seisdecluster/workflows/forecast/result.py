@@ -121,7 +121,7 @@ class Forecast:
         per_cell += outcome.secondary / simulations
 
         b, (lowest, highest) = model.parameters.b, model.magnitude_range
-        first_edge = simulator.min_magnitude - model.delta_m / 2
+        first_edge = model.lower_edge(simulator.min_magnitude)
         edges = rates.magnitude_edges(first_edge, highest, model.delta_m)
         written = rates.magnitude_shares(np.array([lowest, first_edge]), b, highest)[1]
         return rates.rate_dataset(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely.affinity
 
-from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
+from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.selection import Selection, Window, select
 from seisdecluster.catalog.times import DAYS_PER_YEAR
@@ -40,7 +40,7 @@ def advisory_model(known: Known, settings: Settings, reporter: Reporter) -> Mode
     if selection is None:
         return _generic(known, settings, reporter)
     check_above_mc(mainshock, selection.mc, "lower --mc if the catalog is complete there")
-    resolved = settings.updated({"mc": selection.mc, "delta_m": selection.delta_m})
+    resolved = settings.updated({"mc": selection.mc} | selection.as_setting)
     with reporter.stage("fit"):
         # Importing it takes a second that a forecast from a saved model need not pay.
         from seisdecluster.workflows.sound_fit import fit_soundly
@@ -70,6 +70,7 @@ def without_fresh_era(model: Model, reporter: Reporter) -> Model:
         and model.end - model.detection.changes[len(eras) - 2] < _SHORTEST_HISTORY
         and eras[-1].status == eras[-2].status == "complete"
         and eras[-1].mc_excess == eras[-2].mc_excess
+        and eras[-2].fraction
     ):
         reporter.note(
             f"The fit finds {eras[-1].fraction / eras[-2].fraction:.2g} times the earlier rate in "
@@ -112,7 +113,7 @@ def _fittable(
     mc = whole.mc
     if settings.mc == "auto":
         mc = _working_mc(whole, earlier["magnitude"], mainshock["magnitude"])
-        settings = settings.updated({"mc": mc, "delta_m": whole.delta_m})
+        settings = settings.updated({"mc": mc} | whole.as_setting)
     region = whole.region
     if not holds(region, mainshock):
         region = _box_around(region, aftershock_zone(mainshock, earlier))
@@ -142,7 +143,7 @@ def _working_mc(selection: Selection, magnitudes: pd.Series, mainshock: float) -
     """The catalog's mc, raised where smaller events would cost much and tell little."""
     wanted = max(min(SMALLEST_TOLD, mainshock - _TELLING_SPAN), mainshock - _USUAL_SPAN)
     raised = max(min(wanted, magnitudes.nlargest(_AMPLE_EVENTS).min()), mainshock - _WIDEST_SPAN)
-    return max(selection.mc, lowest_bin(_tenth_below(raised), selection.delta_m))
+    return max(selection.mc, selection.lowest_bin(_tenth_below(raised)))
 
 
 def _tenth_below(magnitude: float) -> float:
@@ -174,7 +175,7 @@ def _generic(known: Known, settings: Settings, reporter: Reporter) -> Model:
         "the forecast is rough. Add the earlier years of the region, or give --model."
     )
     per_day = len(usual) / 2 / (span / pd.Timedelta(days=1))
-    return generic_model(region, mc, known.selection.delta_m, per_day, time.to_datetime64())
+    return generic_model(region, mc, known.selection, per_day, time.to_datetime64())
 
 
 def _box_around(*regions: Region) -> Region:

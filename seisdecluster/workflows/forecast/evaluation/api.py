@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
+from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.selection import Window, select
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
@@ -99,7 +99,7 @@ def _least_magnitude(stored: StoredForecast, asked: float | None, reporter: Repo
             f"--min-magnitude is {asked:g}, and the forecast's catalogs start at "
             f"M {stored.min_magnitude:g}. Give from that up to 10."
         )
-    least = stored.min_magnitude if asked is None else lowest_bin(asked, stored.delta_m)
+    least = stored.min_magnitude if asked is None else stored.lowest_bin(asked)
     magnitudes, shares = np.array(list(stored.recorded.items())).T
     if (share := np.interp(least, magnitudes, shares)) < _WELL_RECORDED:
         better = magnitudes[(magnitudes > least) & (shares >= _WELL_RECORDED)]

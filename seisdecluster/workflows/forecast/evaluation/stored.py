@@ -11,6 +11,7 @@ import xarray as xr
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.region import Region, wrap_longitude
+from seisdecluster.catalog.rounding import Rounding, Step
 from seisdecluster.catalog.times import TIME_DTYPE
 from seisdecluster.errors import InputError
 from seisdecluster.io.documents.versions import upgraded
@@ -24,7 +25,7 @@ _ON_EDGE = 1e-9  # Degrees. An epicentre on an edge belongs to the cell that beg
 
 
 @dataclass(frozen=True, kw_only=True)
-class StoredForecast:
+class StoredForecast(Rounding):
     """The simulated events, and the cells and magnitude bins of the grid.
 
     `region` is None in the folders of releases that did not store it. `recorded` is the share of
@@ -35,7 +36,6 @@ class StoredForecast:
     end: np.datetime64
     simulations: int
     min_magnitude: float
-    delta_m: float
     region: Region | None
     recorded: dict[float, float]
     catalogs: pd.DataFrame
@@ -93,6 +93,7 @@ def _loaded(folder: Path, summary: dict[str, Any]) -> StoredForecast:
         simulations=simulations,
         min_magnitude=float(summary["min_magnitude"]),
         delta_m=float(summary["model"]["delta_m"]),
+        steps=tuple(Step(**step) for step in summary["model"].get("steps", ())),
         region=Region.from_geojson(summary["region"]) if "region" in summary else None,
         recorded={
             true["magnitude"]: seen["expected"] / true["expected"] if true["expected"] else 1.0
