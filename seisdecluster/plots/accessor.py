@@ -14,6 +14,7 @@ from seisdecluster.errors import InputError
 from seisdecluster.io.documents.overlays import Overlay, read_overlays
 from seisdecluster.numerics.processes import SharedTasks
 from seisdecluster.plots import given_axes, screen, style
+from seisdecluster.plots.turns import in_turn
 from seisdecluster.progress import Reporter
 
 OverlayFiles = Iterable[str | Path] | str | Path
@@ -34,6 +35,7 @@ class Plots:
     """Each public method of a subclass draws one figure, or raises `NothingToPlot`.
 
     With `on_screen`, new figures are handed to pyplot. Without it, pyplot is not even imported.
+    Threads take turns in these methods.
     """
 
     # A file is named after its method, but for these.
@@ -42,6 +44,10 @@ class Plots:
     _SLOWEST: ClassVar[tuple[str, ...]] = ()
     # These show sums that the files of data need too, so no helper process should repeat them.
     _NOT_SHARED: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        for name in vars(cls).keys() & figure_methods(cls).values():
+            setattr(cls, name, in_turn(getattr(cls, name)))
 
     def __init__(self, *, on_screen: bool = True) -> None:
         self._on_screen = on_screen

@@ -7,11 +7,18 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
+from seisdecluster.plots.turns import in_turn
+
 _MARGIN = 0.08  # Inches.
 
 
 class NotebookFigure(Figure):
     """A figure that a notebook shows once, even as the value of a cell."""
+
+    # Its owner may show or save it while another thread draws.
+    draw = in_turn(Figure.draw)
+    get_tightbbox = in_turn(Figure.get_tightbbox)
+    savefig = in_turn(Figure.savefig)
 
     def _repr_mimebundle_(self, **_: Any) -> None:
         # IPython is about to show it. The inline backend would do so again when the cell ends.

@@ -19,6 +19,7 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory, 
 from seisdecluster.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
 from seisdecluster.plots.png import PngCanvas
 from seisdecluster.plots.screen import NotebookFigure
+from seisdecluster.plots.turns import in_turn
 
 __all__ = [
     "BLUE",
@@ -32,6 +33,7 @@ __all__ = [
     "WIDTH",
     "figure_of",
     "freeze_layout",
+    "in_turn",
     "key",
     "legend_below",
     "new_figure",
@@ -151,6 +153,7 @@ def strip_below(axes: Axes, gap: float, *, full_width: bool = False) -> Axes:
     return axes.inset_axes((0, -gap - 0.13, width, 0.13), transform=place)
 
 
+@in_turn
 def save_figure(figure: Figure, path: Path, formats: Iterable[str] = ()) -> None:
     """Write a figure, trimmed to its content, and beside it a copy in each of `formats`.
 
