@@ -4,7 +4,7 @@ import ctypes
 import gc
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 _M_ARENA_MAX = -8
 
@@ -16,8 +16,9 @@ def lean_memory() -> Iterator[None]:
     # again, and once more on the way out.
     gc.set_threshold(100_000)
     # glibc gives each thread a heap whose freed arrays no other can use: a sixth more memory.
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_ARENA_MAX, 1)
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):  # Another C library.
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
     try:
         yield
     finally:

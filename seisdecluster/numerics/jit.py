@@ -18,6 +18,16 @@ _IN_ORDER = {"nnan", "ninf", "nsz", "contract"}
 
 
 @cache
+def _inner_options() -> dict[str, Any]:
+    """Those that this numba knows. They only save time, and it does not promise to keep them."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in _INNER.items() if hasattr(CPUTargetOptions, name)}
+
+
+@cache
 def _fingerprint(module: str) -> str:
     """A checksum of a module and, if it holds compiled code, of those that it imports from."""
     path = Path(__file__).parents[2].joinpath(*module.split(".")).with_suffix(".py")
@@ -43,7 +53,7 @@ def compiled(function: Function) -> Function:
 
 def compiled_inner(function: Function) -> Function:
     """Compile a part of a `compiled` loop. It may not allocate, and so counts no references."""
-    return cast(Function, numba.njit(fastmath=_IN_ORDER, **_OPTIONS, **_INNER)(function))
+    return cast(Function, numba.njit(fastmath=_IN_ORDER, **_OPTIONS, **_inner_options())(function))
 
 
 def compiled_sum(function: Function) -> Function:

@@ -80,9 +80,14 @@ class Service:
     """An FDSN event service, given by one of ObsPy's names or by its URL."""
 
     def __init__(self, provider: str) -> None:
-        self._client, self._listener = _client(provider.strip()), _Listener()
-        self._client._url_opener.add_handler(self._listener)
-        self.url: str = self._client._build_url("event", "query")
+        try:  # ObsPy does not promise to keep the private names used here and in `_client`.
+            self._client, self._listener = _client(provider.strip()), _Listener()
+            self._client._url_opener.add_handler(self._listener)
+            self.url: str = self._client._build_url("event", "query")
+        except (AttributeError, TypeError) as error:
+            raise InputError(
+                f"Fetching does not work with this release of ObsPy ({error}). Install ObsPy 1.5."
+            ) from error
 
     def ask(self, window: Window, limits: dict[str, Any], path: Path) -> None:
         """Write the reply, which should be QuakeML, to a gzip file.

@@ -105,22 +105,23 @@ def _utf8_chunks(file: IO[bytes], source: str, reporter: Reporter) -> Iterator[b
     file.seek(0)
     warned = False
     try:
-        reader = io.TextIOWrapper(file, encoding, "surrogateescape", newline="")
-        text = reader.read(_CHUNK_CHARACTERS).lstrip("\ufeff \t\r\n")
-        while text:
-            following = reader.read(_CHUNK_CHARACTERS)
-            text = text if following else text.rstrip("\x1a")  # The end-of-file mark of DOS.
-            try:
-                yield text.encode()
-            except UnicodeEncodeError:
-                if not warned:
-                    reporter.warn(
-                        f"{source} is not all in the encoding that it declares; the rest is read "
-                        "as Windows-1252. Numbers are safe; if names look wrong, save it as UTF-8."
-                    )
-                warned = True
-                yield _STRAY_BYTES.sub(_as_windows_1252, text).encode()
-            text = following
+        with io.TextIOWrapper(file, encoding, "surrogateescape", newline="") as reader:
+            text = reader.read(_CHUNK_CHARACTERS).lstrip("\ufeff \t\r\n")
+            while text:
+                following = reader.read(_CHUNK_CHARACTERS)
+                text = text if following else text.rstrip("\x1a")  # The end-of-file mark of DOS.
+                try:
+                    yield text.encode()
+                except UnicodeEncodeError:
+                    if not warned:
+                        reporter.warn(
+                            f"{source} is not all in the encoding that it declares; the rest is "
+                            "read as Windows-1252. Numbers are safe; if names look wrong, save it "
+                            "as UTF-8."
+                        )
+                    warned = True
+                    yield _STRAY_BYTES.sub(_as_windows_1252, text).encode()
+                text = following
     except (LookupError, UnicodeError):
         raise InputError(f"{source} cannot be read as {encoding}. Save it as UTF-8.") from None
 

@@ -81,6 +81,10 @@ def standard_types() -> frozenset[str]:
     spec = find_spec("obspy")
     assert spec and spec.origin
     schema = Path(spec.origin).parent / "io/quakeml/data/QuakeML-BED-1.2.xsd"
+    if not schema.is_file():  # ObsPy does not promise to keep it there.
+        from obspy.core.event.header import EventType
+
+        return frozenset(EventType.values())
     return frozenset(etree.fromstring(schema.read_bytes()).xpath("*[@name='EventType']//@value"))
 
 
