@@ -17,15 +17,19 @@ from seisdecluster.catalog.magnitude_types import (
     listed,
     types_in,
 )
+from seisdecluster.errors import InputError
 from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings.conversions import Conversion
 
 
-def converted(table: pd.DataFrame, formulas: Sequence[str], reporter: Reporter) -> pd.DataFrame:
+def converted(
+    table: pd.DataFrame, formulas: Sequence[str], limits: tuple[float, float], reporter: Reporter
+) -> pd.DataFrame:
     """The table with each magnitude converted by the first formula that covers it.
 
     The magnitudes as read are kept in `ORIGINAL` and `ORIGINAL_TYPE`. A table that has these is
-    converted from them, so that nothing is ever converted twice.
+    converted from them, so that nothing is ever converted twice. A result beyond the `limits` is
+    missing, as it would be if it were read.
     """
     values = table["magnitude"].to_numpy(float, copy=True)
     types = types_in(table, TYPE).to_numpy(object, copy=True)
@@ -43,6 +47,15 @@ def converted(table: pd.DataFrame, formulas: Sequence[str], reporter: Reporter) 
         values[rows], types[rows] = (slope * before[rows] + intercept).round(6), target
         left &= ~rows
         reporter.note(f"Converted {counted(int(rows.sum()), 'magnitude')} by {formula}.")
+        if (wild := rows & ~((values >= limits[0]) & (values <= limits[1]))).any():
+            problem = (
+                f"{formula} gives {counted(int(wild.sum()), 'unusable magnitude')}, such as "
+                f"{values[wild][0]:g} from {before[wild][0]:g}"
+            )
+            values[wild] = np.nan
+            if np.isnan(values).all():
+                raise InputError(f"{problem}, and none is left. Check magnitude_conversions.")
+            reporter.warn(f"{problem}, set aside as incomplete. Check magnitude_conversions.")
     for conversion in conversions:
         left &= ~_are_of_type(types, conversion.target)
     if left.any():

@@ -7,7 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from seisdecluster.arrays import Floats
-from seisdecluster.catalog.magnitudes import TOLERANCE, detect_bin_width, estimate_mc, lowest_bin
+from seisdecluster.catalog.magnitudes import (
+    TOLERANCE,
+    detect_bin_width,
+    estimate_mc,
+    lowest_bin,
+    maximum_curvature,
+)
 
 USUAL_WIDTH, _FINEST_GRAIN = 0.1, 1e-4
 # A step must hold this share, and raise the log-likelihood by this, in all and for each event.
@@ -77,7 +83,10 @@ class Rounding:
             -0.5, 0.5, len(magnitudes)
         )
         mc, was_cut = estimate_mc(spread[spread >= edge], 0)
-        return float(magnitudes[np.abs(magnitudes - mc).argmin()].round(6)), was_cut
+        if self.delta_m:
+            return float(magnitudes[np.abs(magnitudes - mc).argmin()].round(6)), was_cut
+        # Several steps are known only roughly, so the more cautious estimate is taken.
+        return max(mc, maximum_curvature(magnitudes, 0)), was_cut
 
     @property
     def as_setting(self) -> dict[str, float]:

@@ -14,7 +14,7 @@ from seisdecluster.errors import InputError
 from seisdecluster.io.files.source import check_event_count
 from seisdecluster.io.obspy_catalog import from_obspy
 from seisdecluster.io.readers.detection import read_file, with_table_options
-from seisdecluster.io.tables.event_table import to_event_table
+from seisdecluster.io.tables.event_table import RANGES, to_event_table
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.settings.keywords import PathLike as PathLike
@@ -50,7 +50,7 @@ def read_table(catalog: CatalogLike, settings: Settings, reporter: Reporter) -> 
     if len(counts := counts_by_type(table)) > 1:
         reporter.note(f"The magnitudes as read are of several types: {listed(counts)}.")
     if settings.magnitude_conversions:
-        return converted(table, settings.magnitude_conversions, reporter)
+        return converted(table, settings.magnitude_conversions, RANGES["magnitude"], reporter)
     warn_of_other_types(table, settings.magnitude_type, reporter)
     return table
 

@@ -20,6 +20,7 @@ from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_tab
 from seisdecluster.io.times.parse import parse_time
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
+from seisdecluster.workflows.regions import report_outside
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,12 @@ def prepare(
             "The catalog begins after the model's period, so aftershocks of earlier events will "
             "count as background. Give the earlier catalog too, and --start for the new part."
         )
+    if model and settings.region is None:
+        is_outside = selection.status == "outside_region"
+        outside = table[is_outside & (table["magnitude"] >= selection.mc - TOLERANCE)]
+        outcome = "Such events get no labels. To label them, give a wider --region, or fit again."
+        is_most = len(outside) > int(history.scored.sum())
+        report_outside(outside, model, outcome, reporter, is_most=is_most)
     parts = [part.resolve() if isinstance(part, Path) else part for part in catalog_parts(catalog)]
     own = [part.index for part in catalog_parts(catalog) if isinstance(part, pd.DataFrame)]
     index = own[0].append(own[1:]) if len(own) == len(parts) else table.index

@@ -200,3 +200,19 @@ def test_the_choice_among_authors_does_not_depend_on_their_order(write):
     listed = [("Mw", 5.1, "A"), ("Mw", 5.4, "B"), ("Mw", 5.2, "C")]
     text = "".join(isf_event(k, order) for k, order in enumerate(itertools.permutations(listed)))
     assert set(sd.read_catalog(write(text)).magnitude) == {5.2}
+
+
+@pytest.mark.parametrize("formula", ["Mw = 2 mb + 2", "Mw = 3 mb - 9.6"])
+def test_a_converted_magnitude_has_the_range_of_one_that_is_read(write, formula):
+    reporter = sd.Reporter()
+    events = sd.read_catalog(write(MIXED), magnitude_conversions=formula, reporter=reporter)
+    wild = 2 if formula == "Mw = 2 mb + 2" else 1  # 12 and 15; or 9.9, beside 5.4.
+    assert events.magnitude[:2].isna().sum() == wild
+    assert events.original_magnitude[:2].tolist() == [5, 6.5]
+    assert f"gives {wild} unusable magnitude" in reporter.warnings[0]
+
+
+def test_a_conversion_that_leaves_no_magnitude_is_refused(write):
+    events = sd.read_catalog(write(MIXED))[:2]
+    with pytest.raises(sd.InputError, match="such as 15 from 5, and none is left"):
+        sd.read_catalog(events, magnitude_conversions="Mw = mb + 10")

@@ -114,3 +114,40 @@ def test_daily_updates_keep_old_labels_and_get_new_ones_right(catalog, model, re
     assert latest.p_background.to_numpy() == pytest.approx(
         after.p_background[latest.index], abs=1e-5
     )
+
+
+def with_one_outside(catalog, magnitude):
+    """The catalog, and an event 11 km north of the region."""
+    extra = {"event_id": "beyond", "time": pd.Timestamp("2003-06-01"), "magnitude": magnitude}
+    extra |= {"latitude": 37.1, "longitude": -117.0, "depth": 8.0}
+    return pd.concat([catalog[list(extra)], pd.DataFrame([extra])], ignore_index=True)
+
+
+def test_a_large_event_outside_the_region_is_named(catalog, model):
+    def naming(warnings):
+        return [each for each in warnings if "M5 'beyond' of 2003-06-01, 11 km outside" in each]
+
+    events = with_one_outside(catalog, 5.0)
+    assert "wider `region`" in naming(sd.decluster(events, model=model).warnings)[0]
+    wider = sd.decluster(events, model=model, region=(-121, -114, 32, 38))
+    assert not naming(wider.warnings) and pd.notna(wider.events.role.iloc[-1])
+    assert naming(sd.score(events, model=model, start=SPLIT, end=END)["warnings"])
+    assert not naming(sd.score(events, model=model, start="2003-07-01", end=END)["warnings"])
+    ahead = sd.forecast(events, model=model, start="2003-06-02", days=1, simulations=5)
+    assert naming(ahead.summary["warnings"])
+
+
+def test_a_small_event_outside_the_region_is_only_noted(catalog, model):
+    result = sd.decluster(with_one_outside(catalog, 3.0), model=model)
+    assert "beyond" in str(result.notes) and "beyond" not in str(result.warnings)
+
+
+def test_a_catalog_of_another_region_is_not_scored_in_silence(catalog, model):
+    def warnings(events):
+        return str(sd.score(events, model=model, start=SPLIT, end=END)["warnings"])
+
+    assert "another region" not in warnings(catalog)
+    assert "another region" in warnings(catalog.assign(longitude=catalog.longitude + 5))
+    assert "another region" in warnings(catalog[catalog.longitude < -118.5])
+    with pytest.raises(sd.InputError, match="model's region"):
+        warnings(catalog.assign(longitude=catalog.longitude + 100))

@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 
 import seisdecluster as sd
 from seisdecluster.cli.app import app
+from seisdecluster.workflows.forecast.evaluation.consistency import magnitude_test
 
 MODEL = replace(sd.southern_california().with_parameters(branching_ratio=0.5), status="converged")
 HISTORY = events_at((-300, 35, -119, 4), (0, 34, -117, 6))
@@ -69,6 +70,49 @@ def test_the_tests_agree_with_pycsep(kind, folders, futures):
             shares = ours[name]["at_least"], ours[name]["at_most"]
             assert shares == pytest.approx(theirs.quantile, abs=broken + 1e-12)
         assert bool(ours["events_in_unreached_cells"]) == (theirs.status == "undersampled")
+        theirs = catalog_evaluations.resampled_magnitude_test(simulated, observed, seed=1)
+        assert ours["magnitude_test"]["observed"] == pytest.approx(theirs.observed_statistic)
+        # pyCSEP draws only 100 catalogs, which leaves it an error of up to 0.05.
+        shares = tuple(ours["magnitude_test"]["resampled"].values())
+        assert shares == pytest.approx(theirs.quantile, abs=0.15)
+
+
+def test_the_magnitude_test_fails_for_a_wrong_b_and_not_for_the_count():
+    rng = np.random.default_rng(0)
+
+    def bins(count, b):
+        return rng.geometric(1 - 10 ** (-0.1 * b), count) - 1
+
+    catalog = np.repeat(np.arange(300), rng.poisson(200, 300))
+    simulated = bins(len(catalog), 1)
+
+    def tests(count, b, trials):
+        return [magnitude_test(catalog, simulated, bins(count, b), 0) for _ in range(trials)]
+
+    def failing(tried):
+        return np.mean([not test.describe()["passed"] for test in tried])
+
+    fewer = tests(50, 1, 300)
+    assert 0.02 < failing(fewer) < 0.09
+    assert np.mean([test.describe()["at_least"] < 0.05 for test in fewer]) > 0.9
+    assert failing(tests(800, 0.7, 20)) > 0.8
+    assert failing(tests(800, 1.3, 20)) > 0.8
+
+
+def test_a_part_of_a_simulation_passes_the_magnitude_test_alone(folders, futures):
+    events = sorted(futures, key=len)[50].sample(frac=0.25, random_state=0)
+    scores = score(events, folders / "advisory")
+    assert scores["magnitude_test"]["passed"] and not scores["number_test"]["passed"]
+    assert scores == score(events, folders / "advisory")
+
+
+@pytest.mark.parametrize(("east", "problem"), [(100, "No event of the"), (3.5, "catalog spans")])
+def test_a_catalog_of_another_region_is_warned_of(east, problem, folders):
+    events = sd.simulate(MODEL, days=400, seed=1)
+    events["time"] += pd.Timestamp("2019-07-01") - events.time.min()
+    assert not sd.score(events, forecast=folders / "plain")["warnings"][1:]
+    moved = events.assign(longitude=events.longitude + east + 1.5)
+    assert problem in sd.score(moved, forecast=folders / "plain")["warnings"][0]
 
 
 def test_each_test_fails_for_its_own_fault(folders, futures):

@@ -11,17 +11,19 @@ from seisdecluster.catalog.times import days_since, iso_time
 from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.simulation.branching import mean_background
+from seisdecluster.etas.simulation.branching import mean_background, sample_background
 from seisdecluster.io.documents.region import region_of
 from seisdecluster.io.read import CatalogLike, PathLike, read_table
 from seisdecluster.io.times.parse import parse_time
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.workflows.inputs import saved_model
+from seisdecluster.workflows.regions import report_outside, warn_of_other_region
 
 GLOBE = Region.box(-180, 180, -90, 90)
 # A silence in which the background alone should have brought this many events is no chance.
 _TELLING_SILENCE = 12
+_RECENT, _BACKGROUND_DRAWS = np.timedelta64(365, "D"), 1000
 
 
 def required_model(model: Model | PathLike | None, settings: Settings, reporter: Reporter) -> Model:
@@ -73,6 +75,8 @@ def observe(
     end: np.datetime64,
     settings: Settings,
     reporter: Reporter,
+    *,
+    to_score: bool = False,
 ) -> History:
     """The events before `end` that can trigger in the model's region, scored from `start` on."""
     with reporter.stage("read"):
@@ -87,6 +91,20 @@ def observe(
         like_model = settings.updated({"mc": model.parameters.m0} | model.as_setting)
         rows = select(table, Window(GLOBE, None, None), like_model, reporter).rows
         history = history_near(table.iloc[rows], model, start, end, settings.margin_km)
+    events = table.iloc[rows]
+    outside = events[~model.region.contains(*events[["latitude", "longitude"]].to_numpy().T)]
+    if to_score:
+        tags, rng = np.zeros(_BACKGROUND_DRAWS, np.int64), np.random.default_rng(0)
+        usual = sample_background(rng, model, model.start, model.duration_days, tags)
+        warn_of_other_region(events, usual.latitude, usual.longitude, "model", reporter)
+        outside, outcome = outside[outside["time"] >= start], "Such events are not scored."
+    else:
+        outside = outside[outside["time"] >= start - _RECENT]
+        outside = outside[within_reach(outside, model.region, settings.margin_km)]
+        outcome = "Such events trigger, but their aftershocks outside the region are not forecast."
+    remedy = "To cover them, fit again with a wider --region."
+    is_most = to_score and len(outside) > int(history.scored.sum())
+    report_outside(outside, model, f"{outcome} {remedy}", reporter, is_most=is_most)
     time = history.time
     if (
         missing := mean_background(model, time[-1], float(days_since(time[-1], end))).sum()

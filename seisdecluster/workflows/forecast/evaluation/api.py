@@ -19,6 +19,7 @@ from seisdecluster.settings import Settings
 from seisdecluster.workflows.forecast.evaluation import consistency
 from seisdecluster.workflows.forecast.evaluation.stored import FILES, StoredForecast, load_forecast
 from seisdecluster.workflows.forecast.observed import GLOBE
+from seisdecluster.workflows.regions import warn_of_other_region
 
 FORMAT_VERSION = 1
 
@@ -48,11 +49,12 @@ def score_forecast(
     with reporter.stage("score"):
         everything = settings.updated({"mc": float(table["magnitude"].min())})
         events = table.iloc[select(table, Window(GLOBE, None, None), everything, reporter).rows]
+        _check_region(stored, events, reporter)
         simulated = stored.catalogs[stored.catalogs["magnitude"] >= least - TOLERANCE]
         end = _end(stored, events["time"].to_numpy()[-1], settings, reporter)
         simulated = simulated[simulated["time"] <= end]
         observed = _observed(stored, events, end, least, reporter)
-        tests, unreached = _tests(stored, simulated, observed)
+        tests, unreached = _tests(stored, simulated, observed, settings.seed)
     if unreached:
         reporter.warn(
             f"The spatial test leaves out {counted(unreached, 'event')} in cells that no simulated "
@@ -111,6 +113,17 @@ def _least_magnitude(stored: StoredForecast, asked: float | None, reporter: Repo
     return least
 
 
+def _check_region(stored: StoredForecast, events: pd.DataFrame, reporter: Reporter) -> None:
+    if (stored.cells(events) >= 0).any():
+        places = stored.catalogs[["latitude", "longitude"]].to_numpy().T
+        warn_of_other_region(events, places[0], places[1], "forecast", reporter)
+    else:
+        reporter.warn(
+            "No event of the catalog, at any time, lies in the forecast's region. If it is of "
+            "another region, the tests are wrong: give a catalog of the forecast's region."
+        )
+
+
 def _end(
     stored: StoredForecast,
     last: np.datetime64,
@@ -166,7 +179,7 @@ def _observed(
 
 
 def _tests(
-    stored: StoredForecast, simulated: pd.DataFrame, observed: pd.DataFrame
+    stored: StoredForecast, simulated: pd.DataFrame, observed: pd.DataFrame, seed: int
 ) -> tuple[dict[str, consistency.Test], int]:
     simulated = simulated[stored.cells(simulated) >= 0]
     catalog = simulated["catalog_id"].to_numpy()
@@ -174,7 +187,7 @@ def _tests(
     spatial, unreached = consistency.spatial_test(catalog, *cells)
     tests = {
         "number_test": consistency.number_test(catalog, stored.simulations, len(observed)),
-        "magnitude_test": consistency.magnitude_test(catalog, *bins),
+        "magnitude_test": consistency.magnitude_test(catalog, *bins, seed),
         "spatial_test": spatial,
     }
     return tests, unreached

@@ -12,30 +12,41 @@ from seisdecluster.arrays import Floats, Ints
 LEVEL = 0.05
 # Sums of the same terms in another order must count as equal.
 _ROUNDING = 1e-12
+_RESAMPLES = 10_000
 
 
 class Test(NamedTuple):
     """The `observed` statistic, None if there is none, and that of each `simulated` catalog.
 
-    The `tail` says on which side of the simulations an observation fails.
+    The `tail` says on which side of the simulations an observation fails. If there are
+    `resampled` catalogs, it is judged among those.
     """
 
     observed: float | None
     simulated: Floats
     tail: Literal["high", "low", "both"]
+    resampled: Floats | None = None
+
+    @property
+    def judges(self) -> Floats:
+        """The statistics that the verdict rests on."""
+        return self.simulated if self.resampled is None else self.resampled
 
     def describe(self) -> dict[str, Any]:
         """`at_least` and `at_most` are the shares of simulations, pyCSEP's `quantile`."""
+        shares, passed = self._shares(self.judges), None
+        if self.observed is not None:
+            high, low = shares.values()
+            passed = {"high": high, "low": low, "both": 2 * min(high, low)}[self.tail] >= LEVEL
+        facts = {"observed": self.observed, **self._shares(self.simulated), "passed": passed}
+        return facts if self.resampled is None else facts | {"resampled": shares}
+
+    def _shares(self, statistics: Floats) -> dict[str, Any]:
         if self.observed is None:
-            return dict.fromkeys(("observed", "at_least", "at_most", "passed"))
-        at_least = float(np.mean(self.simulated >= self.observed - _ROUNDING))
-        at_most = float(np.mean(self.simulated <= self.observed + _ROUNDING))
-        chance = {"high": at_least, "low": at_most, "both": 2 * min(at_least, at_most)}[self.tail]
+            return dict.fromkeys(("at_least", "at_most"))
         return {
-            "observed": self.observed,
-            "at_least": at_least,
-            "at_most": at_most,
-            "passed": chance >= LEVEL,
+            "at_least": float(np.mean(statistics >= self.observed - _ROUNDING)),
+            "at_most": float(np.mean(statistics <= self.observed + _ROUNDING)),
         }
 
 
@@ -44,13 +55,15 @@ def number_test(catalog: Ints, simulations: int, observed: int) -> Test:
     return Test(observed, np.bincount(catalog, minlength=simulations).astype(float), "both")
 
 
-def magnitude_test(catalog: Ints, bins: Ints, observed: Ints) -> Test:
+def magnitude_test(catalog: Ints, bins: Ints, observed: Ints, seed: int) -> Test:
     """The squared distance, in log10, of a histogram from that of all simulations together.
 
-    Every histogram is scaled to the observed count. Empty simulations have none.
+    Every histogram is scaled to the observed count. Empty simulations have none. A smaller catalog
+    lies farther off by chance, so the verdict rests on catalogs of the observed count, resampled
+    from all simulated magnitudes, as in pyCSEP's resampled test.
     """
     if not len(observed) or not len(bins):
-        return Test(None, np.empty(0), "high")
+        return Test(None, np.empty(0), "high", np.empty(0))
     shape = catalog.max() + 1, max(bins.max(), observed.max()) + 1
     cells = np.ravel_multi_index((catalog, bins), shape)
     counts = np.bincount(cells, minlength=np.prod(shape)).reshape(shape)
@@ -58,9 +71,13 @@ def magnitude_test(catalog: Ints, bins: Ints, observed: Ints) -> Test:
     def logs(histograms: Ints) -> Floats:
         return np.log10(histograms * len(observed) / histograms.sum(axis=-1, keepdims=True) + 1)
 
-    histograms = np.vstack([np.bincount(observed, minlength=shape[1]), counts[counts.any(axis=1)]])
-    distances = ((logs(histograms) - logs(counts.sum(axis=0))) ** 2).sum(axis=1)
-    return Test(float(distances[0]), distances[1:], "high")
+    def distances(histograms: Ints) -> Floats:
+        return ((logs(histograms) - logs(union)) ** 2).sum(axis=-1)
+
+    union = counts.sum(axis=0)
+    drawn = np.random.default_rng(seed).multinomial(len(observed), union / len(bins), _RESAMPLES)
+    own = float(distances(np.bincount(observed, minlength=shape[1])))
+    return Test(own, distances(counts[counts.any(axis=1)]), "high", distances(drawn))
 
 
 def spatial_test(catalog: Ints, cells: Ints, observed: Ints) -> tuple[Test, int]:

@@ -30,7 +30,8 @@ def plot_tests(tests: Mapping[str, Test], scores: Mapping[str, Any]) -> Figure:
             scores[name]["passed"]
         ]
         title = f"{name.replace('_', ' ').capitalize()}: {verdict}"
-        style.tidy(axes, title, xlabel=_STATISTICS[name], ylabel="simulations")
+        drawn = "simulations" if test.resampled is None else "resampled catalogs"
+        style.tidy(axes, title, xlabel=_STATISTICS[name], ylabel=drawn)
         if test.observed is None:
             axes.set(xticks=[], yticks=[])
         else:
@@ -54,7 +55,7 @@ def plot_tests(tests: Mapping[str, Test], scores: Mapping[str, Any]) -> Figure:
 
 def _plot_test(axes: Axes, test: Test, observed: float, is_count: bool) -> None:
     # A few great cascades would squeeze all the rest into one bar.
-    shown = np.append(np.quantile(test.simulated, _SHOWN, method="inverted_cdf"), observed)
+    shown = np.append(np.quantile(test.judges, _SHOWN, method="inverted_cdf"), observed)
     low, high = shown.min(), shown.max()
     if is_count:
         width = np.ceil((high - low + 1) / _BINS)
@@ -62,9 +63,9 @@ def _plot_test(axes: Axes, test: Test, observed: float, is_count: bool) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     else:
         edges = np.histogram_bin_edges(shown, _BINS)
-    axes.stairs(np.histogram(test.simulated, edges)[0], edges, fill=True, color=palette.BLUE)
+    axes.stairs(np.histogram(test.judges, edges)[0], edges, fill=True, color=palette.BLUE)
     axes.axvline(observed, color=palette.VERMILION, linewidth=2)
-    first, last = np.quantile(test.simulated, _PASSING[test.tail], method="inverted_cdf")
+    first, last = np.quantile(test.judges, _PASSING[test.tail], method="inverted_cdf")
     left, right = axes.get_xlim()
     first = left if test.tail == "high" else first - 0.5 * is_count
     last = right if test.tail == "low" else last + 0.5 * is_count
