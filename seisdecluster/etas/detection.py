@@ -10,7 +10,8 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 
 from seisdecluster.arrays import Bools, Floats, Ints, Times
-from seisdecluster.catalog.times import TIME_DTYPE, add_days, days_since
+from seisdecluster.catalog.times import TIME_DTYPE, add_days, date_of, days_since
+from seisdecluster.errors import InputError
 from seisdecluster.etas.history import History
 from seisdecluster.etas.incompleteness import Incompleteness
 from seisdecluster.numerics.steps import Steps
@@ -124,4 +125,9 @@ class Detection:
         """The recording from an instant on: that era's if it misses nothing, else full."""
         era = self.eras[self.era_at(np.array([time]))[0]]
         is_full = era.status == "complete" and not era.mc_excess
+        if is_full and not era.fraction:
+            raise InputError(
+                f"The model's era at {date_of(time)} is complete but has a fraction of 0, so it "
+                "expects no event. Correct detection.eras in its file, or fit again."
+            )
         return replace(self, eras=(era._replace(start=None) if is_full else Era(),))

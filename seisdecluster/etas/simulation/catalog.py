@@ -14,6 +14,7 @@ from seisdecluster.etas.simulation.branching import (
     sample_children,
 )
 from seisdecluster.numerics.forest import find_roots
+from seisdecluster.numerics.memory import BYTES_PER_EVENT, check_memory
 
 MAX_EVENTS = 2_000_000
 
@@ -26,7 +27,14 @@ def simulate_catalog(model: Model, days: float, seed: int, max_events: int) -> p
     """
     rng = np.random.default_rng(seed)
     expected = float(mean_background(model, model.start, days).sum())
-    count = int(rng.poisson(min(expected, 2.0 * max_events + 100)))
+    if not expected:
+        raise InputError(
+            "The model records nothing in that time: its detection.eras have a fraction of 0. "
+            "Lengthen --days, or correct its file."
+        )
+    expected = min(expected, 2 * max_events + 100)
+    check_memory(BYTES_PER_EVENT * expected)
+    count = int(rng.poisson(expected))
     if count > max_events:
         raise _runaway(model, max_events)
     # An event's tag is its parent's position in the order of creation.
@@ -41,8 +49,9 @@ def simulate_catalog(model: Model, days: float, seed: int, max_events: int) -> p
             return _as_table(Events.joined(generations), model)
         parents = generations[-1]._replace(tag=np.arange(count - size, count))
         means = mean_candidates(model, parents, days)
-        if means.sum() > 10 * max_events:  # Stop before the candidates alone exhaust memory.
+        if float(means.sum()) > 10 * max_events:  # Before the candidates alone exhaust memory.
             raise _runaway(model, max_events)
+        check_memory(BYTES_PER_EVENT * (count + means.sum()))
         proposing = parents.take(np.repeat(np.arange(size), rng.poisson(means)))
         drawn = sample_children(rng, model, proposing, model.start, days)
 

@@ -19,6 +19,7 @@ from seisdecluster.etas.simulation.branching import (
 )
 from seisdecluster.etas.simulation.focus import Focus
 from seisdecluster.etas.simulation.outlook import Outlook
+from seisdecluster.numerics.memory import BYTES_PER_EVENT, check_memory
 from seisdecluster.numerics.steps import Steps
 from seisdecluster.spatial.grid import Grid
 
@@ -71,7 +72,7 @@ class Simulator:
     The `observed` events trigger by `model`, on their `footprints`, and hide events below a
     `completeness`. `candidates` are their `mean_candidates` times the mean factors of the
     `outlook`. Simulated events trigger by `cascade_model`. A `focus` narrows what is counted,
-    and its zone has `usual_per_day` background events.
+    and its zone has `usual_per_day` background events. So many batches are held `at_once`.
     """
 
     model: Model
@@ -89,6 +90,7 @@ class Simulator:
     min_magnitude: float
     focus: Focus | None = None
     usual_per_day: float = 0.0
+    at_once: int = 1
 
     @property
     def period(self) -> tuple[float, float]:
@@ -222,6 +224,8 @@ class _Cascade:
         """The share of its candidates that each simulation may propose."""
         most = _MOST_PROPOSED * self._simulator.max_events
         self.capped |= means > most
+        held = np.sum(self._simulator.max_events - self._room) + np.minimum(means, most).sum()
+        check_memory(BYTES_PER_EVENT * held * self._simulator.at_once)
         return most / np.maximum(means, most)
 
     def _admit(self, events: Events) -> Events:

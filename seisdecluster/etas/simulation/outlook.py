@@ -26,6 +26,7 @@ from seisdecluster.etas.parameters import FITTED, LN10, LOG_SCALED
 from seisdecluster.etas.sequence_prior import WEEK_DAYS, Zones, recorded_share
 from seisdecluster.etas.simulation.branching import mean_background, mean_candidates
 from seisdecluster.numerics.steps import Steps
+from seisdecluster.settings.parameters import SEARCHED
 
 HIGHEST_BRANCHING = 0.95
 _RECENT_DAYS, _MOST_SEQUENCES, _LEAST_SHARE = 365.0, 8, 0.02
@@ -217,8 +218,10 @@ def _parameter_error(
 
     def shift(name: str) -> float:
         value, error = getattr(model.parameters, name), model.standard_errors[name]
-        moved = value * math.exp(error / value / 100) if name in LOG_SCALED else value + error / 100
-        return 100 * (log_count(model.with_parameters(**{name: moved})) - here)
+        error /= value if name in LOG_SCALED else 1
+        steps = max(100, error / SEARCHED[name].longest_step)  # A flat likelihood has huge errors.
+        moved = value * math.exp(error / steps) if name in LOG_SCALED else value + error / steps
+        return steps * (log_count(model.with_parameters(**{name: moved})) - here)
 
     here = log_count(model)
     shifts = {name: shift(name) for name in names}

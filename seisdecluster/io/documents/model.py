@@ -4,15 +4,18 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
 from seisdecluster.catalog.region import Region
+from seisdecluster.catalog.rounding import Step
 from seisdecluster.catalog.times import iso_time
 from seisdecluster.errors import InputError
 from seisdecluster.etas.changes import describe_episodes
 from seisdecluster.etas.model import Model, Status
 from seisdecluster.etas.parameters import Parameters
 from seisdecluster.io.documents.model_parts import (
+    HUGE,
     Stored,
     StoredBackground,
     StoredDetection,
@@ -50,17 +53,25 @@ _UPGRADES = (_to_version_2,)
 FORMAT_VERSION = len(_UPGRADES) + 1
 
 
+class _Step(Stored):
+    width: float = Field(ge=0, le=2)
+    origin: float = Field(ge=-11, le=11)
+    share: float = Field(ge=0, le=1)
+    rounded_up: float = Field(ge=0, le=1)
+
+
 class _Document(Stored):
     parameters: Parameters
-    standard_errors: dict[str, float]
-    log_likelihood: float | None
+    standard_errors: dict[str, Annotated[float, Field(ge=0, le=HUGE)]]
+    log_likelihood: float | None = Field(ge=-HUGE, le=HUGE)
     status: Status
     fixed: tuple[str, ...]
     on_bound: tuple[str, ...]
-    n_events: int
+    n_events: int = Field(ge=0)
     start: str
     end: str
     delta_m: float = Field(ge=0, le=1)
+    steps: tuple[_Step, ...] = ()
     m_max: float = Field(le=11)
     region: dict[str, Any]
     triggering: StoredTriggering
@@ -73,6 +84,10 @@ class _Document(Stored):
     @model_validator(mode="after")
     def _in_range(self) -> Self:
         check_parameter_ranges(asdict(self.parameters))
+        if self.steps and round(sum(step.share for step in self.steps), 3) != 1:
+            raise ValueError("the shares of the steps do not add up to 1; check each share")
+        if self.m_max < self.parameters.m0 - 1:  # No bin is wider than 1.
+            raise ValueError("m_max should not lie below m0")
         return self
 
 
@@ -90,6 +105,7 @@ def describe_model(model: Model) -> dict[str, Any]:
         "start": iso_time(model.start),
         "end": iso_time(model.end),
         "delta_m": model.delta_m,
+        **({"steps": [step._asdict() for step in model.steps]} if model.steps else {}),
         "m_max": model.m_max,
         "fallback": model.fallback,
         "detection": stored_part(model.detection),
@@ -163,7 +179,8 @@ def load_model(path: PathLike) -> Model:
         raise InputError(
             f"{path} is not a whole model ({where}: {reason}). Give {_REMEDY}."
         ) from None
-    region = Region.from_geojson(stored.region)
+    with np.errstate(all="ignore"):  # An outline that overflows is refused in words.
+        region = Region.from_geojson(stored.region)
     start, end = (
         parse_time(stored.start, f"{path}'s start"),
         parse_time(stored.end, f"{path}'s end"),
@@ -174,4 +191,5 @@ def load_model(path: PathLike) -> Model:
     values |= {"background": stored.background.built(region), "detection": stored.detection.built()}
     values |= values.pop("triggering").built()
     values["sequence_prior"] = stored.sequence_prior and stored.sequence_prior.built()
+    values["steps"] = tuple(Step(**dict(step)) for step in stored.steps)
     return Model(**values)

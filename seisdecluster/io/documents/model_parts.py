@@ -33,7 +33,11 @@ class Stored(BaseModel):
 
 
 Latitudes = list[Annotated[float, Field(ge=-90, le=90)]]
+Longitude = Annotated[float, Field(ge=-720, le=720)]  # They may run on past 180.
+Depth = Annotated[float, Field(ge=-1e3, le=1e4)]
 Magnitude = Annotated[float, Field(ge=-10, le=20)]
+# For numbers with no natural limit: beyond any fit, and short of any overflow.
+HUGE = 1e100
 
 
 class _FootprintRule(Stored):
@@ -46,10 +50,10 @@ class _FootprintRule(Stored):
 class _Depths(Stored):
     separates: bool
     scatter_km: float = Field(gt=0, le=1e3)
-    pinned_km: tuple[float, ...]
+    pinned_km: tuple[Depth, ...]
     latitude: Latitudes
-    longitude: list[float]
-    depth_km: list[Annotated[float, Field(ge=-1e3, le=1e4)]] = Field(min_length=2)
+    longitude: list[Longitude]
+    depth_km: list[Depth] = Field(min_length=2)
 
     @model_validator(mode="after")
     def _same_lengths(self) -> Self:
@@ -106,9 +110,9 @@ class _Smoothed(Stored):
     leave_one_out: bool
     time: list[str]
     latitude: Latitudes
-    longitude: list[float]
-    weight: list[Annotated[float, Field(gt=0)]] = Field(min_length=1)
-    bandwidth_km: list[Annotated[float, Field(gt=1e-6)]]
+    longitude: list[Longitude]
+    weight: list[Annotated[float, Field(gt=0, le=1e12)]] = Field(min_length=1)
+    bandwidth_km: list[Annotated[float, Field(gt=1e-6, le=1e6)]]
 
     @model_validator(mode="after")
     def _same_lengths(self) -> Self:
@@ -130,9 +134,9 @@ class _Episode(Stored):
     start: Time
     end: Time | None
     latitude: float = Field(ge=-90, le=90)
-    longitude: float
-    radius_km: float = Field(ge=0)
-    factor: float = Field(ge=0)
+    longitude: Longitude
+    radius_km: float = Field(ge=0, le=1e6)
+    factor: float = Field(ge=0, le=HUGE)
     level: float = Field(ge=0, le=1e12)
     share: float = Field(ge=0, le=1)
     kernels: _Smoothed
@@ -187,7 +191,7 @@ class StoredDetection(Stored):
         if len(starts) != len(self.eras) - 1 or starts != sorted(set(starts)):
             raise ValueError("each era but the first should start after the one before")
         if not any(era.status == "complete" and era.fraction for era in self.eras):
-            raise ValueError("some era should be complete")
+            raise ValueError("some era should be complete, with a fraction above 0")
         return self
 
     def built(self) -> Detection:

@@ -13,6 +13,7 @@ from seisdecluster.io.documents.model import describe_model
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.numerics.executor import open_executor
+from seisdecluster.numerics.memory import within_memory
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.settings.keywords import Options, listing_options
@@ -31,6 +32,11 @@ from seisdecluster.workflows.forecast.output import check_forecast, write_foreca
 from seisdecluster.workflows.forecast.result import Forecast
 from seisdecluster.workflows.forecast.simulating import simulate_batches
 from seisdecluster.workflows.inputs import checksum
+
+_TO_SAVE_MEMORY = (
+    "Lower --simulations, --max-events, --threads or --days, or raise --min-magnitude or "
+    "--cell-degrees."
+)
 
 
 @listing_options
@@ -134,7 +140,7 @@ def forecast(
                 catalog, model, start, start + np.timedelta64(1, "us"), settings, reporter
             )
         grid = Grid.over(focus.zone if focus else model.region, settings.cell_degrees)
-        with reporter.stage("simulate"):
+        with reporter.stage("simulate"), within_memory("The forecast", _TO_SAVE_MEMORY):
             simulator, batches = plan(request, history, model, grid, reporter, focus)
             outcome = simulate_batches(executor, simulator, batches, reporter)
     provenance = {
@@ -152,7 +158,8 @@ def forecast(
         _provenance=provenance,
     )
     if output is not None:
-        write_forecast(made, Path(output), overwrite, reporter)
+        with within_memory("The forecast", _TO_SAVE_MEMORY):
+            write_forecast(made, Path(output), overwrite, reporter)
     return made
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.magnitudes import TOLERANCE, lowest_bin
 from seisdecluster.errors import InputError
-from seisdecluster.etas.history import History
+from seisdecluster.etas.history import Events, History
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.simulation.branching import mean_background, mean_candidates
 from seisdecluster.etas.simulation.catalog import MAX_EVENTS
-from seisdecluster.etas.simulation.continuations import Batch, Simulator
+from seisdecluster.etas.simulation.continuations import TIME_STEPS, Batch, Simulator
 from seisdecluster.etas.simulation.focus import Focus
 from seisdecluster.etas.simulation.outlook import (
     HIGHEST_BRANCHING,
@@ -20,6 +20,9 @@ from seisdecluster.etas.simulation.outlook import (
     branching_within,
     subcritical,
 )
+from seisdecluster.hazard.rates import magnitude_edges
+from seisdecluster.numerics.memory import check_memory
+from seisdecluster.numerics.threads import thread_count
 from seisdecluster.progress import Reporter
 from seisdecluster.spatial.grid import Grid
 
@@ -39,6 +42,8 @@ _MOST_EVENTS_WRITTEN = 50_000_000
 _MOST_EVENTS_SIMULATED = 200_000_000
 # An advisory is wanted within a minute, and simulates a whole year.
 _FEWEST_SIMULATIONS, _EVENTS_IN_ADVISORY, _EVENTS_WRITTEN_IN_ADVISORY = 1_000, 5_000_000, 500_000
+# Each number of a result takes 8 bytes, and is copied as it is joined, summed up and written.
+_BYTES_PER_NUMBER = 24
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +59,7 @@ class Request:
 
     def check(self, model: Model) -> None:
         """Raise `InputError` for a value out of range."""
-        lowest = lowest_bin(model.parameters.m0, model.delta_m)
+        lowest = model.lowest_bin(model.parameters.m0)
         ranges = {
             "--days": (self.days, 1e-6, _MOST_DAYS),
             "--simulations": (self.simulations, 1, _MOST_SIMULATIONS),
@@ -81,15 +86,15 @@ def plan(
     simulations = request.simulations or _FEWEST_SIMULATIONS
     past = model.detection
     model = replace(model, m_max=m_max, detection=past.continued(history.start))
-    lowest = lowest_bin(model.parameters.m0, model.delta_m)
+    lowest = model.lowest_bin(model.parameters.m0)
     observed = history.events
     outlook = Outlook.of(model, history, days, past, focus.mainshock if focus else None)
     candidates = mean_candidates(model, observed, days) * outlook.mean_factors(len(history))
     direct = float(candidates.sum() + mean_background(model, history.start, days).sum())
     if direct > MAX_EVENTS / 2:
         raise InputError(
-            f"Each simulation would hold some {direct:.2g} events or more, which is too many. "
-            "Shorten --days, or fit a model with a higher --mc."
+            f"Each simulation would hold some {direct:.2g} events or more, and the limit is "
+            f"{MAX_EVENTS // 2:,}. Shorten --days, or fit a model with a higher --mc."
         )
     _check_total(direct * simulations)
     if model.sequence_prior is None:
@@ -134,7 +139,19 @@ def plan(
         Batch((request.seed, number), min(size, simulations - first))
         for number, first in enumerate(range(0, simulations, size), 1)
     ]
-    return replace(simulator, max_events=cap, min_magnitude=smallest), batches
+    at_once = min(thread_count(), len(batches))
+    simulator = replace(simulator, max_events=cap, min_magnitude=smallest, at_once=at_once)
+    check_room(simulator, simulations, kept * 10 ** (model.parameters.b * (lowest - smallest)))
+    return simulator, batches
+
+
+def check_room(simulator: Simulator, simulations: int, written: float) -> None:
+    """Raise `MemoryError` unless the counts, the grid and the `written` events would fit."""
+    model = simulator.model
+    counts = 2 * (TIME_STEPS + len(simulator.thresholds)) * simulations
+    bins = len(magnitude_edges(simulator.min_magnitude, model.m_max, model.delta_m))
+    rates = bins * math.prod(simulator.grid.shape)
+    check_memory(_BYTES_PER_NUMBER * (counts + rates + len(Events._fields) * written))
 
 
 def _cascade_model(model: Model, days: float, reporter: Reporter) -> Model:
@@ -182,27 +199,27 @@ def _largest_magnitude(
     else:
         observed = max(model.m_max, float(history.magnitude.max()))
         largest = min(max(_USUAL_M_MAX, observed + _M_MAX_MARGIN), _HIGHEST_M_MAX)
-    return lowest_bin(round(largest, 6), model.delta_m)
+    return model.lowest_bin(round(largest, 6))
 
 
 def _smallest_written(
     request: Request, model: Model, events: float, is_advisory: bool, reporter: Reporter
 ) -> float:
-    lowest, b = lowest_bin(model.parameters.m0, model.delta_m), model.parameters.b
+    lowest, b = model.lowest_bin(model.parameters.m0), model.parameters.b
     if request.min_magnitude is None:
         most = _EVENTS_WRITTEN_IN_ADVISORY if is_advisory else _EVENTS_WRITTEN
         if events <= most:
             return lowest
         rise = math.log10(events / most) / b
         floor = min(lowest_bin(lowest + rise, 0.1), model.m_max - _THRESHOLD_STEP)
-        smallest = lowest_bin(floor, model.delta_m)
+        smallest = model.lowest_bin(floor)
         (reporter.note if is_advisory else reporter.warn)(
             f"The simulations hold about {events / 1e6:,.0f} million events, so the catalogs and "
             f"grids start at M {smallest:g}. The counts include all events. To choose for "
             "yourself, give --min-magnitude."
         )
         return smallest
-    smallest = lowest_bin(request.min_magnitude, model.delta_m)
+    smallest = model.lowest_bin(request.min_magnitude)
     if smallest >= model.m_max:
         raise InputError(
             f"No simulated event exceeds M {model.m_max:g}. Lower --min-magnitude, or raise "
@@ -210,7 +227,8 @@ def _smallest_written(
         )
     if (written := events * 10 ** (b * (lowest - smallest))) > _MOST_EVENTS_WRITTEN:
         raise InputError(
-            f"The catalogs would hold about {written / 1e6:,.0f} million events, which is too "
-            "many. Raise --min-magnitude, or lower --simulations."
+            f"The catalogs would hold about {written / 1e6:,.0f} million events, and the limit is "
+            f"{_MOST_EVENTS_WRITTEN / 1e6:,.0f} million. Raise --min-magnitude, or lower "
+            "--simulations."
         )
     return smallest

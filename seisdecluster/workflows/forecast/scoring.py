@@ -56,6 +56,7 @@ def score(
         For a forecast, CSEP's `number_test`, `magnitude_test` and `spatial_test`. Each has the
         `observed` statistic, the shares of simulations `at_least` and `at_most` as high, and
         whether it `passed` at the 5 % level. The tests are those of Savran and others (2020).
+        The magnitude test is judged by its `resampled` shares, which the count does not sway.
 
     Raises:
         InputError: if the catalog, the period or the forecast cannot be used.
@@ -93,7 +94,7 @@ def score(
     if start >= model.end:
         model = replace(model, detection=model.detection.continued(start))
     with computing(settings):
-        history = observe(catalog, model, start, end, settings, reporter)
+        history = observe(catalog, model, start, end, settings, reporter, to_score=True)
         rows = np.flatnonzero(history.scored)
         if not (count := len(rows)):
             raise InputError(
@@ -109,8 +110,8 @@ def score(
     expected, days = in_time.expected_in_period, history.duration_days
     if not in_time.per_day.all():
         raise InputError(
-            "The period has events in a time that the model takes as a gap in the recording. Score "
-            "a period after the model's, or fit again."
+            "The period has events in a time that the model takes as a gap in the recording: its "
+            "era has a fraction of 0. Score a period after the model's, or fit again."
         )
     temporal = float(np.log(in_time.per_day).mean()) - expected / count
     spatial = float(np.log(intensity / in_time.per_day).mean())

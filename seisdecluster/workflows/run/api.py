@@ -25,6 +25,7 @@ from seisdecluster.io.documents.zones import as_geojson, zones_of
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts, read_table
 from seisdecluster.methods.registry import METHODS, warn_of_idle_settings
 from seisdecluster.numerics.accuracy import computing
+from seisdecluster.numerics.memory import within_memory
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.settings.keywords import Options, listing_options
@@ -275,7 +276,7 @@ def simulate(
         `true_parent_id` and `true_cluster_id`.
 
     Raises:
-        InputError: if the cascade grows past `max_events`.
+        InputError: if the cascade grows past `max_events`, or would not fit in memory.
 
     Examples:
         >>> import seisdecluster as sd
@@ -292,7 +293,8 @@ def simulate(
         )
     if seed < 0:
         raise InputError(f"--seed is {seed}. Give a whole number from 0 up.")
-    return simulate_catalog(model, days, seed, max_events)
+    with within_memory("The simulation", "Shorten --days, or give a model with fewer events."):
+        return simulate_catalog(model, days, seed, max_events)
 
 
 def example_catalog() -> Path:
