@@ -9,6 +9,7 @@ from seisdecluster.arrays import Floats, Times
 
 TIME_DTYPE = np.dtype("datetime64[us]")
 DAYS_PER_YEAR = 365.25
+ONE_YEAR = np.timedelta64(1, "Y")
 _MICROSECONDS_PER_DAY = 86_400e6
 
 
@@ -27,14 +28,14 @@ def decimal_years(times: ArrayLike) -> Floats:
     """Times as years with a fraction, such as 2019.5."""
     exact = np.asarray(times, TIME_DTYPE)
     year = exact.astype("datetime64[Y]")
-    start, end = year.astype(TIME_DTYPE), (year + 1).astype(TIME_DTYPE)
+    start, end = year.astype(TIME_DTYPE), (year + ONE_YEAR).astype(TIME_DTYPE)
     return 1970 + year.astype(np.int64) + (exact - start) / (end - start)
 
 
 def from_decimal_year(year: float) -> np.datetime64:
     """The inverse of `decimal_years`."""
     whole = np.datetime64(math.floor(year) - 1970, "Y")
-    first, following = (each.astype(TIME_DTYPE) for each in (whole, whole + 1))
+    first, following = (each.astype(TIME_DTYPE) for each in (whole, whole + ONE_YEAR))
     return first + (year % 1) * (following - first)
 
 

@@ -16,7 +16,7 @@ from scipy.special import ndtr, softmax
 
 from seisdecluster.arrays import Bools, Floats, Ints, Times
 from seisdecluster.catalog.selection import FEWEST_EVENTS
-from seisdecluster.catalog.times import DAYS_PER_YEAR, TIME_DTYPE, add_days, days_since
+from seisdecluster.catalog.times import DAYS_PER_YEAR, ONE_YEAR, TIME_DTYPE, add_days, days_since
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
 from seisdecluster.etas.parameters import LN10
@@ -149,7 +149,8 @@ def _blocks(start: np.datetime64, end: np.datetime64, detection: Detection) -> T
         inner = add_days(start, np.linspace(0, days, _BLOCKS_IF_SHORT + 1)[1:-1])
     else:
         first, last = start.astype("datetime64[Y]"), end.astype("datetime64[Y]")
-        inner = np.arange(first + 1, last + 1, math.ceil(days / DAYS_PER_YEAR / _MOST_BLOCKS))
+        step = math.ceil(days / DAYS_PER_YEAR / _MOST_BLOCKS) * ONE_YEAR
+        inner = np.arange(first + ONE_YEAR, last + ONE_YEAR, step)
     is_gap = np.array([era.status == "gap" for era in detection.eras])
     at_gaps = detection.changes[is_gap[:-1] | is_gap[1:]]
     return np.unique(np.concatenate([[start, end], inner.astype(TIME_DTYPE), at_gaps]))

@@ -27,9 +27,9 @@ def add_active_places(events: pd.DataFrame, rng: np.random.Generator) -> pd.Data
     count, ones = _EVENTS_PER_PLACE, np.ones(_EVENTS_PER_PLACE)
     azimuths = rng.uniform(0, 2 * np.pi, (2, count))
     in_disc_km = _NEST_RADIUS_KM * np.sqrt(rng.random(count))
-    nest = destination(*np.outer(_NEST, ones), in_disc_km, azimuths[0])
+    nest = destination(_NEST[0] * ones, _NEST[1] * ones, in_disc_km, azimuths[0])
     along_km = rng.choice(rng.uniform(0, _FAULT_KM, _PATCHES), count)
-    patches = destination(*np.outer(_FAULT, ones), along_km, _STRIKE * ones)
+    patches = destination(_FAULT[0] * ones, _FAULT[1] * ones, along_km, _STRIKE * ones)
     fault = destination(*patches, rng.rayleigh(_PATCH_KM, count), azimuths[1])
     (latitude, longitude), time = np.hstack([nest, fault]), events["time"].to_numpy()
     added = pd.DataFrame(

@@ -22,6 +22,7 @@ _PASSING = {"both": (LEVEL / 2, 1 - LEVEL / 2), "high": (0, 1 - LEVEL), "low": (
 _BINS, _SHOWN = 40, (0.002, 0.99)
 
 
+@style.in_turn
 def plot_tests(tests: Mapping[str, Test], scores: Mapping[str, Any]) -> Figure:
     """One histogram for each test."""
     figure = style.new_figure(3.8)
