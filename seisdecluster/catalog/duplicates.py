@@ -11,6 +11,7 @@ from seisdecluster.progress import Reporter, counted
 _NEAR_SECONDS = 1.0
 _NEAR_KM = 10.0
 _NEAR_MAGNITUDE = 0.5
+_TELLING_SHARE = 0.005  # Fewer pairs move no rate, and get only a note.
 
 
 def find_duplicates(events: pd.DataFrame, reporter: Reporter) -> Bools:
@@ -32,16 +33,20 @@ def find_duplicates(events: pd.DataFrame, reporter: Reporter) -> Bools:
 
 
 def warn_of_near_duplicates(events: pd.DataFrame, reporter: Reporter) -> None:
-    """Point out neighbours in time that look like two solutions of one earthquake."""
+    """Point out neighbours in time that look like two solutions of one earthquake.
+
+    Busy sequences have such pairs by chance, and then as many again in the next second.
+    """
     vectors = unit_vectors(events["latitude"].to_numpy(), events["longitude"].to_numpy())
-    near = np.flatnonzero(
-        (np.diff(events["time"].to_numpy()) / np.timedelta64(1, "s") <= _NEAR_SECONDS)
-        & (distance_km(vectors[:, 1:], vectors[:, :-1]) <= _NEAR_KM)
-        & (np.abs(np.diff(events["magnitude"].to_numpy())) <= _NEAR_MAGNITUDE)
-    )
+    seconds = np.diff(events["time"].to_numpy()) / np.timedelta64(1, "s")
+    is_alike = distance_km(vectors[:, 1:], vectors[:, :-1]) <= _NEAR_KM
+    is_alike &= np.abs(np.diff(events["magnitude"].to_numpy())) <= _NEAR_MAGNITUDE
+    near = np.flatnonzero(is_alike & (seconds <= _NEAR_SECONDS))
+    by_chance = np.sum(is_alike & (seconds <= 2 * _NEAR_SECONDS)) - len(near)
     if len(near):
+        is_telling = len(near) > 2 * by_chance + _TELLING_SHARE * len(events)
         first, second = events["event_id"].iloc[near[0] : near[0] + 2]
-        reporter.warn(
+        (reporter.warn if is_telling else reporter.note)(
             f"Found {counted(len(near), 'pair')} of events within {_NEAR_SECONDS:g} s, "
             f"{_NEAR_KM:g} km and {_NEAR_MAGNITUDE:g} magnitude units, such as {first!r} and "
             f"{second!r}. All are used; remove any that are two solutions of one earthquake."

@@ -8,6 +8,7 @@ from seisdecluster.arrays import Floats
 
 # Magnitudes this close are equal: files carry noise such as 2.9999999 from float32.
 TOLERANCE = 1e-5
+LN10 = math.log(10)
 
 _BIN_WIDTHS = (0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001)
 _FEWEST_DISTINCT, _FEWEST_IN_SPIKE, _MOST_PLACEHOLDERS = 5, 5, 3
@@ -87,7 +88,7 @@ def estimate_b(magnitudes: Floats, edge: float, delta_m: float) -> tuple[float, 
         return None
     beta = math.log1p(delta_m / excess) / delta_m if delta_m else 1 / excess
     error = 1 / math.sqrt(len(magnitudes) * excess * (excess + delta_m))
-    return beta / math.log(10), error / math.log(10)
+    return beta / LN10, error / LN10
 
 
 def rupture_length_km(magnitudes: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.magnitudes import (
+    LN10,
     TOLERANCE,
     detect_bin_width,
     estimate_mc,
@@ -19,7 +20,7 @@ USUAL_WIDTH, _FINEST_GRAIN = 0.1, 1e-4
 # A step must hold this share, and raise the log-likelihood by this, in all and for each event.
 _LEAST_SHARE, _LEAST_GAIN, _GAIN_PER_EVENT = 0.1, 10.0, 0.04
 _TRIED, _MOST_STEPS = 30, 6
-_BETA = math.log(10)  # For b = 1, where a rough b will do.
+_BETA = LN10  # For b = 1, where a rough b will do.
 
 
 class Step(NamedTuple):
@@ -73,18 +74,18 @@ class Rounding:
         chosen = np.cumsum([step.share for step in steps[:-1]]).searchsorted(rng.random(len(above)))
         return np.maximum(np.choose(chosen, each), threshold)
 
+    def spread(self, magnitudes: Floats) -> Floats:
+        """Magnitudes on odd steps, spread evenly over the widest so that every bin gets its due."""
+        width = max((step.width for step in self.steps), default=0)
+        return magnitudes + width * np.random.default_rng(0).uniform(-0.5, 0.5, len(magnitudes))
+
     def estimate_mc(self, magnitudes: Floats) -> tuple[float, bool]:
         """`estimate_mc`, clear of the beat between odd steps and bins of 0.1."""
         if not self.steps:
             return estimate_mc(magnitudes, self.delta_m)
-        # Spread evenly over the widest step, from the lower edge up, every bin gets its due.
-        width, edge = max(step.width for step in self.steps), self.lower_edge(magnitudes.min())
-        spread = np.sort(magnitudes) + width * np.random.default_rng(0).uniform(
-            -0.5, 0.5, len(magnitudes)
-        )
-        mc, was_cut = estimate_mc(spread[spread >= edge], 0)
-        if self.delta_m:
-            return float(magnitudes[np.abs(magnitudes - mc).argmin()].round(6)), was_cut
+        spread = self.spread(np.sort(magnitudes))
+        mc, was_cut = estimate_mc(spread[spread >= self.lower_edge(magnitudes.min())], 0)
+        return float(magnitudes[np.abs(magnitudes - mc).argmin()].round(6)), was_cut
         # Several steps are known only roughly, so the more cautious estimate is taken.
         return max(mc, maximum_curvature(magnitudes, 0)), was_cut
 

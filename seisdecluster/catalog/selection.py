@@ -1,6 +1,6 @@
 """Decide which records are used, which only trigger, and why the rest are set aside."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from seisdecluster.arrays import Bools, Floats, Ints, Times
 from seisdecluster.catalog import event_types, magnitudes
+from seisdecluster.catalog.completeness import RecordedEvents
 from seisdecluster.catalog.completeness_table import Completeness, mc_at, raised_to, rows_within
 from seisdecluster.catalog.duplicates import find_duplicates, warn_of_near_duplicates
 from seisdecluster.catalog.region import Region
@@ -28,7 +29,9 @@ STATUSES = (
 # Fewer events than this support no statistics: neither an mc, nor a region, nor a fit.
 FEWEST_EVENTS = 50
 
-McSource = Literal["given", "lowest_magnitude", "maximum_curvature", "completeness_table"]
+McSource = Literal[
+    "given", "lowest_magnitude", "detection", "maximum_curvature", "completeness_table"
+]
 
 _SMALL_CATALOG_REGION_KM = 100.0
 _REMEDIES = {
@@ -56,7 +59,7 @@ class Selection(Rounding):
     """A status for every record, and the limits as resolved.
 
     `rows` are the records that can trigger, in time order: the used ones, and as their context
-    those before the period or just outside the region.
+    those before the period or just outside the region. `recorded` adds those below mc.
     """
 
     status: NDArray[np.object_]
@@ -67,6 +70,7 @@ class Selection(Rounding):
     mc: float
     mc_source: McSource
     completeness: Completeness = ()
+    recorded: RecordedEvents | None = field(default=None, repr=False)
 
 
 def select(
@@ -111,7 +115,16 @@ def select(
         settings = settings.updated(
             {"mc": lowest if settings.mc == "auto" else max(lowest, settings.mc)}
         )
-    mc, mc_source = _completeness(magnitude[used], settings, reporter)
+    # A table may start before the first event, and then that time counts too.
+    whole = window
+    if by_era and window.start is None:
+        whole = replace(window, start=min(by_era[0][0], time[used][0]))
+    recorded = RecordedEvents(
+        time[used], latitude[used], longitude[used], magnitude[used],
+        *_period(whole, time[used]),
+        _rounding(magnitude[used], round(float(magnitude[used].min()), 6), settings),
+    )  # fmt: skip
+    mc, mc_source = _completeness(recorded, settings, reporter)
     rounding = _rounding(magnitude[used], mc, settings)
     if by_era := raised_to(by_era, mc):
         mc_source = "completeness_table"
@@ -130,9 +143,17 @@ def select(
         )
     warn_of_near_duplicates(events[used], reporter)
 
-    least_km = _SMALL_CATALOG_REGION_KM if used.sum() < FEWEST_EVENTS else 0.1
+    # A few events do not show how far their region reaches.
+    is_classic, lacking = settings.etas == "classic", max(1 - used.sum() / FEWEST_EVENTS, 0)
+    least_km = max(_SMALL_CATALOG_REGION_KM * (lacking > 0 if is_classic else lacking), 0.1)
     region = window.region or Region.around(latitude[used], longitude[used], least_km)
-    start, end = _period(window, time[used], settings, reporter)
+    start, end = _period(window, time[used])
+    if is_classic and not lacking and np.ptp(time[used]) / (end - start) < 0.8:
+        reporter.warn(
+            f"Events run only from {iso_time(time[used][0])} to {iso_time(time[used][-1])}, and "
+            "the fit takes the rest of the period as quiet. If it is not covered, narrow --start "
+            "and --end."
+        )
     context = can_trigger & ~used & ~too_small & (time < time[used][-1])
     context[context] = within_reach(events[context], region, settings.margin_km)
     return Selection(
@@ -146,6 +167,7 @@ def select(
         delta_m=rounding.delta_m,
         steps=rounding.steps,
         completeness=rows_within(by_era, start, end),
+        recorded=recorded,
     )
 
 
@@ -216,10 +238,15 @@ def _by_era(plain: Rounding, values: Floats, mc: Floats) -> Rounding:
     return replace(plain, steps=(Step(plain.delta_m),)) if differs else plain
 
 
-def _completeness(values: Floats, settings: Settings, reporter: Reporter) -> tuple[float, McSource]:
+def _completeness(
+    recorded: RecordedEvents, settings: Settings, reporter: Reporter
+) -> tuple[float, McSource]:
+    values = recorded.magnitude
     lowest = round(float(values.min()), 6)
+    if settings.mc == "auto" and settings.etas != "classic":
+        return (mc := recorded.mc), "detection" if mc > lowest else "lowest_magnitude"
     if settings.mc == "auto":
-        mc, was_cut = _rounding(values, lowest, settings).estimate_mc(values)
+        mc, was_cut = recorded.rounding.estimate_mc(values)
         if was_cut or len(values) < FEWEST_EVENTS or mc > values.max():
             return lowest, "lowest_magnitude"
         return mc, "maximum_curvature"
@@ -233,21 +260,10 @@ def _completeness(values: Floats, settings: Settings, reporter: Reporter) -> tup
     return settings.mc, "given"
 
 
-def _period(
-    window: Window, times: Times, settings: Settings, reporter: Reporter
-) -> tuple[np.datetime64, np.datetime64]:
+def _period(window: Window, times: Times) -> tuple[np.datetime64, np.datetime64]:
     start = times[0] if window.start is None else window.start
     end = times[-1] if window.end is None else window.end
-    if end == start:
-        return start, start + np.timedelta64(1, "D")
-    # The default finds such a time as a gap, and warns of it then.
-    is_fitted_as_quiet = settings.etas == "classic" and len(times) >= FEWEST_EVENTS
-    if is_fitted_as_quiet and (times[-1] - times[0]) / (end - start) < 0.8:
-        reporter.warn(
-            f"Events run only from {iso_time(times[0])} to {iso_time(times[-1])}, and the fit "
-            "takes the rest of the period as quiet. If it is not covered, narrow --start and --end."
-        )
-    return start, end
+    return start, start + np.timedelta64(1, "D") if end == start else end
 
 
 def within_reach(events: pd.DataFrame, region: Region, margin_km: float) -> Bools:

@@ -36,8 +36,8 @@ class Aftermath(NamedTuple):
         key = model.parameters, model.footprints
         inside = history.derived(key, lambda: model.triggering.fraction_inside(history)[0].copy())
         expected = (
-            model.detection.fraction_at(history.time[mainshock])
-            * model.parameters.productivity(history.magnitude[mainshock])
+            model.detection.share_at(history, mainshock)
+            * model.triggering.productivity(history.magnitude[row], history.depth_km[mainshock])
             * inside[mainshock]
             * in_time
         )

@@ -1,6 +1,7 @@
 """Background: the rate mu of independent events, uniform or smoothed from past ones."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
@@ -24,6 +25,9 @@ from seisdecluster.spatial.places import Places
 # The kernel is (1 + r^2/h^2)^-2 / (pi h^2). Under a Gaussian, a lone event that leaves its own
 # kernel out would find no background at all, and be called triggered.
 KERNEL_EXPONENT = 2.0
+
+Scales = tuple[tuple[float, float], ...]
+ONE_SCALE = ((1.0, 1.0),)
 
 
 @dataclass(frozen=True)
@@ -81,12 +85,25 @@ class Background(ABC):
         count: int,
     ) -> tuple[Floats, Floats, Floats]:
         """The days, latitudes and longitudes of `count` events within a `span` of days."""
-        days, points = rng.uniform(*span, count), np.empty((2, 0))
+        return rng.uniform(*span, count), *self.sample_places(rng, region, count)
+
+    def sample_places(
+        self,
+        rng: np.random.Generator,
+        region: Region,
+        count: int,
+        chance: Callable[[Floats, Floats], Floats] | None = None,
+    ) -> tuple[Floats, Floats]:
+        """Latitudes and longitudes from the long-term density, times any `chance` of each place."""
+        points = np.empty((2, 0))
         for _ in range(1000):
             proposed = as_catalogued(*self.propose(rng, 2 * count + 100))
-            points = np.hstack([points, proposed[:, region.contains(*proposed)]])
+            kept = region.contains(*proposed)
+            if chance:
+                kept &= rng.random(len(kept)) < chance(*proposed)
+            points = np.hstack([points, proposed[:, kept]])
             if points.shape[1] >= count:
-                return days, points[0, :count], points[1, :count]
+                return points[0, :count], points[1, :count]
         raise InputError(
             "The model's background lies almost wholly outside its region. Fit it again."
         )
@@ -121,7 +138,8 @@ class SmoothedBackground(Background):
     """A kernel on each event, weighted by its chance of being background (Zhuang et al., 2002).
 
     `time` tells which event each kernel stands for, so that `leave_one_out` can keep an event
-    from vouching for itself.
+    from vouching for itself. Each kernel is a mixture, of `scales` of its bandwidth with their
+    shares.
     """
 
     kind: ClassVar[str] = "smoothed"
@@ -132,32 +150,43 @@ class SmoothedBackground(Background):
     weight: Floats
     bandwidth_km: Floats
     leave_one_out: bool
+    scales: Scales = field(default=ONE_SCALE, kw_only=True)
 
     @classmethod
     def around(
-        cls, history: History, rows: Ints, shares: Floats, bandwidth_km: Floats, leave_one_out: bool
-    ) -> Self:
+        cls,
+        history: History,
+        rows: Ints,
+        shares: Floats,
+        bandwidth_km: Floats,
+        leave_one_out: bool,
+        scales: Scales = ONE_SCALE,
+    ) -> "SmoothedBackground":
         """Kernels on some events, which divide the rate in the region in proportion to `shares`."""
-        # No event's weight may vanish, or the last one left would have no background but its own.
-        shares = np.maximum(shares, 1e-9)
-        inside = history.edge_correction.fraction_inside(bandwidth_km, KERNEL_EXPONENT, rows)[0]
         origins = history.time[rows], history.latitude[rows], history.longitude[rows]
-        return cls(*origins, shares / shares.sum() / inside, bandwidth_km, leave_one_out)
+        kernels = SmoothedBackground(*origins, shares, bandwidth_km, leave_one_out, scales=scales)
+        return kernels.refitted(history, rows, shares)
 
     def refitted(self, history: History, rows: Ints, p_background: Floats) -> Self:
-        weight = self.around(history, rows, p_background, self.bandwidth_km, False).weight
-        return replace(self, weight=weight)
+        # No event's weight may vanish, or the last one left would have no background but its own.
+        shares, edges = np.maximum(p_background, 1e-9), history.edge_correction
+        inside = self._mixed(lambda km: edges.fraction_inside(km, KERNEL_EXPONENT, rows)[0])
+        return replace(self, weight=shares / shares.sum() / inside)
 
     def density(self, latitude: Floats, longitude: Floats, left_out: Ints | None = None) -> Floats:
         """The density per km^2 at any points. `left_out` is a kernel to skip at each, or -1."""
-        left_out = np.full(len(latitude), -1) if left_out is None else left_out
-        points = Places(unit_vectors(latitude, longitude))
-        return sum_kernels(self._centres(), self.weight, self.bandwidth_km, points, left_out)
+        skipped = np.full(len(latitude), -1) if left_out is None else left_out
+        points, centres = Places(unit_vectors(latitude, longitude)), self._centres()
+        return self._mixed(lambda km: sum_kernels(centres, self.weight, km, points, skipped))
 
     def density_at_events(self, history: History, rows: Ints) -> Floats:
         points, left_out = history.places(rows), self.own_kernels(history, rows)
         centres = points if self._stands_on(history, rows) else self._centres()
-        return sum_kernels(centres, self.weight, self.bandwidth_km, points, left_out)
+        return self._mixed(lambda km: sum_kernels(centres, self.weight, km, points, left_out))
+
+    def _mixed(self, of_bandwidths: Callable[[Floats], Floats]) -> Floats:
+        terms = [share * of_bandwidths(scale * self.bandwidth_km) for scale, share in self.scales]
+        return np.sum(terms, axis=0)
 
     def own_kernels(self, history: History, rows: Ints) -> Ints:
         """The kernel to leave out at each event, or -1."""
@@ -177,16 +206,17 @@ class SmoothedBackground(Background):
         return Places(unit_vectors(self.latitude, self.longitude))
 
     def cell_shares(self, grid: Grid) -> Floats:
-        kernels = self.latitude, self.longitude, self.weight, self.bandwidth_km
-        masses = kernel_masses(grid, *kernels, KERNEL_EXPONENT)
+        kernels = self.latitude, self.longitude, self.weight
+        masses = self._mixed(lambda km: kernel_masses(grid, *kernels, km, KERNEL_EXPONENT))
         return masses / masses.sum()
 
     def propose(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         drawn = rng.choice(len(self.weight), count, p=self.weight / self.weight.sum())
         centres = self.latitude[drawn], self.longitude[drawn]
-        latitude, longitude, kept = sample_around(
-            rng, *centres, self.bandwidth_km[drawn], KERNEL_EXPONENT
-        )
+        scales, shares = np.transpose(self.scales)
+        scale = rng.choice(scales, count, p=shares / shares.sum()) if len(scales) > 1 else scales
+        km = scale * self.bandwidth_km[drawn]
+        latitude, longitude, kept = sample_around(rng, *centres, km, KERNEL_EXPONENT)
         return latitude[kept], longitude[kept]
 
 
@@ -206,15 +236,17 @@ def adaptive_bandwidths(
     return np.maximum(nearest, max(settings.min_bandwidth_km, resolution_km / 2))
 
 
-def smooth_events(history: History, weights: Floats, settings: Settings) -> Background:
-    """The density of weighted events, smoothed as a fit does it; uniform if they are too few."""
+def smooth_events(
+    history: History, weights: Floats, recorded: Floats, settings: Settings
+) -> Background:
+    """The density of weighted events, each `recorded` for some time; uniform if they are few."""
     rows = np.flatnonzero(weights)
     if len(rows) <= settings.neighbors or settings.background == "uniform":
         return UniformBackground(history.region)
     resolution_km = estimate_resolution_km(history.latitude[rows], history.longitude[rows])
     shares = weights[rows]
     bandwidths = adaptive_bandwidths(history.places(rows), shares, settings, resolution_km)
-    return SmoothedBackground.around(history, rows, shares, bandwidths, False)
+    return SmoothedBackground.around(history, rows, shares / recorded[rows], bandwidths, False)
 
 
 def _origins(time: Times, latitude: Floats, longitude: Floats) -> pd.MultiIndex:

@@ -1,4 +1,4 @@
-"""A background that rises in some places for some time, as with injection or a long swarm.
+"""A background with separate episodes, as simulations and models of format 2 have it.
 
     mu(t, x) = per_day * (steady_level * f(x) + sum over episodes under way of level * f_e(x))
 
@@ -85,22 +85,6 @@ class ChangingBackground(SmoothedBackground):
             rate += self.per_day * episode.level * ((days >= first) & (days < last))
             so_far += self.per_day * episode.level * (np.clip(days, first, last) - first)
         return rate, so_far
-
-    def averaged_over(
-        self, start: np.datetime64, edges: Floats, weights: Floats
-    ) -> tuple[Self, float]:
-        """The same field with a mean level of 1 over some weighted eras, and its mean before."""
-        so_far = np.append(0, np.cumsum(weights * np.diff(edges)))
-        shares = [
-            e.level * np.ptp(np.interp(e.span(start, 0, edges[-1]), edges, so_far)) / so_far[-1]
-            for e in self.episodes
-        ]
-        mean = float(self.steady_level + sum(shares))
-        episodes = tuple(
-            episode._replace(level=episode.level / mean, share=float(share / mean))
-            for episode, share in zip(self.episodes, shares, strict=True)
-        )
-        return replace(self, steady_level=self.steady_level / mean, episodes=episodes), mean
 
     def cell_shares(self, grid: Grid) -> Floats:
         steady = self.steady_level * self.steady.cell_shares(grid)

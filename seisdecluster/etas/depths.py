@@ -3,7 +3,8 @@
 Each event is marked with its layer. A pair's rate is multiplied by T / rho, where T is the chance
 that the parent puts a child in the later event's layer, and rho that layer's share of the
 independent events around. Both sum to 1 over the layers, so no count or map changes. Where a depth
-is missing or pinned, the event takes the depths around it, and so says nothing.
+is missing or pinned, the event takes the depths around it, and so says nothing. Each layer also
+has its own factor on productivity, since deep events have few aftershocks.
 """
 
 from dataclasses import dataclass
@@ -19,9 +20,8 @@ from seisdecluster.catalog.magnitudes import rupture_length_km
 from seisdecluster.etas.history import Events, History
 from seisdecluster.numerics.sphere import unit_vectors
 
-# Wider than most errors in depth, and than the crust that most catalogs keep to.
-LAYER_EDGES_KM = np.array([40.0, 80.0, 150.0, 300.0])
-UNKNOWN = len(LAYER_EDGES_KM) + 1
+# The first layer holds most crust. Each is a third deeper than the last, as errors in depth grow.
+LAYER_EDGES_KM = tuple(round(25 * (4 / 3) ** k) for k in range(12))
 FREEDOM = 4  # Of Student's t, whose tails allow for bad depths.
 _NEIGHBORS = 16
 _LEAST_SHARE = 1e-3
@@ -45,8 +45,9 @@ class Layering(NamedTuple):
 class Depths:
     """The places and depths of independent events, and the `scatter_km` of aftershocks.
 
-    `pinned_km` are the depths that stand for "not known". Unless it `separates`, the part only
-    gives simulated events their depths.
+    `pinned_km` are the depths that stand for "not known". A share of the aftershocks, `unrelated`,
+    lie at any depth, as mislocated ones do. `productivity` has a factor for each layer, if any.
+    Unless it `separates`, no pair's rate depends on the later event's depth.
     """
 
     latitude: Floats
@@ -55,6 +56,20 @@ class Depths:
     pinned_km: tuple[float, ...]
     scatter_km: float
     separates: bool
+    edges_km: tuple[float, ...] = LAYER_EDGES_KM
+    unrelated: float = 0.0
+    productivity: tuple[float, ...] = ()
+
+    def layer_of(self, depth_km: Floats) -> Ints:
+        """The layer, from 0 at the top. Depths that are not known come after the last."""
+        layers = np.searchsorted(self.edges_km, depth_km, side="right")
+        return np.where(is_informative(depth_km, self.pinned_km), layers, len(self.edges_km) + 1)
+
+    def factors_at(self, depth_km: Floats) -> Floats:
+        """The factor on the productivity of events at some depths."""
+        if not self.productivity:
+            return np.ones(np.shape(depth_km))
+        return np.array(self.productivity)[self.layer_of(depth_km)]
 
     def layering(self, history: History) -> Layering:
         """The factors of a history's pairs."""
@@ -70,6 +85,8 @@ class Depths:
     def sample_children(self, rng: np.random.Generator, parents: Events) -> Floats:
         """A depth for one child of each parent, folded into the range of the known ones."""
         depth, blank = parents.depth.copy(), ~is_informative(parents.depth, self.pinned_km)
+        if self.unrelated:
+            blank |= rng.random(len(depth)) < self.unrelated
         depth[blank] = self.sample_background(
             rng, parents.latitude[blank], parents.longitude[blank]
         )
@@ -82,12 +99,13 @@ class Depths:
     def _layering(self, history: History) -> Layering:
         depth = history.depth_km
         known = is_informative(depth, self.pinned_km)
-        layer = np.where(known, layer_of(depth), UNKNOWN)
+        layer = self.layer_of(depth)
         shares = np.vstack([self._shares_around(history), np.ones(len(history))])
         sent = shares.copy()
         spread = spread_km(self.scatter_km, depth[known], history.magnitude[known])
-        above = stdtr(FREEDOM, (LAYER_EDGES_KM[:, None] - depth[known]) / spread)
-        sent[:UNKNOWN, known] = np.diff(above, axis=0, prepend=0, append=1).clip(1e-9)
+        above = stdtr(FREEDOM, (np.array(self.edges_km)[:, None] - depth[known]) / spread)
+        sent[:-1, known] = np.diff(above, axis=0, prepend=0, append=1).clip(1e-9)
+        sent += self.unrelated * (shares - sent)
         return Layering(layer, sent, shares[layer, np.arange(len(layer))])
 
     def _shares_around(self, history: History) -> Floats:
@@ -95,11 +113,14 @@ class Depths:
         chords, near = self._nearest(history.vectors, _NEIGHBORS + 1)
         is_own = (chords == 0) & (self.depth_km[near] == history.depth_km[:, None])
         is_own[:, -1] = True
-        layers = layer_of(self.depth_km)
-        overall = np.bincount(layers, minlength=UNKNOWN) / len(layers) + _LEAST_SHARE
+        layers, unknown = (
+            np.searchsorted(self.edges_km, self.depth_km, "right"),
+            len(self.edges_km) + 1,
+        )
+        overall = np.bincount(layers, minlength=unknown) / len(layers) + _LEAST_SHARE
         around = layers[near]
-        around[np.arange(len(near)), np.argmax(is_own, axis=1)] = UNKNOWN
-        counts = np.array([(around == k).sum(axis=1) + overall[k] for k in range(UNKNOWN)])
+        around[np.arange(len(near)), np.argmax(is_own, axis=1)] = unknown
+        counts = np.array([(around == k).sum(axis=1) + overall[k] for k in range(unknown)])
         return counts / counts.sum(axis=0)
 
     def _nearest(self, vectors: Floats, count: int) -> tuple[Floats, Ints]:
@@ -109,11 +130,6 @@ class Depths:
     @cached_property
     def _tree(self) -> KDTree:
         return KDTree(unit_vectors(self.latitude, self.longitude).T)
-
-
-def layer_of(depth_km: Floats) -> Ints:
-    """The layer, from 0 at the top."""
-    return np.searchsorted(LAYER_EDGES_KM, depth_km, side="right").astype(np.int64)
 
 
 def is_informative(depth_km: Floats, pinned_km: tuple[float, ...]) -> Bools:

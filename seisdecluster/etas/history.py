@@ -11,8 +11,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from seisdecluster.arrays import Bools, Floats, Ints, Times
+from seisdecluster.catalog.completeness import RecordedEvents, estimated_periods
 from seisdecluster.catalog.completeness_table import Completeness, mc_at
+from seisdecluster.catalog.lattice import Lattice
 from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.network import Network
+from seisdecluster.catalog.periods import Periods
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.rounding import Rounding, find_rounding
 from seisdecluster.catalog.selection import FEWEST_EVENTS, Selection
@@ -51,6 +55,7 @@ class History(Rounding):
     """Events that can trigger. Those in the region and the period are `scored`.
 
     `depth` is in km, and NaN where unknown. `completeness` is the user's table, if there is one.
+    `recorded` has the events below mc too.
     """
 
     time: Times
@@ -65,6 +70,7 @@ class History(Rounding):
     depth: Floats | None = None
     completeness: Completeness = ()
     event_id: NDArray[np.object_] | None = None
+    recorded: RecordedEvents | None = None
 
     @classmethod
     def of(cls, table: pd.DataFrame, selection: Selection) -> Self:
@@ -85,6 +91,7 @@ class History(Rounding):
             depth=table["depth"].to_numpy()[rows],
             completeness=selection.completeness,
             event_id=table["event_id"].to_numpy()[rows],
+            recorded=selection.recorded,
         )
 
     def __len__(self) -> int:
@@ -109,6 +116,34 @@ class History(Rounding):
     def m_min(self) -> float:
         """The `lower_edge` of mc."""
         return self.lower_edge(self.mc)
+
+    @cached_property
+    def survey(self) -> RecordedEvents:
+        """`recorded`, or else the scored events alone."""
+        rows = self.scored
+        events = self.time[rows], self.latitude[rows], self.longitude[rows], self.magnitude[rows]
+        return self.recorded or RecordedEvents(*events, self.start, self.end, self)
+
+    @cached_property
+    def network(self) -> Network:
+        """What was recorded: by the user's table, or else as fitted."""
+        survey = self.survey
+        return survey.as_given(self.completeness, self) if self.completeness else survey.network
+
+    @cached_property
+    def periods(self) -> Periods:
+        """The network as a table of completeness for the whole region."""
+        lattice, limits = self.network.lattice, np.array([self.start, self.end])
+        if not self.completeness:
+            return estimated_periods(self.network, self.mc, self, limits)
+        limits = np.append(np.minimum(lattice.limits[:-1], self.end), self.end)
+        mc = np.where(lattice.is_out, np.inf, mc_at(self.completeness, limits[:-1]))
+        return Periods.of(limits, mc, self, "given")
+
+    def cells_and_blocks(self, lattice: Lattice) -> tuple[Ints, Ints]:
+        """Where each event lies on a lattice."""
+        place = self.latitude, self.longitude
+        return self.derived(lattice, lambda: (lattice.cell_of(*place), lattice.block_of(self.time)))
 
     @property
     def events(self) -> Events:

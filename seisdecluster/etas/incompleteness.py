@@ -22,6 +22,8 @@ from seisdecluster.numerics.steps import Steps
 LONGEST_DAYS = 30.0
 _LEAST_ABOVE_M0 = 1.5
 PER_DECADE = 0.75
+# Left free, the width takes a low b among early aftershocks for a loss that their rates deny.
+WIDTH, USUAL_SPREAD = 0.15, 0.25
 _STEP = 0.1
 _NEGLIGIBLE_WIDTHS = 2.0  # With mc this far below the catalog's, under 1 % is lost.
 _CEILING_BELOW = 1.0  # Events nearly as large as the first stand out from its coda.

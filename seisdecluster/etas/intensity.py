@@ -1,8 +1,9 @@
 """The conditional intensity of ETAS (Ogata, 1988, 1998), and its integrals.
 
-    lambda(t, x) = s(t) * (mu(t, x) + sum over earlier events j of g_j(t, x))
+    lambda(t, x) = s(t, x) * (mu(t, x) + sum over earlier events j of g_j(t, x))
 
-The three terms come from a model's `detection`, `background` and `triggering`.
+The three terms come from a model's `detection`, `background` and `triggering`. In an integral,
+s at an aftershock is that of its parent's cell.
 """
 
 from typing import Literal, NamedTuple
@@ -11,8 +12,11 @@ import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.catalog.times import add_days
+from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
+from seisdecluster.etas.multiscale_background import MultiscaleBackground
+from seisdecluster.numerics.steps import Steps
 from seisdecluster.pairs.combined_proximity import PairProximity
 from seisdecluster.spatial.grid import Grid
 
@@ -57,28 +61,47 @@ def conditional_intensity(model: Model, history: History, rows: Ints) -> Intensi
 
 def temporal_intensity(model: Model, history: History) -> TemporalIntensity:
     """lambda integrated over the history's region, and that integrated over time."""
-    edges = model.detection.edges(history.start, history.duration_days)
-    events = history.days[history.scored]
-    missed = model.detection.missed(history).between(0, history.duration_days)
-    days, position = np.unique(np.concatenate([events, edges, missed.days]), return_inverse=True)
-    background = model.background.in_time(history.start, days)
-    triggered = model.triggering.in_time(history, days)
-    # Every edge is among the days, so s is constant from each to the next.
-    fraction = model.detection.fractions[np.searchsorted(edges[1:-1], days[:-1], side="right")]
-    fraction = fraction * (1 - missed.at(days[1:]))
-    steps = Intensity(fraction, np.diff(background[1]), np.diff(triggered[1])).recorded
-    so_far, at_events = np.append(0, np.cumsum(steps)), position[: len(events)]
-    fraction = _recorded_share(model, history, np.flatnonzero(history.scored))
-    per_day = Intensity(fraction, background[0][at_events], triggered[0][at_events]).recorded
-    return TemporalIntensity(per_day, so_far[at_events], float(so_far[-1]))
+    detection, start, events = model.detection, history.start, history.days[history.scored]
+    missed = detection.missed(history)
+    within = missed.between(0, history.duration_days)
+    days = _with_changes(detection, start, np.concatenate([events, within.days]))
+    background = model.background.in_time(start, days)
+    triggered = model.triggering.in_time(history, days, detection.share_of_aftershocks(history))
+    shares = _share_of_background(model, start), detection.share_in_time(start)
+
+    def recorded(at: Floats, *terms: Floats) -> Floats:
+        fraction = detection.fraction_at(add_days(start, at)) * (1 - missed.at(at))
+        seen = (share.at(at) * term for share, term in zip(shares, terms, strict=True))
+        return Intensity(fraction, *seen).recorded
+
+    # Every change is among the days, so s is constant from each to the next.
+    steps = recorded((days[:-1] + days[1:]) / 2, np.diff(background[1]), np.diff(triggered[1]))
+    so_far, at = np.append(0, np.cumsum(steps)), np.searchsorted(days, events)
+    per_day = recorded(events, background[0][at], triggered[0][at])
+    return TemporalIntensity(per_day, so_far[at], float(so_far[-1]))
 
 
 def expected_background(model: Model, start: np.datetime64, days: Floats) -> Floats:
     """The integral of s mu over the region, from `start` to each of some days."""
-    edges = model.detection.edges(start, float(days.max()))
-    at_edges, at_days = (model.background.in_time(start, each)[1] for each in (edges, days))
-    recorded = np.append(0, np.cumsum(model.detection.fractions * np.diff(at_edges)))
-    return np.interp(at_days, at_edges, recorded)
+    edges = _with_changes(model.detection, start, days)
+    middles = (edges[:-1] + edges[1:]) / 2
+    shares = _share_of_background(model, start).at(middles)
+    shares = shares * model.detection.fraction_at(add_days(start, middles))
+    so_far = np.cumsum(shares * model.background.expected_counts(start, edges))
+    return np.append(0, so_far)[np.searchsorted(edges, days)]
+
+
+def _with_changes(detection: Detection, start: np.datetime64, days: Floats) -> Floats:
+    """Some days in order, from 0, with those between at which the recording changes."""
+    changes = detection.share_in_time(start).days.clip(0, days.max())
+    return np.unique(np.concatenate([days, changes, detection.edges(start, float(days.max()))]))
+
+
+def _share_of_background(model: Model, start: np.datetime64) -> Steps:
+    by_cell = (
+        model.background.by_cell if isinstance(model.background, MultiscaleBackground) else None
+    )
+    return model.detection.share_in_time(start, by_cell)
 
 
 def expected_by_cell(
@@ -86,7 +109,7 @@ def expected_by_cell(
 ) -> Floats:
     """lambda integrated over each cell and some days after a history's start, given it alone.
 
-    What large events hide is counted too. `factors` multiply each event's productivity.
+    What the network misses is counted too. `factors` multiply each event's productivity.
     """
     start = history.start
     edges = np.unique(model.detection.edges(start, days))
@@ -124,7 +147,7 @@ def proximity(
 
 def _recorded_share(model: Model, history: History, rows: Ints) -> Floats:
     missed = model.detection.missed(history).at(history.days[rows])
-    return model.detection.fraction_at(history.time[rows]) * (1 - missed)
+    return model.detection.share_at(history, rows) * (1 - missed)
 
 
 def _mean_background(model: Model) -> float:

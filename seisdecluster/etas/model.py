@@ -35,9 +35,12 @@ class Model(Rounding):
 
     `parameters` holds the numbers of every part and of the Gutenberg-Richter law.
     `standard_errors` lacks the parameters that are `fixed` or `on_bound`. `m_max` is the largest
-    magnitude of the law, and `n_events` the number of events scored by the fit. `fallback` says
-    why a free fit was given up, if it was. `footprints` and `depths` belong to the triggering.
+    magnitude of the law, and `n_events` the number of events scored by the fit. `footprints` and
+    `depths` belong to the triggering.
     Forecasts draw on the `sequence_prior`, and on the `correlations` of the standard errors.
+
+    A classic model, or one of format 1 or 2, has `legacy_labels`: it keeps the threshold and the
+    roles that it was released with. Only one of format 2 can have a `fallback`.
     """
 
     parameters: Parameters
@@ -58,6 +61,7 @@ class Model(Rounding):
     depths: Depths | None = None
     sequence_prior: SequencePrior | None = None
     correlations: dict[str, dict[str, float]] = field(default_factory=dict)
+    legacy_labels: bool = False
 
     def __post_init__(self) -> None:
         if self.parameters.footprint_share and self.footprints is None:
@@ -128,7 +132,8 @@ class Model(Rounding):
         recorded = lengths @ [era.status != "gap" for era in self.detection.eras]
         horizon = recorded if parameters.tau_days is None else parameters.lifetime_days
         in_time = omori_integral(np.array([horizon]), parameters)[0, 0]
-        return self.mean_productivity * float(in_time)
+        by_depth = self.depths.factors_at(self.depths.depth_km).mean() if self.depths else 1.0
+        return self.mean_productivity * float(in_time * by_depth)
 
     @property
     def mean_productivity(self) -> float:
@@ -158,9 +163,10 @@ class Model(Rounding):
         return float(10 ** (-self.parameters.b * (mc - self.parameters.m0)))
 
     def sample_magnitudes(self, rng: np.random.Generator, times: Times) -> Floats:
-        """Gutenberg-Richter magnitudes, from the completeness at each time up to `m_max`."""
+        """Gutenberg-Richter magnitudes, from any cut that an era makes up to `m_max`."""
         (lowest, highest), beta = self.magnitude_range, self.parameters.b * LN10
-        floor = np.minimum(lowest + self.detection.mc_excess_at(times), highest - self.delta_m)
+        excess = self.detection.mc_excess_at(times) * (self.detection.network is None)
+        floor = np.minimum(lowest + excess, highest - self.delta_m)
         drawn = (
             floor - np.log1p(rng.random(len(times)) * np.expm1(-beta * (highest - floor))) / beta
         )

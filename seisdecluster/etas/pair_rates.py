@@ -50,6 +50,7 @@ class PairRates:
         self._history, self._parameters, self._rule = history, parameters, rule
         self._depths = depths if depths and depths.separates else None
         self._layering = self._depths.layering(history) if self._depths else None
+        self._factors = depths.factors_at(history.depth_km) if depths else np.ones(len(history))
 
     def round_sums(self, rows: Ints, shortlists: Shortlists | None = None) -> Floats:
         """The `GRADIENT_SUMS` of the round kernels at some events."""
@@ -99,7 +100,7 @@ class PairRates:
             density = self._listed()[child[large], parent[large]]
             on_footprint = parameters.rate_in_time(magnitude[large], delay[large]) * density
             rates[large] += shares[large] * (on_footprint - rates[large])
-        return rates
+        return rates * self._factors[parent]
 
     def proximity(self, background: Floats) -> PairProximity:
         """Each pair's rate over the `background` at the later event, for the sweep."""
@@ -165,7 +166,7 @@ class PairRates:
         sources = Sources.of(
             history.days,
             history.vectors,
-            peak,
+            peak * self._factors,
             parameters.scale_km(history.magnitude),
             Decay.of(parameters.c_days, parameters.p, parameters.q, parameters.taper_per_day),
             history.magnitude - parameters.m0,

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisdecluster.arrays import Floats
+from seisdecluster.catalog.magnitudes import LN10 as LN10
 from seisdecluster.settings.parameters import SEARCHED, ParameterValues, parameters_of
-
-LN10 = math.log(10)
 
 # The order of the parameters in every gradient. The likelihood is differentiated with respect to
 # the natural logarithm of those in LOG_SCALED, and to the others as they are.

@@ -45,6 +45,11 @@ class Triggering:
         default_factory=dict, init=False, repr=False, compare=False
     )
 
+    def productivity(self, magnitude: Floats, depth_km: Floats) -> Floats:
+        """That of the parameters, times the factor of each depth."""
+        factors = self.depths.factors_at(depth_km) if self.depths else 1.0
+        return self.parameters.productivity(magnitude) * factors
+
     def pairs(self, history: History) -> PairRates:
         """g for the pairs of some events."""
         return PairRates(history, self.parameters, self.footprints, self.depths)
@@ -86,15 +91,19 @@ class Triggering:
         return self.pairs(history).of_links(child, parent)
 
     def expected_counts(
-        self, history: History, edges: Floats, missed: Steps | None = None
+        self,
+        history: History,
+        edges: Floats,
+        missed: Steps | None = None,
+        shares: Floats | float = 1.0,
     ) -> tuple[Floats, Floats]:
         """The count triggered in the region between each two days of `edges`, and its gradient.
 
-        The share that is `missed` at each time is left out.
+        The share that is `missed` at each time is left out, and `shares` multiply each event's.
         """
         parameters = self.parameters
         in_space, by_scale, by_q, by_share = self.fraction_inside(history)
-        productivity = parameters.productivity(history.magnitude)
+        productivity = shares * self.productivity(history.magnitude, history.depth_km)
         excess = LN10 * (history.magnitude - parameters.m0)
         above_knee = LN10 * parameters.above_knee(history.magnitude)
 
@@ -127,9 +136,11 @@ class Triggering:
                 gradient[:, column] -= summed(lost)
         return gradient[TRIGGERING.index("K")], gradient
 
-    def in_time(self, history: History, days: Floats) -> tuple[Floats, Floats]:
+    def in_time(
+        self, history: History, days: Floats, shares: Floats | float = 1.0
+    ) -> tuple[Floats, Floats]:
         """At some rising `days`: the rate per day in the region, and the count triggered so far."""
-        strength = self.parameters.productivity(history.magnitude)
+        strength = shares * self.productivity(history.magnitude, history.depth_km)
         strength = strength * self.fraction_inside(history)[0]
         # The days asked for join as events that trigger nothing.
         places = np.searchsorted(history.days, days)
@@ -150,7 +161,9 @@ class Triggering:
             omori_utsu.omori_integral(np.maximum(day - history.days, 0), parameters)[0]
             for day in (first, last)
         )
-        children = factors * parameters.productivity(magnitude) * np.maximum(until - before, 0)
+        children = (
+            factors * self.productivity(magnitude, history.depth_km) * np.maximum(until - before, 0)
+        )
         on_footprint = children * shares_on_footprints(self.footprints, parameters, magnitude)
         kernels = history.latitude, history.longitude, children - on_footprint
         counts = kernel_masses(grid, *kernels, parameters.scale_km(magnitude), parameters.q)
@@ -177,7 +190,11 @@ class Triggering:
         shortest, longest = self._delay_limits(parents.days, days)
         least, most = (omori_utsu.untapered_integral(x, parameters) for x in (shortest, longest))
         faded = np.exp(-shortest * parameters.taper_per_day)
-        return parameters.productivity(parents.magnitude) * np.maximum(most - least, 0) * faded
+        return (
+            self.productivity(parents.magnitude, parents.depth)
+            * np.maximum(most - least, 0)
+            * faded
+        )
 
     def sample(
         self,

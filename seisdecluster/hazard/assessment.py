@@ -19,11 +19,11 @@ from seisdecluster.etas.model import Model
 from seisdecluster.hazard.background_rate import BackgroundRate
 from seisdecluster.hazard.completeness import (
     CompletenessChange,
+    check_law,
+    completeness_map,
     find_completeness_change,
-    warn_of_change,
-    warn_of_implausible_b,
+    report_recording,
 )
-from seisdecluster.hazard.completeness_in_space import RecordedEvents
 from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
 from seisdecluster.hazard.poisson_tests import poisson_tests
 from seisdecluster.hazard.recording import Recording
@@ -61,7 +61,6 @@ class Hazard:
     zone_rates: ZoneRates | None
     source_model: SourceModel | None
     _background: BackgroundRate
-    _recorded: RecordedEvents
 
     def __repr__(self) -> str:
         laws = (f"{name}: a={law.a:.2f}, b={law.b:.2f}" for name, law in self.laws.items() if law)
@@ -105,8 +104,8 @@ class Hazard:
 
     @cached_property
     def completeness_map(self) -> xr.DataArray:
-        """mc by place in the best recorded time; NaN where the events are too few."""
-        return self._recorded.mc_map(self.history.region)
+        """mc by place in the best recorded time; NaN where there is no event."""
+        return completeness_map(self.history)
 
     @property
     def zones(self) -> pd.DataFrame | None:
@@ -151,7 +150,7 @@ class Hazard:
         model, history = self.model, self.history
         if model is None or self.residuals is None:
             return None
-        if len(model.detection.eras) == 1 and not describe_episodes(model.background):
+        if len(model.detection.eras) == 1 and not describe_episodes(model):
             return None
         days = np.append(history.days[self.catalogs[self.settings.keep]], history.duration_days)
         *times, total = expected_background(model, history.start, days)
@@ -160,24 +159,20 @@ class Hazard:
 
 def assess_hazard(
     events: pd.DataFrame,
-    records: pd.DataFrame,
     history: History,
     model: Model | None,
     zones: tuple[Zone, ...],
     settings: Settings,
     reporter: Reporter,
 ) -> Hazard:
-    """Fit the laws and set up the rest.
-
-    `events` are the history's labelled rows, and `records` those used or below mc.
-    """
-    used = history.scored
-    change = find_completeness_change(
-        history.time[used], history.magnitude[used], history.mc, history.delta_m
-    )
-    recording = Recording.of(history, model, events, settings, reporter)
-    slow_decay = model is not None and not settings.model and decays_slowly(model)
-    warn_of_change(change, recording.detection, settings, reporter, slow_decay)
+    """Fit the laws and set up the rest. `events` are the history's labelled rows."""
+    used, change = history.scored, find_completeness_change(history)
+    recording = Recording.of(history, settings, events["is_mainshock"].to_numpy())
+    report_recording(recording, reporter)
+    if change and recording.detection.network is None:
+        reporter.warn(
+            change.warning(model is not None and not settings.model and decays_slowly(model))
+        )
     # The background of a generic model is a guess that serves the labels only.
     rate_model = model if model and model.status != "generic" else None
     if rate_model is None:
@@ -191,9 +186,13 @@ def assess_hazard(
     labelled = {name: events[f"is_{name}"].to_numpy() for name in ("background", "mainshock")}
     catalogs = {"full": used, **labelled}
     clusters = {"full": events["cluster_id"].to_numpy(np.int64, na_value=0)}
-    laws = {name: recording.law(chosen, clusters.get(name)) for name, chosen in catalogs.items()}
+    # Where a parent was missed, its aftershock passes for the first of a cluster.
+    laws = {
+        name: recording.law(chosen, clusters.get(name), well_recorded=name == "background")
+        for name, chosen in catalogs.items()
+    }
     if full := laws["full"]:
-        warn_of_implausible_b(full, history, reporter)
+        check_law(full, recording, catalogs["mainshock"], reporter)
     weights = events["p_background" if rate_model else "is_background"].to_numpy(np.float64)
     background = BackgroundRate(
         recording=recording,
@@ -202,7 +201,6 @@ def assess_hazard(
         b=full.b if full else 1.0,
         settings=settings,
     )
-    recorded = RecordedEvents.of(records, recording.periods)
 
     name = "full" if settings.source_catalog == "all" else settings.source_catalog
     zone_rates = source_model = None
@@ -213,7 +211,6 @@ def assess_hazard(
             chosen=catalogs[name],
             clusters=clusters.get(name),
             regional=laws[name],
-            recorded=recorded,
         )
         zone_rates.report(reporter)
     if law := laws[name]:
@@ -242,7 +239,6 @@ def assess_hazard(
         zone_rates=zone_rates,
         source_model=source_model,
         _background=background,
-        _recorded=recorded,
     )
 
 

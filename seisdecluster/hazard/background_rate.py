@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from seisdecluster.arrays import Floats
@@ -24,8 +25,8 @@ _BINS_ABOVE_LARGEST = 0.5
 class BackgroundRate:
     """A model's background, or that of the events in the completeness periods.
 
-    A model of these very events gives way to the periods where those count other events than its
-    eras do. A model of other events keeps its own region, period and rate.
+    The total is counted as the laws are, unless a classic model counts the same events. A model
+    of other events keeps its own region, period and rate.
 
     Attributes:
         weights: each event's chance of being background, by the model or else by its label.
@@ -51,8 +52,9 @@ class BackgroundRate:
             years, m_min = model.recorded_days / DAYS_PER_YEAR, model.magnitude_range[0]
         else:
             recording, b = self.recording, self.b
-            years, m_min = recording.periods.exposure(b), recording.periods.unrounded.lowest
-            per_year = self.weights[recording.in_rates(recording.history.scored)].sum() / years
+            used = recording.history.scored
+            years, m_min = recording.years(used, b), recording.lowest
+            per_year = np.sum(self.weights * recording.exposure(used).weights) / years
         return {
             "basis": "etas_background" if self.model else "smoothed_background_events",
             "events_per_year": float(per_year),
@@ -94,7 +96,8 @@ class BackgroundRate:
         if model is None or not is_fitted_to(model, history, self.settings):
             return model
         is_same = (
-            periods.has_one_level
+            model.detection.network is None
+            and periods.has_one_level
             and abs(periods.unrounded.lowest - model.magnitude_range[0]) < TOLERANCE
             and abs(periods.exposure(self.b) - model.recorded_days / DAYS_PER_YEAR) < TOLERANCE
         )
@@ -102,14 +105,16 @@ class BackgroundRate:
 
     @cached_property
     def _shares(self) -> Floats:
-        if model := self._as_modelled:
+        if (
+            model := self.model
+            if self.model and self.model.detection.network
+            else self._as_modelled
+        ):
             with computing(self.settings):
                 return model.background.cell_shares(self.grid)
         return self._smoothed(self.grid)
 
     def _smoothed(self, grid: Grid) -> Floats:
-        # The small events of a complete era show the map, even where they do not follow the law.
-        recording, used = self.recording, self.recording.history.scored
-        weights = self.weights * (recording.in_rates(used) | recording.counted(used))
+        history, years = self.recording.history, self.recording.recorded_years
         with computing(self.settings):
-            return smooth_events(recording.history, weights, self.settings).cell_shares(grid)
+            return smooth_events(history, self.weights, years, self.settings).cell_shares(grid)

@@ -1,36 +1,25 @@
-"""Find where a catalog's completeness plainly changes through time, and a part that is steady.
-
-A period that misses small events has a higher mean magnitude. Unlike the rate of events, that
-mean does not rise and fall with clustering.
-"""
+"""What a user is told of a catalog's completeness. All of it is read from the history's network."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 
-from seisdecluster.arrays import Floats, Ints, Times
-from seisdecluster.catalog.magnitudes import TOLERANCE, estimate_mc, lowest_bin
+from seisdecluster.arrays import Bools, Floats
+from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.catalog.times import date_of
-from seisdecluster.etas.detection import Detection
+from seisdecluster.etas.changes import describe_eras
 from seisdecluster.etas.history import History
 from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
-from seisdecluster.hazard.poisson_tests import SIGNIFICANCE, distance_from_uniform
-from seisdecluster.numerics.partition import spatial_order
-from seisdecluster.progress import Reporter
-from seisdecluster.settings import Settings
+from seisdecluster.hazard.recording import Recording
+from seisdecluster.progress import Reporter, counted
+from seisdecluster.spatial.grid import Grid
 
-# Twice the log-likelihood ratio of the best split. A steady catalog passes the first once in some
-# 10,000 times, and the second once in 10.
-_PLAIN_EVIDENCE, _SOME_EVIDENCE = 24.0, 9.0
-# The ratio of the mean magnitudes above mc. The first is what a step of 0.15 in completeness gives.
-_PLAIN_RATIO, _SOME_RATIO = 1.35, 1.15
-_SOME_TREND = 0.1  # The Kolmogorov-Smirnov distance of the times from uniform.
-_FEWEST_ON_A_SIDE = 20
-_STARTS_TRIED = 40
-_MC_STEP = 0.1
+_MOST_CELLS = 2_000
+_PLAIN_STEP = 0.15  # It loses three events in ten.
 _PLAUSIBLE_B = (0.5, 2.0)
-_PLACES, _DIFFERENT_BY_PLACE = 16, 1.0
+_TELLING_EXCESS = 4.0  # In standard errors. Their law is skewed, so chance gives it once in 1,000.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,111 +51,119 @@ class CompletenessChange:
         )
 
 
-def find_completeness_change(
-    time: Times, magnitude: Floats, mc: float, delta_m: float
-) -> CompletenessChange | None:
-    """Examine the used events, in time order; None if no change is plain."""
-    sample = first_of_each_day(time)
-    split = _best_split(magnitude[sample], mc, delta_m, _PLAIN_EVIDENCE, _PLAIN_RATIO)
-    if split is None:
+def find_completeness_change(history: History) -> CompletenessChange | None:
+    """The greatest step in the table of completeness; None if its levels are all alike."""
+    is_known = np.isfinite(history.periods.m_min)
+    starts, levels = history.periods.limits[:-1][is_known], history.periods.m_min[is_known]
+    time, magnitude = history.time[history.scored], history.magnitude[history.scored]
+    if np.ptp(levels) < _PLAIN_STEP:
         return None
-    events, start, steady_mc = _steady_part(time, magnitude, mc, delta_m) or (None, None, None)
+    change = starts[1 + np.argmax(np.abs(np.diff(levels)))]
+    if not time[0] < change <= time[-1]:
+        return None
+    worst = np.maximum.accumulate(levels[::-1])[::-1]
+    left = [int(np.sum((time >= s) & (magnitude > m))) for s, m in zip(starts, worst, strict=True)]
+    best = int(np.argmax(left))
+    is_enough = left[best] >= FEWEST_EVENTS
     return CompletenessChange(
-        time=date_of(time[sample[split]]),
-        mean_magnitude_before=float(magnitude[sample[:split]].mean()),
-        mean_magnitude_after=float(magnitude[sample[split:]].mean()),
-        steady_start=start,
-        steady_mc=steady_mc,
-        steady_events=events,
+        time=date_of(change),
+        mean_magnitude_before=float(magnitude[time < change].mean()),
+        mean_magnitude_after=float(magnitude[time >= change].mean()),
+        steady_start=date_of(starts[best]) if is_enough else None,
+        steady_mc=round(float(worst[best]) + history.delta_m / 2, 6) if is_enough else None,
+        steady_events=left[best] if is_enough else None,
     )
 
 
-def warn_of_change(
-    change: CompletenessChange | None,
-    detection: Detection,
-    settings: Settings,
-    reporter: Reporter,
-    slow_decay: bool = False,
+def local_mc(history: History) -> Floats:
+    """By cell, the fitted completeness in the best recorded period; NaN where there is no event."""
+    network, periods = history.survey.network, history.periods
+    levels = periods.at(np.clip(network.lattice.limits[:-1], *periods.limits[[0, -1]]))
+    days = network.lattice.days * (levels == levels.min()) * ~network.lattice.is_out + TOLERANCE
+    mc = np.maximum(np.average(network.completeness(), 1, days), history.survey.floor)
+    return np.where(network.activity > 0, mc.round(2), np.nan)
+
+
+def completeness_map(history: History) -> xr.DataArray:
+    """`local_mc` on a grid over the region."""
+    grid, lattice = Grid.with_at_most(history.region, _MOST_CELLS), history.survey.network.lattice
+    latitude, longitude = grid.centres
+    mc = local_mc(history)[lattice.cell_of(latitude[:, None], longitude)]
+    return xr.DataArray(
+        np.where(grid.inside, mc, np.nan),
+        {"latitude": latitude, "longitude": longitude},
+        name="mc",
+        attrs={"cell_degrees": grid.cell_degrees, "reach_km": lattice.cell_km},
+    )
+
+
+def report_recording(recording: Recording, reporter: Reporter) -> None:
+    """Warn of gaps, and of a table that the catalog contradicts; note the other changes."""
+    history, periods = recording.history, recording.periods
+    if recording.detection.network is None:
+        return
+    if (
+        history.network.lattice.limits[0] < min(periods.limits[0], history.start)
+        and history.completeness
+    ):
+        span = f"{date_of(history.network.lattice.limits[0])} to {date_of(periods.limits[0])}"
+        reporter.note(f"The table starts before the catalog, so rates leave out {span}.")
+    eras, fitted = describe_eras(recording.detection, history), history.survey.network
+    number, blocks = recording.detection.era_at(history.time), fitted.lattice.limits[:-1]
+    for k, era in enumerate(eras):
+        span = f"{era['start'].partition('T')[0]} to {era['end'].partition('T')[0]}"
+        is_in = recording.detection.era_at(blocks) == k
+        if era["status"] == "gap":
+            strays = ", ".join(
+                _name(history, row)
+                for row in np.flatnonzero(history.scored & (number == k)).tolist()
+            )
+            found = f"only {strays}. Check for a mistyped date" if strays else "no event"
+            reporter.warn(
+                f"From {span} the catalog has {found}. That time is taken as an outage or a gap in "
+                "the recording, and left out of the rates."
+            )
+        elif history.completeness and (is_in := is_in & ~fitted.lattice.is_out).any():
+            shares = fitted.activity @ fitted.shares(
+                history.lower_edge(era["mc"]), recording.detection.b
+            )
+            if np.average(shares[is_in], weights=fitted.lattice.days[is_in]) < 0.5:
+                reporter.warn(
+                    f"From {span} the catalog has under half the events that the completeness "
+                    f"table implies, so M{era['mc']:g} is too optimistic there and rates are too "
+                    "low. Raise that row's magnitude, or leave --completeness out."
+                )
+    if incomplete := sum(era["n_events"] for era in eras if era["status"] == "incomplete"):
+        reporter.note(
+            f"Recording changes through time, in {len(eras)} eras. All are declustered. Of the "
+            f"{counted(incomplete, 'event')} of the incomplete ones, rates can count only the "
+            "large. To use a table of your own, pass --completeness."
+        )
+
+
+def check_law(
+    law: GutenbergRichter, recording: Recording, is_mainshock: Bools, reporter: Reporter
 ) -> None:
-    """Warn of a change in the magnitudes that no era allows for."""
-    if change is None or len(detection.eras) > 1:
-        return
-    if settings.etas == "classic":
-        reporter.warn(change.warning(slow_decay))
-        return
-    reporter.warn(
-        f"The mean magnitude is {change.mean_magnitude_before:.2f} before {change.time} and "
-        f"{change.mean_magnitude_after:.2f} after, while independent events keep their rate. The "
-        "labels hold, but b may be biased: check for a change of magnitude scale. If it is "
-        "completeness that changed, pass a table with --completeness."
-    )
+    """Warn if the law of all events has a b that no region has, or no room for the mainshocks."""
+    if not _PLAUSIBLE_B[0] - 2 * law.b_error <= law.b <= _PLAUSIBLE_B[1] + 2 * law.b_error:
+        reporter.warn(
+            f"The b-value, {law.b:.2f}, is implausible, and so are the rates. Check mc, and that "
+            "all magnitudes are on one scale."
+        )
+    if recording.trust[0] < 0.5:
+        reporter.warn(
+            f"A Gutenberg-Richter law from M{recording.history.mc:g} has no room for the large "
+            f"mainshocks. So rates and b are counted from M{law.m_min + recording.history.delta_m / 2:.3g}, "
+            "where it has. Check that all magnitudes are on one scale. To choose the magnitudes "
+            "yourself, pass --completeness."
+        )
+    if recording.large_excess(law, is_mainshock) > _TELLING_EXCESS:
+        reporter.warn(
+            "The catalog has far more large mainshocks than the Gutenberg-Richter law expects, so "
+            "it underrates large events. Check that all magnitudes are on one scale, or raise --mc."
+        )
 
 
-def warn_of_implausible_b(law: GutenbergRichter, history: History, reporter: Reporter) -> None:
-    """Warn of a b-value that no region has, and say if places differ in their completeness."""
-    if _PLAUSIBLE_B[0] - 2 * law.b_error <= law.b <= _PLAUSIBLE_B[1] + 2 * law.b_error:
-        return
-    cause = completeness_by_place(history) or "Check mc, and that all magnitudes are on one scale."
-    reporter.warn(f"The b-value, {law.b:.2f}, is implausible, and so are the rates. {cause}")
-
-
-def completeness_by_place(history: History) -> str | None:
-    """In words, if the lowest magnitudes differ by a unit or more from place to place."""
-    magnitudes = history.magnitude[history.scored]
-    size = max(_FEWEST_ON_A_SIDE, len(magnitudes) // _PLACES)
-    order = spatial_order(history.vectors[:, history.scored].T, size)
-    floors = [
-        np.quantile(magnitudes[order[k : k + size]], 0.1)
-        for k in range(0, len(order) - size + 1, size)
-    ]
-    if not floors or np.ptp(floors) < _DIFFERENT_BY_PLACE:
-        return None
-    return (
-        f"Completeness differs by place: magnitudes start near {min(floors):.1f} in some parts "
-        f"and near {max(floors):.1f} in others. Give a --region, or an --mc that holds everywhere."
-    )
-
-
-def first_of_each_day(time: Times) -> Ints:
-    """A sample blind to magnitude, in which the hours after a mainshock count for one event."""
-    return np.unique(time.astype("datetime64[D]"), return_index=True)[1]
-
-
-def _best_split(
-    magnitude: Floats, mc: float, delta_m: float, least_evidence: float, least_ratio: float
-) -> int | None:
-    """Where two exponential laws fit best, among the splits that pass both limits."""
-    count = len(magnitude)
-    before = np.arange(_FEWEST_ON_A_SIDE, count - _FEWEST_ON_A_SIDE + 1)
-    if not len(before):
-        return None
-    sums = np.cumsum(np.maximum(magnitude - lowest_bin(mc, delta_m) + delta_m / 2, TOLERANCE))
-    early, late = sums[before - 1] / before, (sums[-1] - sums[before - 1]) / (count - before)
-    mean = sums[-1] / count
-    evidence = -2 * (before * np.log(early / mean) + (count - before) * np.log(late / mean))
-    evidence[np.maximum(early / late, late / early) < least_ratio] = 0
-    return int(before[np.argmax(evidence)]) if evidence.max() > least_evidence else None
-
-
-def _steady_part(
-    time: Times, magnitude: Floats, mc: float, delta_m: float
-) -> tuple[int, str, float] | None:
-    """The count, start and mc that keep the most events, with no sign of a change among them."""
-    unit = "Y" if time[-1] - time[0] > np.timedelta64(5 * 365, "D") else "D"
-    spaced = time[np.linspace(0, len(time), _STARTS_TRIED, endpoint=False).astype(np.int64)]
-    best = None
-    for start in np.unique(spaced.astype(f"datetime64[{unit}]")).astype(time.dtype):
-        times, sizes = time[time >= start], magnitude[time >= start]
-        floor = max(mc, estimate_mc(sizes, delta_m)[0])
-        while True:
-            times, sizes = times[sizes >= floor - TOLERANCE], sizes[sizes >= floor - TOLERANCE]
-            if len(sizes) < (best[0] + 1 if best else FEWEST_EVENTS):
-                break
-            sample = first_of_each_day(times)
-            trend = distance_from_uniform((times[sample] - start) / (time[-1] - start))
-            if (trend.statistic < _SOME_TREND or trend.p_value > SIGNIFICANCE) and (
-                _best_split(sizes[sample], floor, delta_m, _SOME_EVIDENCE, _SOME_RATIO) is None
-            ):
-                best = len(sizes), date_of(start), floor
-            floor = lowest_bin(round(floor + _MC_STEP, 6), delta_m)
-    return best
+def _name(history: History, row: int) -> str:
+    name = "" if history.event_id is None else f"{history.event_id[row]!r}, "
+    return f"{name}the M{history.magnitude[row]:.1f} of {date_of(history.time[row])}"

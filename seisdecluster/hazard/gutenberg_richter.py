@@ -6,20 +6,39 @@ the mean magnitude expected is the one observed.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import softmax
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.catalog.periods import Periods
 from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.etas.parameters import LN10
-from seisdecluster.hazard.periods import Periods
 
 _FEWEST_EVENTS = 5
 _OPEN_RANGE = 30.0  # In magnitude: as good as endless for any b that is sought.
 _BETA_RANGE = (0.05 * LN10, 100.0)
+
+
+class Exposure(NamedTuple):
+    """The `weights` with which events count, and the `years` for which each magnitude does.
+
+    `rates` are what each event adds to its place's share of those years.
+    """
+
+    weights: Floats
+    years: Callable[[Floats], Floats]
+    rates: Floats | None = None
+
+    def times(self, magnitudes: Floats, factor: Callable[[Floats], Floats]) -> "Exposure":
+        """With both multiplied by a factor of magnitude, which biases no law."""
+        return Exposure(
+            self.weights * factor(magnitudes), lambda m: self.years(m) * factor(m), self.rates
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +63,18 @@ class GutenbergRichter:
         """The events per year above some unrounded magnitudes."""
         return 10 ** (self.a - self.b * magnitude)
 
+    def counted_from(self, m_min: float) -> "GutenbergRichter":
+        """The same law, with its rate stated at another magnitude."""
+        if m_min == self.m_min:
+            return self
+        rate, error = (
+            float(self.rate_above(np.array(m_min))),
+            float(self.log_error(np.array(m_min))),
+        )
+        return replace(
+            self, m_min=round(m_min, 6), rate_per_year=rate, rate_error=LN10 * rate * error
+        )
+
     def log_error(self, magnitude: Floats) -> Floats:
         """The standard error of log10 of those rates."""
         return np.sqrt(
@@ -56,14 +87,23 @@ def fit_gutenberg_richter(
     periods: Periods,
     clusters: Ints | None = None,
     held: GutenbergRichter | None = None,
+    exposure: Exposure | None = None,
 ) -> GutenbergRichter | None:
     """Fit the events that the periods hold; None if they are too few, or show no such law.
 
     Args:
         clusters: a number from 0 for each event. The errors allow for those that come together.
         held: a law whose b is taken, with its error. Then one event is enough.
+        exposure: by default every event counts, and each magnitude for as long as the periods say.
     """
-    count, bins = len(magnitudes), periods.bin_of(magnitudes)
+    weights, years, rates = exposure or (
+        np.ones(len(magnitudes)),
+        periods.unrounded.years_complete,
+        None,
+    )
+    counts = weights > 0
+    magnitudes, weights, count = magnitudes[counts], weights[counts], int(counts.sum())
+    bins, total = periods.bin_of(magnitudes), float(weights.sum())
     if not count or (held is None and (count < _FEWEST_EVENTS or not np.ptp(bins))):
         return None
     observed = periods.bin_width * bins
@@ -77,30 +117,34 @@ def fit_gutenberg_richter(
     is_closed = held is None and count >= FEWEST_EVENTS
     last = bins.max() + (0 if is_closed else round(_OPEN_RANGE / periods.bin_width))
     above = periods.bin_width * np.arange(last + 1)
-    log_years = np.log(periods.years_complete(periods.lowest + above + periods.bin_width / 2))
+    log_years = np.log(years(periods.lowest + above + periods.bin_width / 2) + np.finfo(float).tiny)
+    mean = float(np.average(observed, weights=weights))
 
     def excess(beta: float) -> float:
-        return float(softmax(log_years - beta * above) @ above - observed.mean())
+        return float(softmax(log_years - beta * above) @ above - mean)
 
     if held is None and not excess(_BETA_RANGE[0]) > 0 > excess(_BETA_RANGE[1]):
         return None
     beta = held.b * LN10 if held else brentq(excess, *_BETA_RANGE, xtol=1e-12)
     true_shares, seen_shares = softmax(-beta * above), softmax(log_years - beta * above)
-    rate, seen_mean = count / float(true_shares @ np.exp(log_years)), seen_shares @ above
+    rate, seen_mean = total / float(true_shares @ np.exp(log_years)), seen_shares @ above
 
     # The count and beta are independent estimates.
-    count_variance = 1 / count
-    beta_variance = 1 / (count * seen_shares @ (above - seen_mean) ** 2)
+    count_variance = float(np.sum(weights**2)) / total**2
+    information = total * seen_shares @ (above - seen_mean) ** 2
+    beta_variance = count_variance * total / information
     if clusters is not None:
-        count_variance = float((np.bincount(clusters) ** 2).sum()) / count**2
-        scores = np.bincount(clusters, observed - seen_mean)
-        beta_variance = max(beta_variance, beta_variance**2 * float(scores @ scores))
+        count_variance = float((np.bincount(clusters[counts], weights) ** 2).sum()) / total**2
+        scores = np.bincount(clusters[counts], weights * (observed - seen_mean))
+        beta_variance = max(beta_variance, float(np.sum(scores**2)) / information**2)
+    if rates is not None:  # A few events may stand for all that a poorly recorded place has.
+        count_variance = max(count_variance, float(np.sum(rates**2) / rates.sum() ** 2))
     if held:
         beta_variance = (held.b_error * LN10) ** 2
     slope = float(seen_mean - true_shares @ above)  # Of ln(rate) with beta.
     lever = periods.lowest + slope
     return GutenbergRichter(
-        n_events=count,
+        n_events=int(np.sum(weights >= weights.max() / 2)),
         m_min=periods.lowest,
         rate_per_year=rate,
         rate_error=rate * math.sqrt(count_variance + slope**2 * beta_variance),

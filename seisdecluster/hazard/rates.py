@@ -8,6 +8,7 @@ import xarray as xr
 
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.periods import bin_width
 from seisdecluster.etas.history import History
 from seisdecluster.settings import Settings
 from seisdecluster.spatial.grid import Grid
@@ -15,7 +16,6 @@ from seisdecluster.version import __version__
 
 FORMAT_VERSION = 1
 
-_BIN_WIDTH = 0.1
 _TOP_OF_OPEN_BIN = 10.0  # As in CSEP's own forecasts.
 _USUAL_DEEPEST_KM = 30.0
 _AXES = {
@@ -23,11 +23,6 @@ _AXES = {
     "longitude": {"standard_name": "longitude", "units": "degrees_east", "axis": "X"},
     "magnitude": {"long_name": "unrounded magnitude; the last bin is open", "units": "1"},
 }
-
-
-def bin_width(delta_m: float, near: float = _BIN_WIDTH) -> float:
-    """The width closest to `near` of bins that never split a step of `delta_m`."""
-    return round(delta_m * max(round(near / delta_m), 1), 6) if delta_m else near
 
 
 def magnitude_edges(lowest: float, highest: float, delta_m: float) -> Floats:

@@ -105,7 +105,9 @@ class SourceModel:
             "kind": "area" if self.zone_rates else "gridded",
             "n_sources": len(self._planned),
             "events": settings.source_catalog,
-            "years": float(self.recording.periods.years_complete(np.array(ruptures.max_magnitude))),
+            "years": float(
+                self.recording.exposure(self.chosen).years(np.array(ruptures.max_magnitude))
+            ),
             "rate_per_year": float(sum(rates)),
             **ruptures._asdict(),
             "defaults_to_review": [

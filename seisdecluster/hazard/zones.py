@@ -14,7 +14,7 @@ from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.errors import InputError
-from seisdecluster.hazard.completeness_in_space import RecordedEvents
+from seisdecluster.hazard.completeness import local_mc
 from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
 from seisdecluster.hazard.recording import Recording
 from seisdecluster.progress import Reporter, counted
@@ -63,7 +63,7 @@ def without_overlaps(zones: Sequence[Zone], reporter: Reporter) -> tuple[Zone, .
 
 @dataclass(frozen=True, kw_only=True)
 class ZoneRates:
-    """The law of one catalog in each zone, over the periods of the whole region.
+    """The law of one catalog in each zone, each over the time for which it was recorded.
 
     Attributes:
         chosen: the events of that catalog.
@@ -76,7 +76,6 @@ class ZoneRates:
     chosen: Bools
     clusters: Ints | None
     regional: GutenbergRichter | None
-    recorded: RecordedEvents
 
     @cached_property
     def zone_of(self) -> Ints:
@@ -92,10 +91,11 @@ class ZoneRates:
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each zone."""
-        place = self._locate(self.recorded.latitude, self.recorded.longitude)
+        history = self.recording.history
+        mc = local_mc(history)[history.cells_and_blocks(history.survey.network.lattice)[0]]
+        by_zone = pd.Series(mc).groupby(self.zone_of).median()
         return pd.DataFrame(
-            self._describe(k) | {"local_mc": self.recorded.mc_of(place == k)}
-            for k in range(len(self.zones))
+            self._describe(k) | {"local_mc": by_zone.get(k, np.nan)} for k in range(len(self.zones))
         )
 
     def report(self, reporter: Reporter) -> None:
@@ -121,7 +121,7 @@ class ZoneRates:
                 "part is quiet, its rate is too low: give a wider catalog or --region.",
             ),
             (
-                table["local_mc"] >= mc + _HIGHER_MC,
+                (table["local_mc"] >= mc + _HIGHER_MC) & (not self.recording.is_by_place),
                 f"Events of M{mc:g} seem incomplete in {{}}, so its rate is too low. See local_mc "
                 "in zones.csv, and raise --mc.",
             ),
@@ -145,7 +145,7 @@ class ZoneRates:
         else:
             worth, years = (
                 count,
-                recording.periods.exposure(self.regional.b if self.regional else 1),
+                recording.years(inside, self.regional.b if self.regional else 1),
             )
         covered = zone.region.shape & history.region.near(zone.region.shape.centroid.x).shape
         is_lent = law and self.regional and law.b_error == self.regional.b_error
@@ -156,7 +156,7 @@ class ZoneRates:
             "n_used": int(inside.sum()),
             "n_events": count,
             "largest_magnitude": history.magnitude[inside].max() if inside.any() else np.nan,
-            "m_min": recording.periods.unrounded.lowest,
+            "m_min": recording.lowest,
             **{key: getattr(law, key, np.nan) for key in _OF_LAW},
             **({} if law else {"rate_per_year": count / years}),
             "b_source": law and ("region" if is_lent else "zone"),

@@ -6,6 +6,7 @@ import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.clusters.links import Links
+from seisdecluster.clusters.splitting import SequenceRule
 from seisdecluster.etas import intensity
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
@@ -15,7 +16,8 @@ from seisdecluster.methods.rescaled_distance import RescaledDistance, find_log_e
 from seisdecluster.pairs.combined_proximity import PairProximity
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
-from seisdecluster.sweep.scan import scan
+from seisdecluster.sweep.criteria import threshold_for_count
+from seisdecluster.sweep.scan import Scan, scan
 from seisdecluster.sweep.threshold import Sweep, choose_threshold
 
 
@@ -36,9 +38,7 @@ def link_events(
         pools = ParentPools(history, ratios, settings).fill(reporter)
         counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(1 / (1 + pools.total[history.scored])))
-    sweep = choose_threshold(
-        proximity, counts, settings.criterion, expected_count, reporter, settings.threshold
-    )
+    sweep = _choose(history, model, proximity, counts, expected_count, settings, reporter)
     parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
     return replace(
         links_under_model(history, model, parent, background, pools.total),
@@ -58,12 +58,35 @@ def _link_by_metric(history: History, settings: Settings, reporter: Reporter) ->
     proximity = metric.proximity(history, log_eta0)
     counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(log_eta[history.scored] >= log_eta0))
-    sweep = choose_threshold(
-        proximity, counts, settings.criterion, expected_count, reporter, settings.threshold
-    )
+    sweep = _choose(history, None, proximity, counts, expected_count, settings, reporter)
     parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
     details = {"proximity": settings.proximity, **metric.describe(), "log_eta0": log_eta0}
     return Links.without_model(parent, details, strength, sweep)
+
+
+def _choose(
+    history: History,
+    model: Model | None,
+    proximity: PairProximity,
+    counts: Scan,
+    expected_count: float,
+    settings: Settings,
+    reporter: Reporter,
+) -> Sweep:
+    """By default, the threshold that leaves the expected count of clusters once they are split."""
+    rule, given = SequenceRule.of(history, settings, model), settings.threshold
+    if given is not None or settings.criterion != "auto" or not rule.limits_foreshocks:
+        return choose_threshold(
+            proximity, counts, settings.criterion, expected_count, reporter, given
+        )
+    given = threshold_for_count(counts, expected_count)
+    if settings.splits_sequences:
+        parent = np.where(counts.strength > given, counts.parent, -1)
+        cuts = rule.split(parent, lambda child, _: counts.strength[child]) != parent
+        given = threshold_for_count(counts, expected_count - np.sum(cuts & history.scored))
+    return choose_threshold(
+        proximity, counts, "auto", expected_count, reporter, given, "expected_count"
+    )
 
 
 def _without_long_links(

@@ -35,7 +35,7 @@ def plot_background_rate(
     per_year = three_digits(rates.attrs["events_per_year"])
     title = f"Background rate {source}: {per_year} events per year"
     axes = plot_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays, ax)
-    for rise in describe_episodes(model.background) if model else ():
+    for rise in describe_episodes(model) if model else ():
         _plot_rise(axes, rise)
     return axes
 

@@ -78,10 +78,11 @@ def choose_threshold(
     expected_count: float | None,
     reporter: Reporter,
     given: float | None = None,
+    given_by: SetBy = "given",
 ) -> Sweep:
     """Apply a criterion to a scan. One that the curves cannot meet is replaced, with a warning.
 
-    A `given` threshold overrules the criterion.
+    A `given` threshold overrules the criterion, and `given_by` says what set it.
     """
     derived = slopes(counts)
     n1 = criteria.find_n1(counts, derived)
@@ -99,7 +100,7 @@ def choose_threshold(
 
     set_by: SetBy = "n2" if criterion == "z2" else "n1"
     if given is not None:
-        set_by = "given"
+        set_by = given_by
     elif criterion == "auto" and overruled:
         set_by = guide
     elif positions[set_by] is None:

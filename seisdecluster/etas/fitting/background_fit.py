@@ -1,160 +1,155 @@
-"""The background's side of a fit: smooth the independent events, steady ones and episodes apart.
-
-Each round is a step of expectation-maximisation. An event's chance of being independent is
-divided among the terms by their rates at it, with its own kernels left out. So an episode keeps
-only the weight that predicts other events.
-"""
+"""The background's side of a fit. Each update is a step of expectation-maximisation."""
 
 from dataclasses import replace
-from typing import NamedTuple, Self
+from functools import cached_property
 
 import numpy as np
 
-from seisdecluster.arrays import Floats, Ints
-from seisdecluster.catalog.times import add_days
+from seisdecluster.arrays import Floats
 from seisdecluster.etas.background import (
     Background,
     SmoothedBackground,
     UniformBackground,
     adaptive_bandwidths,
 )
-from seisdecluster.etas.changing_background import ChangingBackground, Episode
-from seisdecluster.etas.fitting.episodes import Evidence, Rise
+from seisdecluster.etas.detection import Detection
+from seisdecluster.etas.fitting.rate_factors import SEQUENCE_DAYS, rate_factors
 from seisdecluster.etas.history import History
-from seisdecluster.numerics.sphere import coordinates
+from seisdecluster.etas.multiscale_background import MultiscaleBackground
 from seisdecluster.settings import Settings
+from seisdecluster.spatial.kernel_density import sum_kernels
+from seisdecluster.spatial.neighbors import km_to_neighbor
 
-# Events within this many radii of a rise may belong to it, and start with this share of its rate.
-_WIDENED, _BEYOND = 2.0, 0.1
-_FEWEST_IN_EPISODE = 10
-
-
-class Exposure(NamedTuple):
-    """The integral of s up to each of the eras' `edges`, in days."""
-
-    edges: Floats
-    so_far: Floats
-
-    @classmethod
-    def of(cls, edges: Floats, fractions: Floats) -> Self:
-        """From s in each era."""
-        return cls(edges, np.append(0, np.cumsum(fractions * np.diff(edges))))
-
-    def at(self, days: Floats) -> Floats:
-        """The integral up to some days."""
-        return np.interp(days, self.edges, self.so_far)
-
-    def days_at(self, exposures: Floats) -> Floats:
-        """The inverse."""
-        return np.interp(exposures, self.so_far, self.edges)
+# A kernel's tail spans a factor of four, so these leave no scale between them unserved.
+SCALES = (0.25, 1.0, 4.0)
+_STRETCHES = 5  # Each is longer than most sequences, and four fifths of the events predict it.
+_DRAWS = 20_000  # The events, or random places, that give a share within 1 %.
+_ROUNDS = 30
 
 
 class BackgroundFit:
-    """A `background`, and its `density` at the scored events. A known `shape` is kept."""
+    """A `background` of one event a day, and its `density` at the scored events.
+
+    A known `shape` is kept. Otherwise it is the classic one: a kernel of one width on each event.
+    """
 
     def __init__(
         self, history: History, settings: Settings, resolution_km: float, shape: Background | None
     ) -> None:
         self._history, self._settings, self._resolution_km = history, settings, resolution_km
         self._rows = np.flatnonzero(history.scored)
-        self.smooths = shape is None and settings.background == "smoothed"
-        self.background = replace(shape or UniformBackground(history.region), per_day=1.0)
-        self.density = self.background.density_at_events(history, self._rows)
-        self._rises: list[tuple[Rise, Ints]] = []
-        self._kernels: list[SmoothedBackground] = []
-        # Each term's share of the density at its members: first the steady one, then each rise.
-        self._shares = [np.ones(len(self._rows))]
+        self.smooths = shape is None and settings.background == "smoothed" and len(self._rows) > 1
+        self.use(shape or UniformBackground(history.region))
 
-    def steady_part(self, p_background: Floats) -> Floats:
-        """Each event's chance of coming from the steady background."""
-        return p_background * self._shares[0]
+    def use(self, background: Background) -> None:
+        """Take a background's shape."""
+        self.background = replace(background, per_day=1.0)
+        self.density = self.background.density_at_events(self._history, self._rows)
 
-    def add_rises(self, rises: list[Rise], events: Evidence, exposure: Exposure) -> Floats:
-        """Give each rise a term, and return the events' chances of being independent with them."""
-        background = events.background.copy()
-        for rise in rises:
-            members = np.flatnonzero(rise.holds(events, _WIDENED))
-            in_circle = rise.surrounds(events.vectors[:, members])
-            added, before = rise.added * np.where(in_circle, 1, _BEYOND), background.copy()
-            background[members] += added
-            for term, rows in enumerate(self._members):
-                self._shares[term] *= (before / background)[rows]
-            first, last = exposure.days_at(np.array([rise.first, rise.last]))
-            # The margin before its first event must not reach far back into a sparser era.
-            onset = self._history.days[self._rows[members[in_circle][0]]]
-            first = max(first, exposure.edges[np.searchsorted(exposure.edges, onset, "right") - 1])
-            self._rises.append((rise._replace(first=first, last=last), members))
-            self._shares.append(added / background[members])
-        return background / (background + events.rate - events.background)
-
-    @property
-    def _members(self) -> list[Ints]:
-        return [np.arange(len(self._rows)), *(members for _, members in self._rises)]
-
-    def update(self, p_background: Floats, exposure: Exposure, keep_bandwidths: bool) -> None:
-        """Smooth the events again, given each one's chance of being independent."""
+    def update(self, p_background: Floats, is_settled: bool) -> None:
+        """Smooth the events again. Once a fit `is_settled`, only their weights change."""
         if not self.smooths:
             return
-        self._drop_faded(p_background)
         history, rows = self._history, self._rows
-        members = self._members
-        weights = [p_background[m] * share for m, share in zip(members, self._shares, strict=True)]
-        self._kernels = [
-            self._kernels[term].refitted(history, rows[m], weight)
-            if keep_bandwidths
-            else self._smoothed(rows[m], weight)
-            for term, (m, weight) in enumerate(zip(members, weights, strict=True))
-        ]
-        self.background = steady = self._kernels[0]
-        self.density = steady.density_at_events(history, rows)
-        if not self._rises:
-            self._shares = [np.ones(len(rows))]
+        if is_settled:
+            return self.use(self.background.refitted(history, rows, p_background))
+        widths, leaves_out = self._bandwidths(p_background), self._settings.leave_one_out
+        return self.use(SmoothedBackground.around(history, rows, p_background, widths, leaves_out))
+
+    def _bandwidths(self, p_background: Floats) -> Floats:
+        places = self._history.places(self._rows)
+        return adaptive_bandwidths(places, p_background, self._settings, self._resolution_km)
+
+
+class MultiscaleFit(BackgroundFit):
+    """The default background, of the true rate: an event stands for those missed beside it."""
+
+    def __init__(
+        self, history: History, settings: Settings, resolution_km: float, detection: Detection
+    ) -> None:
+        super().__init__(history, settings, resolution_km, None)
+        self._lattice = lattice = history.network.lattice
+        self._cell, self._block = (x[self._rows] for x in history.cells_and_blocks(lattice))
+        self._exposure = detection.recorded_days(history)
+        self._local = np.ones(self._exposure.shape)
+        self._shares, self._updates = np.full(len(SCALES), 1 / len(SCALES)), 0
+        # Stretches of equal recorded time.
+        edges = lattice.edges(history.start, 0, history.duration_days)
+        so_far = np.append(0, np.cumsum(history.network.activity @ self._exposure))
+        share = np.interp(history.days[self._rows], edges, so_far) / so_far[-1]
+        self._stretch = np.minimum(_STRETCHES * share, _STRETCHES - 1).astype(np.int64)
+        # Only stretches that outlast a sequence can show that a place is always active.
+        self._lasting = -np.expm1(-((history.duration_days / _STRETCHES / SEQUENCE_DAYS) ** 2))
+
+    def update(self, p_background: Floats, is_settled: bool) -> None:
+        if not self.smooths:
             return
-        shares = np.array([weight.sum() for weight in weights]) / p_background.sum()
-        whole = exposure.so_far[-1]
-        episodes = tuple(
-            self._episode(
-                rise, share, whole / np.ptp(exposure.at(np.array([rise.first, rise.last]))), k
+        history, rows, where = self._history, self._rows, (self._cell, self._block)
+        # The density so far may have missed a nest, so its events get the benefit of the doubt.
+        is_first = isinstance(self.background, UniformBackground)
+        chances = p_background + is_first * self._lasting * (1 - p_background) / 2
+        weights = chances / self._exposure.sum(axis=1)[self._cell]
+        if is_settled:
+            return self.use(self.background.refitted(history, rows, weights))
+        counts, squares = (self._lattice.sums(*where, p_background**power) for power in (1, 2))
+        factors, self._local = rate_factors(
+            counts, squares, self._exposure, self._lattice.days, self._local
+        )
+        widths = np.minimum(self._bandwidths(p_background), self._lasting_km)
+        # A few independent events show nothing of where the next will be.
+        least_km = np.sqrt(history.region.area_km2 / max(p_background.sum(), 1) ** 3)
+        widths = np.maximum(widths, least_km / SCALES[0])
+        if self._updates % len(SCALES) == 2:
+            others = self.density * (1 / p_background - 1) / factors[where]
+            self._shares = self._held_out_shares(weights, widths, others)
+        self._updates += 1
+        scales = tuple((s, w) for s, w in zip(SCALES, self._shares.tolist(), strict=True) if w)
+        kernels = SmoothedBackground.around(
+            history, rows, weights, widths, self._settings.leave_one_out, scales
+        )
+        drawn = kernels.sample_places(np.random.default_rng(0), history.region, _DRAWS)
+        masses = np.bincount(self._lattice.cell_of(*drawn), minlength=self._lattice.cells) / _DRAWS
+        return self.use(
+            MultiscaleBackground(
+                **vars(kernels), lattice=self._lattice, factors=factors, masses=masses
             )
-            for (rise, _), share, k in zip(self._rises, shares[1:], self._kernels[1:], strict=True)
         )
-        self.background = ChangingBackground.of(steady, float(shares[0]), episodes)
-        # An event far from a rise has no kernel in it, so its small part there counts as steady.
-        terms = [episode.density_at_events(history, rows) for episode in episodes]
-        self.density = sum(terms, shares[0] * self.density)
-        self._shares = [np.ones(len(rows))]
-        for term, m in zip(terms, members[1:], strict=True):
-            self._shares.append(term[m] / self.density[m])
-            self._shares[0][m] -= self._shares[-1]
 
-    def _drop_faded(self, p_background: Floats) -> None:
-        for term in range(len(self._rises), 0, -1):
-            members = self._rises[term - 1][1]
-            if p_background[members] @ self._shares[term] < _FEWEST_IN_EPISODE:
-                self._shares[0][members] += self._shares.pop(term)
-                del self._rises[term - 1], self._kernels[term : term + 1]
+    @cached_property
+    def _lasting_km(self) -> Floats:
+        """The distance within which every stretch of time has an event, independent or not.
 
-    def _smoothed(self, rows: Ints, weights: Floats) -> SmoothedBackground:
-        history, settings = self._history, self._settings
-        bandwidths = adaptive_bandwidths(
-            history.places(rows), weights, settings, self._resolution_km
+        It is short only where a place is always active, and no label can lengthen it.
+        """
+        places, stretches = self._history.places(self._rows), np.arange(_STRETCHES)
+        chosen = self._stretch == stretches[:, None]
+        if chosen.sum(axis=1).min() < 2:
+            return np.full(len(places), np.inf)
+        widest = np.max([km_to_neighbor(places, each, 1) for each in chosen], axis=0)
+        return (
+            np.maximum(widest, max(self._settings.min_bandwidth_km, self._resolution_km / 2))
+            / self._lasting
         )
-        return SmoothedBackground.around(history, rows, weights, bandwidths, settings.leave_one_out)
 
-    def _episode(
-        self, rise: Rise, share: float, concentration: float, kernels: SmoothedBackground
-    ) -> Episode:
-        history = self._history
-        start, end = add_days(history.start, np.array([rise.first, rise.last]))
-        latitude, longitude = coordinates(rise.centre)
-        return Episode(
-            start=start,
-            end=None if np.isclose(rise.last, history.duration_days, 1e-9) else end,
-            latitude=round(float(latitude), 5),
-            longitude=round(float(longitude), 5),
-            radius_km=round(rise.radius_km, 3),
-            factor=round(rise.factor, 2),
-            level=float(share * concentration),
-            share=float(share),
-            kernels=kernels,
-        )
+    def _held_out_shares(self, weights: Floats, widths: Floats, others: Floats) -> Floats:
+        """The mixture that best predicts each stretch from the rest, beside some `others`."""
+        history, step = self._history, len(self._rows) // _DRAWS + 1
+        asked, centres = np.arange(0, len(self._rows), step), history.places(self._rows)
+        stretch, densities = self._stretch[asked], np.zeros((len(SCALES), len(asked)))
+        for k, scale in enumerate(SCALES):
+            kernels = SmoothedBackground.around(history, self._rows, weights, scale * widths, False)
+            for own in np.unique(stretch):
+                points = history.places(self._rows[asked[stretch == own]])
+                weight = kernels.weight * (self._stretch != own) * _STRETCHES / (_STRETCHES - 1)
+                densities[k, stretch == own] = sum_kernels(
+                    centres, weight, scale * widths, points, np.full(len(points), -1)
+                )
+        shares, others = np.full(len(SCALES), 1 / len(SCALES)), others[asked] + densities.min() / 2
+        for _ in range(_ROUNDS):
+            rates = np.maximum(
+                np.einsum("s,sn->n", shares, densities) + others, np.finfo(float).tiny
+            )
+            # The prior is one event at the widest scale, and a cost of one for each narrower.
+            counts = np.maximum(shares * (densities / rates).sum(axis=1) + [-1, 0, 1], 0)
+            shares = counts / counts.sum()
+        return shares

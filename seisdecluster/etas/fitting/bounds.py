@@ -1,14 +1,11 @@
 """The space that the fit searches: its coordinates, bounds and starting point."""
 
 import math
-from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from seisdecluster.arrays import Floats
-from seisdecluster.catalog.resolution import estimate_resolution_km
-from seisdecluster.etas.history import History
 from seisdecluster.etas.parameters import FITTED, LOG_SCALED, OPTIONAL, Parameters
 from seisdecluster.settings.parameters import SEARCHED
 
@@ -31,35 +28,19 @@ def generic_parameters(m0: float, b: float, background_per_day: float) -> Parame
     )
 
 
-def generic_values(names: Iterable[str], history: History) -> dict[str, float]:
-    """The generic values of some triggering parameters, with d0 no finer than the epicentres."""
-    generic = generic_parameters(history.mc, 1.0, 1.0)
-    least_km = estimate_resolution_km(history.latitude, history.longitude)
-    generic = replace(generic, d0_km=max(generic.d0_km, least_km))
-    return {name: getattr(generic, name) for name in names}
-
-
 class ParameterBounds:
     """Maps parameters to coordinates in the order of `FITTED`. Held ones have equal bounds."""
 
     def __init__(
-        self,
-        initial: Parameters,
-        fixed: frozenset[str],
-        least_d0_km: float,
-        duration_days: float,
-        freed: Mapping[str, float] | None = None,
+        self, initial: Parameters, fixed: frozenset[str], least_d0_km: float, duration_days: float
     ) -> None:
-        self._initial, self._freed = initial, dict(freed or {})
-        self._given = initial, fixed, least_d0_km, duration_days
+        self._initial, self._limits = initial, (least_d0_km, duration_days)
         self._held = fixed | ({"tau_days"} if initial.tau_days is None else set())
-        self._held |= set(OPTIONAL) - set(self._freed)
         bounds = {name: (search.lowest, search.highest) for name, search in SEARCHED.items()}
         bounds["d0_km"] = (least_d0_km, bounds["d0_km"][1])
         shortest_taper = bounds["tau_days"][0]
         longest_taper = _LONGEST_TAPER_IN_DURATIONS * max(duration_days, shortest_taper)
         bounds["tau_days"] = (shortest_taper, longest_taper)
-        bounds |= {name: (0.0, highest) for name, highest in self._freed.items()}
         start = self.position(initial)
         held = np.array([name in self._held for name in FITTED])
         limits = np.array([[_coordinate(name, x) for x in bounds[name]] for name in FITTED])
@@ -80,15 +61,9 @@ class ParameterBounds:
         }
         return replace(self._initial, **free)
 
-    def freeing(self, name: str, highest: float = math.inf) -> "ParameterBounds":
-        """With one of the `OPTIONAL` parameters searched too, up to a value."""
-        highest = min(highest, SEARCHED[name].highest)
-        return ParameterBounds(*self._given, self._freed | {name: highest})
-
-    def holding(self, name: str, position: Floats) -> tuple[Floats, Floats]:
-        """The lower and upper bounds, with one more parameter held where it is."""
-        held = np.array(FITTED) == name
-        return np.where(held, position, self.lower), np.where(held, position, self.upper)
+    def freeing(self, names: set[str]) -> "ParameterBounds":
+        """With some more parameters searched."""
+        return ParameterBounds(self._initial, self._held - names, *self._limits)
 
     def on_bound(self, position: Floats) -> tuple[str, ...]:
         """The free parameters that sit on a bound. For an optional one, both have a meaning."""

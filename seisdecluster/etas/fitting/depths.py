@@ -1,19 +1,22 @@
 """Estimate the depths of independent events, and the scatter of aftershocks about their parents."""
 
+from dataclasses import replace
+
 import numpy as np
+from scipy.optimize import minimize
+from scipy.special import beta, expit, logit
 
 from seisdecluster.arrays import Floats, Ints
-from seisdecluster.catalog.selection import FEWEST_EVENTS
-from seisdecluster.etas.depths import FREEDOM, Depths, is_informative, layer_of, spread_km
+from seisdecluster.etas.depths import FREEDOM, Depths, is_informative, spread_km
 from seisdecluster.etas.history import History
-from seisdecluster.numerics.threads import map_items
 
 # The depths at which agencies fix a solution, and how much a value must stand out to be another.
 _USUAL_PINS_KM = (10.0, 33.0, 35.0)
 _PINNED_SHARE, _TIMES_ITS_NEIGHBORS, _NEIGHBORS = 0.03, 4, 3
 _MOST_STORED = 20_000
-_SCATTERS_KM = np.geomspace(0.05, 50, 31)
-_LEAST_SHARE_APART = 0.005
+_LEAST_SHARE_APART = 0.02  # With fewer events outside one layer, depth is not worth its time.
+_SCATTER_KM, _UNRELATED = 3.0, 0.1  # The medians of the priors, each with a spread of 1 in its log.
+_PRIOR_AFTERSHOCKS = 30  # So many, at the usual productivity, are added to every layer's.
 
 
 def pinned_depths(depth_km: Floats) -> tuple[float, ...]:
@@ -27,42 +30,53 @@ def pinned_depths(depth_km: Floats) -> tuple[float, ...]:
     return tuple(sorted(pinned))
 
 
-def has_depths(history: History) -> bool:
-    """Whether enough depths are neither missing nor pinned."""
-    depth = history.depth_km[history.scored]
-    return bool(is_informative(depth, pinned_depths(depth)).sum() >= FEWEST_EVENTS)
-
-
-def fit_depths(history: History, p_background: Floats, parent: Ints) -> Depths | None:
+def fit_depths(
+    history: History, p_background: Floats, parent: Ints, productivity: Floats
+) -> Depths | None:
     """From each scored event's chance of being independent, and its likeliest parent.
 
-    It `separates` if the events lie in several layers; the likelihood has the last word.
+    `productivity` is in proportion to the aftershocks that each event is expected to have.
     """
     rows, depth = np.flatnonzero(history.scored), history.depth_km
     pinned = pinned_depths(depth[rows])
     known = is_informative(depth, pinned)
     independent = rows[known[rows] & (p_background > 0.5)]
-    if len(independent) < FEWEST_EVENTS / 2:
+    if len(independent) < 2:
         return None
     independent = independent[:: -(-len(independent) // _MOST_STORED)]
-    linked = known[rows] & known[parent] & (parent >= 0) & (p_background < 0.1)
-    child, parent = rows[linked], parent[linked]
-    offsets, parents = depth[child] - depth[parent], (depth[parent], history.magnitude[parent])
+    places = history.latitude[independent], history.longitude[independent]
+    depths = Depths(*places, depth[independent], pinned, _SCATTER_KM, False)
+    layer, layers = depths.layer_of(depth), len(depths.edges_km) + 2
+    counts = np.bincount(layer[rows[known[rows]]])
+    is_sure = (parent >= 0) & (p_background < _UNRELATED)
+    child, parent = rows[is_sure], parent[is_sure]
+    if counts.max() < (1 - _LEAST_SHARE_APART) * counts.sum():
+        # One great sequence must not speak for its layer, so no parent outweighs the prior.
+        seen = (
+            np.bincount(parent, minlength=len(history)),
+            productivity * len(parent) / productivity.sum(),
+        )
+        had, due = (
+            np.bincount(layer, np.minimum(x, _PRIOR_AFTERSHOCKS), layers) + _PRIOR_AFTERSHOCKS
+            for x in seen
+        )
+        factors = had / due / np.average((had / due)[layer], weights=productivity)
+        depths = replace(depths, separates=True, productivity=tuple(factors.round(3).tolist()))
 
-    def log_likelihood(scatter: float) -> float:
-        """By Student's density, but for a constant."""
-        spread = spread_km(scatter, *parents)
-        tails = (FREEDOM + 1) / 2 * np.log(1 + (offsets / spread) ** 2 / FREEDOM)
-        return -float(np.sum(tails + np.log(spread)))
+    is_known, step = known[child] & known[parent], len(child) // _MOST_STORED + 1
+    child, parent = child[is_known][::step], parent[is_known][::step]
+    offsets, anywhere = depth[child] - depth[parent], 1 / max(np.ptp(depths.depth_km), _SCATTER_KM)
 
-    fits = map_items(log_likelihood, _SCATTERS_KM, len(child))
-    scatter = _SCATTERS_KM[np.argmax(fits)] if len(child) else np.median(_SCATTERS_KM)
-    layers = np.bincount(layer_of(depth[rows[known[rows]]]))
-    return Depths(
-        history.latitude[independent],
-        history.longitude[independent],
-        depth[independent],
-        pinned,
-        round(float(scatter), 3),
-        bool(layers.max() < (1 - _LEAST_SHARE_APART) * layers.sum()),
-    )
+    def values(logs: Floats) -> tuple[float, float]:
+        return float(_SCATTER_KM * np.exp(logs[0])), float(expit(logit(_UNRELATED) + logs[1]))
+
+    def loss(logs: Floats) -> float:
+        scatter_km, unrelated = values(logs)
+        spread = spread_km(scatter_km, depth[parent], history.magnitude[parent])
+        near = (1 + (offsets / spread) ** 2 / FREEDOM) ** (-(FREEDOM + 1) / 2) / spread
+        near /= np.sqrt(FREEDOM) * beta(0.5, FREEDOM / 2)
+        return float(logs @ logs / 2 - np.log(near + unrelated * (anywhere - near)).sum())
+
+    best = minimize(loss, np.zeros(2), method="L-BFGS-B", bounds=[(-5, 5)] * 2)
+    scatter_km, unrelated = values(best.x.round(2))
+    return replace(depths, scatter_km=scatter_km, unrelated=unrelated)

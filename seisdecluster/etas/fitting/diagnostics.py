@@ -8,22 +8,17 @@ from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import expected_background
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.parameters import FITTED, OPTIONAL
+from seisdecluster.progress import counted
 
 _MOST_SIMULTANEOUS = 0.05
 _SLOWEST_DECAY = 0.8  # Published sequences lie between about 0.8 and 1.5.
-LEAST_BRANCHING = 0.02
-_WIDEST_D0_KM = 150.0
+_LEAST_BRANCHING = 0.02
 _LEAST_BACKGROUND_SHARE = 0.05
 
 
 def decays_slowly(model: Model) -> bool:
     """Whether the Omori exponent is lower than real sequences have."""
     return model.parameters.p < _SLOWEST_DECAY
-
-
-def spreads_widely(model: Model) -> bool:
-    """Whether aftershock zones are so wide that they only stand in for a smooth background."""
-    return model.parameters.d0_km > _WIDEST_D0_KM
 
 
 def background_count(model: Model) -> float:
@@ -34,6 +29,11 @@ def background_count(model: Model) -> float:
 def fit_warnings(model: Model, history: History, resolution_km: float) -> Iterator[str]:
     """The warnings that a fitted model deserves. `resolution_km` is that of its epicentres."""
     if model.status == "generic":
+        yield (
+            f"With {counted(model.n_events, 'event')} the catalog is too small to fit its own "
+            "parameters. They stay near generic ETAS values, so treat the labels as rough. Fit a "
+            "larger catalog of the region and pass it with --model."
+        )
         return
     simultaneous = np.mean(history.earlier < np.arange(len(history)))
     if simultaneous > _MOST_SIMULTANEOUS:
@@ -48,7 +48,7 @@ def fit_warnings(model: Model, history: History, resolution_km: float) -> Iterat
             "The fit did not converge; its last parameters are used. Check that the catalog is "
             "complete above mc, or hold a poorly known parameter with --fix NAME=VALUE."
         )
-    if model.branching_ratio < LEAST_BRANCHING:
+    if model.branching_ratio < _LEAST_BRANCHING:
         yield (
             f"There is almost no triggering (branching ratio {model.branching_ratio:.2g}), "
             "so the shape of the kernel is not constrained. Is the catalog declustered already?"

@@ -1,77 +1,70 @@
-"""The maximum-likelihood fit of a history."""
+"""The fit of a history: its detection from the magnitudes, then the rest from times and places."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from seisdecluster.catalog.magnitudes import estimate_b
+from seisdecluster.arrays import Floats
+from seisdecluster.catalog.magnitudes import TOLERANCE, estimate_b
 from seisdecluster.catalog.resolution import FINEST_KM, estimate_resolution_km, has_one_epicentre
 from seisdecluster.catalog.selection import FEWEST_EVENTS
-from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.etas.background import KERNEL_EXPONENT, Background
-from seisdecluster.etas.changes import report_eras
-from seisdecluster.etas.changing_background import ChangingBackground
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.fitting.bounds import generic_parameters
+from seisdecluster.etas.fitting.detection_fit import fit_detection
 from seisdecluster.etas.fitting.diagnostics import fit_warnings
 from seisdecluster.etas.fitting.estimator import Fit
-from seisdecluster.etas.fitting.extensions import ExtendedFit
 from seisdecluster.etas.fitting.sequence_prior import fit_sequence_prior
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model, Status
-from seisdecluster.progress import Reporter, counted
+from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
-
-# Over centuries, an Omori law with p near 1 links events that are generations apart, and the
-# likelihood hardly tells that from a rate that drifts. Free tapers come out at 9 to 25 years.
-_LONG_RECORD_DAYS, _LONG_RECORD_TAPER_DAYS = 50 * DAYS_PER_YEAR, 10 * DAYS_PER_YEAR
-_LITTLE_MISSED = 0.05
 
 
 def fit_model(
-    history: History, settings: Settings, reporter: Reporter, shape: Background | None = None
+    history: History,
+    settings: Settings,
+    reporter: Reporter,
+    shape: Background | None = None,
+    earlier: Model | None = None,
 ) -> Model:
-    """Fit the model to the scored events. Too few of them get generic parameters, and a warning.
+    """Fit the model to the scored events, from the generic values or those of an `earlier` one.
 
     A `shape` that is known for the background is kept, and only its rate is fitted.
     """
-    count = int(history.scored.sum())
-    fittable = count >= FEWEST_EVENTS
-    if fittable and settings.etas != "classic":
-        settings = _suited_to_catalog(history, settings, reporter)
-    initial = generic_parameters(history.mc, 1.0, count / 2 / history.duration_days)
-    if settings.taper and fittable:
+    scored, is_classic = history.scored, settings.etas == "classic"
+    count, places = int(scored.sum()), (history.latitude, history.longitude)
+    is_fitted = count >= FEWEST_EVENTS or not is_classic
+    if is_classic:
+        detection = Detection.of_table(history)
+        lowered = (history.magnitude - detection.mc_excess_at(history.time))[scored]
+        b = estimate_b(lowered, history.m_min, history.delta_m) if is_fitted else None
+    else:
+        detection, b = fit_detection(history, settings.fixed.get("b"))
+        if has_one_epicentre(history.latitude[scored], history.longitude[scored]):
+            # With the background's own kernel, space cancels from every ratio.
+            held = {"d0_km": settings.min_bandwidth_km, "gamma": 0.0, "q": KERNEL_EXPONENT}
+            settings = settings.updated({"background": "smoothed", "fixed": held | settings.fixed})
+    if count >= FEWEST_EVENTS and np.ptp(history.magnitude[scored]) < TOLERANCE:
+        reporter.warn("All magnitudes are equal, so b is taken as 1. Check the magnitude column.")
+    initial = generic_parameters(history.mc, b[0] if b else 1.0, count / 2 / history.duration_days)
+    if settings.taper and count >= FEWEST_EVENTS:
         initial = replace(initial, tau_days=history.duration_days)
-    resolution = (
-        estimate_resolution_km(history.latitude, history.longitude) if fittable else FINEST_KM
-    )
-    kind = Fit if settings.etas == "classic" else ExtendedFit
-    fit = kind(history, replace(initial, **settings.fixed), settings, resolution, shape)
+    resolution = estimate_resolution_km(*places) if count >= FEWEST_EVENTS else FINEST_KM
+    fit = Fit(history, replace(initial, **settings.fixed), detection, settings, resolution, shape)
+    if earlier and abs(earlier.parameters.m0 - history.mc) < TOLERANCE:
+        fit.start_from(earlier)
 
     errors: dict[str, float] = {}
     correlations: dict[str, dict[str, float]] = {}
     status: Status = "generic"
-    if fittable:
+    if is_fitted:
         status = "converged" if fit.maximize(reporter) else "not_converged"
         errors, correlations = fit.errors(reporter)
     else:
         fit.guess_rate()
-        reporter.warn(
-            f"With {counted(count, 'event')} the catalog is too small to fit "
-            f"({FEWEST_EVENTS} are needed). "
-            "Generic ETAS parameters and a uniform background are used, so treat the labels as "
-            "rough. Fit a larger catalog of the region and pass it with --model."
-        )
-    parameters, detection = fit.parameters, fit.detection
-    if fittable and "b" not in settings.fixed:
-        if estimate := _estimate_b(history, detection):
-            parameters, errors["b"] = replace(parameters, b=estimate[0]), estimate[1]
-        else:
-            reporter.warn(
-                "All magnitudes are equal, so b is taken as 1. Check the magnitude column."
-            )
     model = Model(
-        parameters=parameters,
+        parameters=fit.parameters,
         region=history.region,
         background=fit.background,
         detection=detection,
@@ -80,66 +73,35 @@ def fit_model(
         delta_m=history.delta_m,
         steps=history.steps,
         m_max=float(history.magnitude.max()),
-        status=status,
+        status=status if count >= FEWEST_EVENTS else "generic",
         n_events=count,
         log_likelihood=fit.log_likelihood,
-        standard_errors=errors,
+        standard_errors=errors | ({"b": b[1]} if b and "b" not in settings.fixed else {}),
         fixed=tuple(sorted(settings.fixed)),
-        on_bound=fit.space.on_bound(fit.position) if fittable else (),
+        on_bound=fit.space.on_bound(fit.position) if is_fitted else (),
         footprints=fit.footprints,
         depths=fit.depths,
         correlations=correlations,
+        legacy_labels=is_classic,
     )
-    if settings.etas != "classic":
+    if not is_classic:
         model = replace(model, sequence_prior=fit_sequence_prior(model, history, fit.rates))
-    model = _at_full_recording(model)
+    elif len(detection.eras) > 1 and is_fitted:
+        model = _with_fractions(model, fit.fractions)
     for message in fit_warnings(model, history, resolution):
         reporter.warn(message)
-    report_eras(model.detection, history, model.parameters.b, reporter)
     return model
 
 
-def _suited_to_catalog(history: History, settings: Settings, reporter: Reporter) -> Settings:
-    """Hold the parameters that such a catalog cannot tell, unless the user has spoken."""
-    held: dict[str, float] = {}
-    scored = history.scored
-    is_long = np.ptp(np.quantile(history.days[scored], [0.01, 0.99])) > _LONG_RECORD_DAYS
-    if is_long and not settings.taper and "tau_days" not in settings.fixed:
-        held["tau_days"] = _LONG_RECORD_TAPER_DAYS
-        reporter.note(
-            "The catalog spans over 50 years, so triggering tapers off over 10 years. To fit that "
-            "time, pass --taper; to choose it, --fix tau_days=DAYS."
-        )
-    if has_one_epicentre(history.latitude[scored], history.longitude[scored]):
-        # With the background's own kernel, space cancels from every ratio.
-        held |= {"d0_km": settings.min_bandwidth_km, "gamma": 0.0, "q": KERNEL_EXPONENT}
-        settings = settings.updated({"background": "smoothed"})
-    return settings.updated({"fixed": held | settings.fixed})
-
-
-def _estimate_b(history: History, detection: Detection) -> tuple[float, float] | None:
-    """From the complete eras, each above its own completeness, and not just after large events."""
-    is_clear = history.scored & (detection.missed(history).at(history.days) < _LITTLE_MISSED)
-    magnitudes = detection.as_if_complete(history.time, history.magnitude)[is_clear]
-    return estimate_b(magnitudes[~np.isnan(magnitudes)], history.m_min, history.delta_m)
-
-
-def _at_full_recording(model: Model) -> Model:
-    """The same intensity, with K and the background rate those of the complete eras on average."""
-    detection, background, start = model.detection, model.background, model.start
-    known = detection.for_rates(model.parameters.b)
-    edges, factors = detection.edges(start, model.duration_days), {}
-    if len(detection.eras) > 1 and not {"K", "background_per_day"} & set(model.fixed):
-        counts = background.expected_counts(start, edges) * (known.fractions > 0)
-        mean = float(detection.fractions @ counts / (known.fractions @ counts))
-        detection, factors = detection.scaled(1 / mean), {"K": mean, "background_per_day": mean}
-    if isinstance(background, ChangingBackground) and "background_per_day" not in model.fixed:
-        background, mean = background.averaged_over(start, edges, known.fractions)
-        factors["background_per_day"] = mean * factors.get("background_per_day", 1)
-    values = {name: factor * getattr(model.parameters, name) for name, factor in factors.items()}
+def _with_fractions(model: Model, fractions: Floats) -> Model:
+    """A classic model with s in each era, and K and the background rate those of full recording."""
+    detection, mean, scaled = model.detection, 1.0, ("K", "background_per_day")
+    if not set(scaled) & set(model.fixed):
+        days = np.diff(detection.edges(model.start, model.duration_days))
+        mean = float(fractions @ days / (detection.for_rates(model.parameters.b).fractions @ days))
+    eras = zip(detection.eras, (fractions / mean).tolist(), strict=True)
     return replace(
-        model.with_parameters(**values),
-        background=background,
-        detection=detection,
-        standard_errors={k: v * factors.get(k, 1) for k, v in model.standard_errors.items()},
+        model.with_parameters(**{name: mean * getattr(model.parameters, name) for name in scaled}),
+        detection=Detection(tuple(era._replace(fraction=fraction) for era, fraction in eras)),
+        standard_errors={k: v * mean ** (k in scaled) for k, v in model.standard_errors.items()},
     )

@@ -2,8 +2,8 @@
 
     ln L = sum over scored events of ln lambda - integral of lambda over the region and period
 
-See Daley and Vere-Jones (2003), section 7.2. In every era but one, s takes its best value: the
-count observed over the count expected. So it adds nothing to the parameters that are searched.
+See Daley and Vere-Jones (2003), section 7.2. A classic model with a table has eras. In all but one,
+s takes its best value: the count observed over the count expected.
 """
 
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from seisdecluster.arrays import Floats, Ints
+from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import Intensity
 from seisdecluster.etas.pair_rates import Shortlists
@@ -28,20 +29,28 @@ _TILE = 256
 class Partition(NamedTuple):
     """The eras' `edges` in days, the era of each scored event, and the one in which s is 1.
 
-    After large events, s is less by the share that is `missed`.
+    The triggered rate is less by the share that is `missed` at each time, and `shares` multiply
+    each event's aftershocks.
     """
 
     edges: Floats
     era: Ints
     reference: int
     missed: Steps | None = None
+    shares: Floats | float = 1.0
 
     @classmethod
-    def of(cls, history: History, edges: Floats | None = None, reference: int = 0) -> Self:
-        """By default the whole period is one era."""
-        edges = np.array([0, history.duration_days]) if edges is None else edges
-        era = np.searchsorted(edges[1:-1], history.days[history.scored], side="right")
-        return cls(edges, era, reference)
+    def of(cls, history: History, detection: Detection) -> Self:
+        """With a network, the whole period is one era. Else s is 1 in the one with most events."""
+        if detection.network is None:
+            edges = detection.edges(history.start, history.duration_days)
+            era = np.searchsorted(edges[1:-1], history.days[history.scored], side="right")
+            return cls(edges, era, int(np.bincount(era).argmax()))
+        shares = detection.share_in_time(history.start)
+        days, hidden = detection.missed(history).split(shares.days)
+        missed = Steps(days, 1 - shares.split(days).values * (1 - hidden))
+        edges, era = np.array([0, history.duration_days]), np.zeros(history.scored.sum(), np.int64)
+        return cls(edges, era, 0, missed, detection.share_of_aftershocks(history))
 
     def sums(self, values: Floats | None = None) -> Floats:
         """In each era, the sum of the events' values, or their number."""
@@ -72,7 +81,7 @@ class Triggered(NamedTuple):
         rows = np.flatnonzero(history.scored)
         parts = (
             lambda: triggering.rates_at_events(history, rows, shortlists),
-            lambda: triggering.expected_counts(history, eras.edges, eras.missed),
+            lambda: triggering.expected_counts(history, eras.edges, eras.missed, eras.shares),
         )
         rates, expected = map_items(lambda part: part(), parts, len(history))
         return cls(triggering, *rates, *expected)

@@ -23,7 +23,7 @@ class Shortlisting:
 
     Positions are in units of the optimiser's longest steps.
 
-    Bandwidths and eras are frozen on the way, so noise there moves the result a little. A small
+    Bandwidths are frozen on the way, so noise there moves the result a little. A small
     catalog is spared that, and so is a `classic` fit, which must repeat the runs that users have
     stored. One that `smooths` no background has nothing to freeze.
     """
@@ -52,14 +52,14 @@ class Shortlisting:
             return triggering.pairs(self._history).shortlists(self._rows, background)
         return self.lists
 
-    def outgrown(self, position: Floats, gain: float, is_near: bool, holds_p: bool) -> bool:
+    def outgrown(self, position: Floats, gain: float, is_near: bool) -> bool:
         """Whether to `renew` the lists, with some `gain` in log-likelihood still to come."""
-        is_nearing = self._ends_on_lists and gain < _ROUGH_GAIN * len(self._rows) and not holds_p
+        is_nearing = self._ends_on_lists and gain < _ROUGH_GAIN * len(self._rows)
         # The first lists knew only a uniform background, so they always give way.
         if self._is_early and (is_near or (is_nearing and self.is_rough)):
             self._is_early = self.is_rough = False
             return True
         if self.lists is None or len(self._made_at) >= _MOST_LISTS:
             return False
-        allowed = _DRIFT_NEAR_THE_END if is_near and not holds_p else _DRIFT_ON_THE_WAY
+        allowed = _DRIFT_NEAR_THE_END if is_near else _DRIFT_ON_THE_WAY
         return bool(np.abs(position - self._made_at[-1]).max() > allowed)

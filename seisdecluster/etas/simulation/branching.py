@@ -1,8 +1,7 @@
 """One generation of the branching process, for whole catalogs and for forecasts alike.
 
-Only events that their era records are drawn. Large ones then hide some, and as in a fit only the
-recorded ones trigger. The region is closed: aftershocks that fall outside it are lost. Days count
-from `start`.
+The network then misses some events, and large ones hide more. As in a fit, only the recorded ones
+trigger. The region is closed: aftershocks that fall outside it are lost. Days count from `start`.
 """
 
 import numpy as np

@@ -59,7 +59,8 @@ def simulate_catalog(model: Model, days: float, seed: int, max_events: int) -> p
 def _recorded(
     rng: np.random.Generator, model: Model, drawn: Events, earlier: list[Events]
 ) -> Events:
-    """Those of a generation that neither its own large events nor the `earlier` ones hide."""
+    """Those of a generation that the network records, and no large event so far hides."""
+    drawn = model.detection.records(rng, model.start, drawn)
     if not (law := model.detection.after_large_events):
         return drawn
     so_far = Events.joined([*earlier, drawn])

@@ -44,7 +44,7 @@ class Outcome(NamedTuple):
         events: those large enough to write, in time order, tagged by simulation.
         above: the counts at or above each threshold.
         by_time: the counts up to the end of each of `TIME_STEPS`.
-        recorded, recorded_by_time: the same two, without the events that large ones hide.
+        recorded, recorded_by_time: the same two, without the events that are missed.
         capped: which were cut short.
         sizes: how many events were simulated.
         in_windows: by window and magnitude, the counts of a focus.
@@ -105,7 +105,7 @@ class Simulator:
             generations.append(cascade.next_generation(recorded[-1]))
             recorded.append(cascade.record(generations[-1]))
         events, first = Events.joined(generations), len(generations[0].days)
-        hides = self.model.detection.after_large_events
+        hides = self.model.detection.after_large_events or self.model.detection.network
         seen = Events.joined(recorded) if hides else None
         sizes = np.bincount(events.tag, minlength=batch.size)
         in_windows, expected = np.empty((batch.size, 0, 0), np.int64), np.empty((batch.size, 0))
@@ -192,8 +192,9 @@ class _Cascade:
         return self._admit(Events.joined(parts))
 
     def record(self, events: Events) -> Events:
-        """Those of a generation that no large event so far hides, observed or simulated."""
+        """Those of a generation that the network records, and no large event so far hides."""
         simulator = self._simulator
+        events = simulator.model.detection.records(self._rng, simulator.start, events)
         if not (law := simulator.model.detection.after_large_events):
             return events
         goes_on = np.bincount(events.tag, minlength=len(self.capped)) > 0

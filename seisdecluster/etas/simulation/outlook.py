@@ -145,7 +145,9 @@ def _from_prior(
     whole = candidates.sum() + mean_background(model, history.start, days).sum()
     recent = np.flatnonzero(history.days > -_RECENT_DAYS)
     in_week = omori_integral(np.array([WEEK_DAYS]), model.parameters)[0, 0]
-    direct = in_week * model.parameters.productivity(history.magnitude[recent])
+    direct = in_week * model.triggering.productivity(
+        history.magnitude[recent], history.depth_km[recent]
+    )
     rough = np.maximum(10 ** prior.log_totals(history, recent) / direct, 1) * candidates[recent]
     ranked = recent[np.argsort(-rough, kind="stable")][: np.sum(rough > _LEAST_SHARE * whole)]
     if named is not None:
@@ -153,13 +155,13 @@ def _from_prior(
     sequences = []
     for row in islice(filter(zones.is_mainshock, ranked.tolist()), _MOST_SEQUENCES):
         log_total, spread = prior.local(zones, row, past, model.parameters.b)
-        factor = 10**log_total / _usual_total(model, history.magnitude[row])
+        factor = 10**log_total / _usual_total(model, history.magnitude[row], history.depth_km[row])
         members = zones.between(row, history.days[row], 0.0)
         sequences.append(Sequence(row, factor, LN10 * spread, members))
     return sequences
 
 
-def _usual_total(model: Model, magnitude: float) -> float:
+def _usual_total(model: Model, magnitude: float, depth_km: float) -> float:
     """The first week's total that the model gives a mainshock, as the prior would count it.
 
     That is the recorded count over `recorded_share`. It is a median, so the rare aftershocks
@@ -171,7 +173,7 @@ def _usual_total(model: Model, magnitude: float) -> float:
         mc = law.steps(np.zeros(1), np.array([magnitude]))
         seen = Steps(mc.days, law.fraction(mc.values))
     in_time = weighted_integral(np.zeros(1), seen.between(0, WEEK_DAYS), parameters)[0, 0]
-    direct = parameters.productivity(np.array(magnitude)) * in_time
+    direct = model.triggering.productivity(np.array(magnitude), np.array(depth_km)) * in_time
     usual = subcritical(replace(model, m_max=magnitude - _USUAL_GAP), WEEK_DAYS)
     # An aftershock has most of the week left for its own.
     branching = branching_within(usual, WEEK_DAYS / 2)

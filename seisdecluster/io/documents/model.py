@@ -1,6 +1,6 @@
 """`model.json`: a model, whole."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -49,7 +49,17 @@ def _to_version_2(document: Document) -> Document:
     return parts | {"fallback": None} | document
 
 
-_UPGRADES = (_to_version_2,)
+def _to_version_3(document: Document) -> Document:
+    """Versions 1 and 2 had their own threshold and roles, and version 2 five layers of depth."""
+    triggering = document.get("triggering")
+    if isinstance(triggering, dict) and isinstance(triggering.get("depths"), dict):
+        triggering = triggering | {
+            "depths": {"edges_km": [40, 80, 150, 300]} | triggering["depths"]
+        }
+    return document | {"triggering": triggering, "legacy_labels": True}
+
+
+_UPGRADES = (_to_version_2, _to_version_3)
 FORMAT_VERSION = len(_UPGRADES) + 1
 
 
@@ -78,12 +88,20 @@ class _Document(Stored):
     background: StoredBackground = Field(discriminator="kind")
     detection: StoredDetection
     fallback: str | None
+    legacy_labels: bool
     sequence_prior: StoredSequencePrior | None = None
     correlations: dict[str, dict[str, Annotated[float, Field(ge=-1, le=1)]]] = Field({})
 
     @model_validator(mode="after")
     def _in_range(self) -> Self:
         check_parameter_ranges(asdict(self.parameters))
+        lattice, network = getattr(self.background, "lattice", None), self.detection.network
+        if (
+            lattice
+            and network
+            and (lattice.shape, lattice.limits) != (network.lattice.shape, network.lattice.limits)
+        ):
+            raise ValueError("background.lattice should have the shape and limits of the network's")
         if self.steps and round(sum(step.share for step in self.steps), 3) != 1:
             raise ValueError("the shares of the steps do not add up to 1; check each share")
         if self.m_max < self.parameters.m0 - 1:  # No bin is wider than 1.
@@ -108,10 +126,10 @@ def describe_model(model: Model) -> dict[str, Any]:
         **({"steps": [step._asdict() for step in model.steps]} if model.steps else {}),
         "m_max": model.m_max,
         "fallback": model.fallback,
-        "detection": stored_part(model.detection),
+        "detection": stored_part(replace(model.detection, network=None)),
         "depth_separates": bool(model.depths and model.depths.separates),
         "sequence_prior": stored_part(model.sequence_prior),
-        "rises": describe_episodes(model.background),
+        "rises": describe_episodes(model),
     }
 
 
@@ -134,6 +152,8 @@ def save_model(model: Model, path: PathLike, *, overwrite: bool = False) -> None
         "format_version": FORMAT_VERSION,
         "seisdecluster_version": __version__,
         **describe_model(model),
+        "legacy_labels": model.legacy_labels,
+        "detection": stored_part(model.detection),
         "correlations": model.correlations,
         "region": model.region.to_geojson(),
         "triggering": stored_part(model.triggering),

@@ -1,19 +1,29 @@
 """The parts of a model as `model.json` holds them, each under its `kind`."""
 
+import math
+from collections.abc import Sequence, Sized
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from seisdecluster.catalog.lattice import Lattice
+from seisdecluster.catalog.network import Network
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import iso_time, iso_times
-from seisdecluster.etas.background import Background, SmoothedBackground, UniformBackground
+from seisdecluster.etas.background import (
+    ONE_SCALE,
+    Background,
+    SmoothedBackground,
+    UniformBackground,
+)
 from seisdecluster.etas.changing_background import ChangingBackground, Episode
 from seisdecluster.etas.depths import Depths
 from seisdecluster.etas.detection import Detection, Era, EraStatus
 from seisdecluster.etas.footprints import FootprintRule
 from seisdecluster.etas.incompleteness import Incompleteness
+from seisdecluster.etas.multiscale_background import MultiscaleBackground
 from seisdecluster.etas.sequence_prior import SequencePrior
 from seisdecluster.etas.triggering import Triggering
 from seisdecluster.io.times.parse import parse_time, parse_times
@@ -38,6 +48,64 @@ Depth = Annotated[float, Field(ge=-1e3, le=1e4)]
 Magnitude = Annotated[float, Field(ge=-10, le=20)]
 # For numbers with no natural limit: beyond any fit, and short of any overflow.
 HUGE = 1e100
+Share = Annotated[float, Field(ge=0, le=1)]
+Factor = Annotated[float, Field(gt=0, le=1e6)]
+Shift = Annotated[float, Field(ge=-20, le=20)]
+
+
+def _with_arrays(stored: Stored) -> dict[str, Any]:
+    return {k: np.array(v) if isinstance(v, list) else v for k, v in stored}
+
+
+class _Lattice(Stored):
+    limits: list[Time] = Field(min_length=2)
+    is_out: list[bool]
+    south: float = Field(ge=-360, le=90)
+    west: Longitude
+    cell_degrees: float = Field(ge=1e-6, le=720)
+    shape: tuple[Annotated[int, Field(ge=1, le=10**4)], Annotated[int, Field(ge=1, le=10**4)]]
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.limits != sorted(set(self.limits)) or len(self.is_out) != len(self.limits) - 1:
+            raise ValueError("its limits should rise, and is_out have a value between each two")
+        return self
+
+    def check(
+        self, by_cell: Sequence[Sized], by_block: Sequence[Sized], shares: list[float]
+    ) -> None:
+        if {*map(len, by_cell)} != {math.prod(self.shape)} or {*map(len, by_block)} != {
+            len(self.is_out)
+        }:
+            raise ValueError("its lists do not suit the shape and the limits of its lattice")
+        if round(sum(shares), 3) != 1:
+            raise ValueError("its shares by cell, activity or masses, do not add up to 1")
+
+    def built(self) -> Lattice:
+        return Lattice(**_with_arrays(self))
+
+
+class _Network(Stored):
+    lattice: _Lattice
+    level: list[Magnitude]
+    width: list[Annotated[float, Field(ge=1e-6, le=10)]]
+    progress: list[Annotated[float, Field(ge=-1, le=1)]]
+    offset: list[Shift]
+    trend: list[Shift]
+    activity: list[Share]
+
+    @model_validator(mode="after")
+    def _suits_lattice(self) -> Self:
+        by_cell, by_block = (
+            (self.offset, self.trend, self.activity),
+            (self.level, self.width, self.progress),
+        )
+        self.lattice.check(by_cell, by_block, self.activity)
+        return self
+
+    def built(self) -> Network:
+        values = _with_arrays(self)
+        return Network(values.pop("lattice").built(), **values)
 
 
 class _FootprintRule(Stored):
@@ -54,19 +122,22 @@ class _Depths(Stored):
     latitude: Latitudes
     longitude: list[Longitude]
     depth_km: list[Depth] = Field(min_length=2)
+    edges_km: tuple[Depth, ...] = Field(min_length=1)
+    unrelated: Share = 0.0
+    productivity: tuple[Factor, ...] = ()
 
     @model_validator(mode="after")
     def _same_lengths(self) -> Self:
         if not len(self.latitude) == len(self.longitude) == len(self.depth_km):
             raise ValueError("its lists differ in length")
+        if list(self.edges_km) != sorted(self.edges_km):
+            raise ValueError("edges_km should rise")
+        if len(self.productivity) not in (0, len(self.edges_km) + 2):
+            raise ValueError("productivity should have two more values than edges_km")
         return self
 
     def built(self) -> Depths:
-        places = map(np.array, (self.latitude, self.longitude, self.depth_km))
-        latitude, longitude, depth_km = places
-        return Depths(
-            latitude, longitude, depth_km, self.pinned_km, self.scatter_km, self.separates
-        )
+        return Depths(**_with_arrays(self))
 
 
 class StoredTriggering(Stored):
@@ -113,12 +184,15 @@ class _Smoothed(Stored):
     longitude: list[Longitude]
     weight: list[Annotated[float, Field(gt=0, le=1e12)]] = Field(min_length=1)
     bandwidth_km: list[Annotated[float, Field(gt=1e-6, le=1e6)]]
+    scales: tuple[tuple[Annotated[float, Field(ge=1e-3, le=1e3)], Share], ...] = ONE_SCALE
 
     @model_validator(mode="after")
     def _same_lengths(self) -> Self:
         columns = (self.time, self.latitude, self.longitude, self.bandwidth_km)
         if any(len(column) != len(self.weight) for column in columns):
             raise ValueError("its lists differ in length")
+        if round(sum(share for _, share in self.scales), 3) != 1:
+            raise ValueError("the shares of its scales do not add up to 1")
         return self
 
     def built(self, region: Region) -> SmoothedBackground:
@@ -126,7 +200,7 @@ class _Smoothed(Stored):
         latitude, longitude, weight, bandwidth_km = np.array(numbers)
         time = parse_times(pd.Series(self.time))
         return SmoothedBackground(
-            time, latitude, longitude, weight, bandwidth_km, self.leave_one_out
+            time, latitude, longitude, weight, bandwidth_km, self.leave_one_out, scales=self.scales
         )
 
 
@@ -160,7 +234,24 @@ class _Changing(_Smoothed):
         return ChangingBackground.of(super().built(region), self.steady_level, tuple(episodes))
 
 
-StoredBackground = _Uniform | _Smoothed | _Changing
+class _Multiscale(_Smoothed):
+    kind: Literal["multiscale"]  # type: ignore[assignment]
+    lattice: _Lattice
+    factors: list[list[Factor]]
+    masses: list[Share]
+
+    @model_validator(mode="after")
+    def _suits_lattice(self) -> Self:
+        self.lattice.check((self.factors, self.masses), self.factors, self.masses)
+        return self
+
+    def built(self, region: Region) -> SmoothedBackground:
+        kernels, lattice = vars(super().built(region)), self.lattice.built()
+        factors, masses = np.array(self.factors), np.array(self.masses)
+        return MultiscaleBackground(**kernels, lattice=lattice, factors=factors, masses=masses)
+
+
+StoredBackground = _Uniform | _Smoothed | _Changing | _Multiscale
 
 
 class _Era(Stored):
@@ -179,11 +270,14 @@ class _Incompleteness(Stored):
 
 
 class StoredDetection(Stored):
-    """The eras, in order, and what is missed after large events."""
+    """See `Detection`."""
 
     kind: Literal["eras"]
     eras: list[_Era] = Field(min_length=1)
     after_large_events: _Incompleteness | None = None
+    network: _Network | None = None
+    lowest_magnitude: Magnitude = 0.0
+    b: float = Field(1.0, ge=0.01, le=1e5)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -197,7 +291,10 @@ class StoredDetection(Stored):
     def built(self) -> Detection:
         """The part itself."""
         law = Incompleteness(**dict(stored)) if (stored := self.after_large_events) else None
-        return Detection(tuple(Era(**dict(era)) for era in self.eras), law)
+        eras, network = tuple(Era(**dict(era)) for era in self.eras), self.network
+        return Detection(
+            eras, law, network.built() if network else None, self.lowest_magnitude, self.b
+        )
 
 
 def stored_part(part: Triggering | Background | Detection | SequencePrior | None) -> Any:
@@ -210,6 +307,9 @@ _SCHEMAS: dict[type, type[Stored]] = {
     UniformBackground: _Uniform,
     SmoothedBackground: _Smoothed,
     ChangingBackground: _Changing,
+    MultiscaleBackground: _Multiscale,
+    Lattice: _Lattice,
+    Network: _Network,
     Episode: _Episode,
     Detection: StoredDetection,
     Era: _Era,

@@ -4,8 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
+from seisdecluster.etas.fitting.fit import fit_model
 from seisdecluster.etas.model import Model
-from seisdecluster.hazard.completeness import find_completeness_change, warn_of_change
+from seisdecluster.hazard.completeness import find_completeness_change
 from seisdecluster.io.documents.config import config_text, with_comments_of
 from seisdecluster.io.documents.model import save_model
 from seisdecluster.io.files.output_directory import check_directory, output_directory
@@ -21,7 +22,6 @@ from seisdecluster.workflows.compare.truth import score, true_background
 from seisdecluster.workflows.inputs import Inputs, prepare, saved_model, warn_of_own_index
 from seisdecluster.workflows.run.api import decluster_inputs
 from seisdecluster.workflows.run.result import Result
-from seisdecluster.workflows.sound_fit import fit_soundly
 
 _DATA_FILES = ("methods.csv", "agreement.csv", "events.csv", "model.json", "config.toml")
 _FIGURE = "figures/comparison"
@@ -81,7 +81,7 @@ def compare(
         warn_of_own_index(inputs, "comparison", reporter)
         if model is None:
             with reporter.stage("fit"):
-                model = fit_soundly(inputs.history, inputs.settings, reporter)
+                model = fit_model(inputs.history, inputs.settings, reporter)
         results: dict[str, Result] = {
             name: _apply(name, inputs, model, reporter) for name in METHODS
         }
@@ -134,10 +134,9 @@ def _apply(method: str, inputs: Inputs, model: Model, reporter: Reporter) -> Res
 
 def _check_completeness(inputs: Inputs, model: Model, reporter: Reporter) -> None:
     """A change in completeness fails every method's Poisson tests, through no fault of its own."""
-    history = inputs.history
-    time, magnitude = history.time[history.scored], history.magnitude[history.scored]
-    change = find_completeness_change(time, magnitude, history.mc, history.delta_m)
-    warn_of_change(change, model.detection, inputs.settings, reporter)
+    is_allowed_for = model.detection.network or inputs.history.completeness
+    if not is_allowed_for and (change := find_completeness_change(inputs.history)):
+        reporter.warn(change.warning())
 
 
 def _file_names(settings: Settings) -> tuple[str, ...]:

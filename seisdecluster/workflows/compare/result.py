@@ -17,7 +17,6 @@ from seisdecluster.display import card
 from seisdecluster.etas.parameters import LN10
 from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
 from seisdecluster.hazard.recording import Recording
-from seisdecluster.progress import HeldReporter, Reporter
 from seisdecluster.workflows.run.result import Result
 
 if TYPE_CHECKING:
@@ -66,9 +65,10 @@ class Comparison:
     @cached_property
     def recording(self) -> Recording:
         """The eras and completeness periods that all methods share: those of the default run."""
-        run, model = self.default, self.results["stochastic"].model  # The sweep may have none.
-        events = run.events.iloc[run.selection.rows]
-        return Recording.of(run.history, model, events, run.settings, HeldReporter(Reporter()))
+        run = self.default
+        return Recording.of(
+            run.history, run.settings, run.events["is_mainshock"].to_numpy()[run.selection.rows]
+        )
 
     @cached_property
     def large_magnitude(self) -> float:
@@ -199,13 +199,14 @@ class Comparison:
         }
 
     def _large_rates(self, kept: Bools, law: GutenbergRichter | None) -> dict[str, Any]:
-        history, periods = self.default.history, self.recording.periods
+        history, (weights, years, _) = self.default.history, self.recording.exposure(kept)
         edge = np.array(history.lower_edge(self.large_magnitude))
         least = history.lowest_bin(self.large_magnitude) - history.delta_m / 2
-        large = history.magnitude[self.recording.in_rates(kept) & (history.magnitude >= least)]
+        is_large = (weights > 0) & (history.magnitude >= least)
+        per_year = weights[is_large] / years(history.magnitude[is_large])
         rates: dict[str, Any] = {
-            "large_kept": len(large),
-            "large_seen_per_year": float((1 / periods.years_complete(large)).sum()),
+            "large_kept": int(self.recording.in_rates(is_large).sum()),
+            "large_seen_per_year": float(per_year.sum()),
         }
         for name, above in (("large", edge), ("rare", edge + _RARE_ABOVE_LARGE)):
             rate = law and float(law.rate_above(above))

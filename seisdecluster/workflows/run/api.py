@@ -16,6 +16,7 @@ from seisdecluster.clusters.large_events import (
 from seisdecluster.clusters.links import split_links
 from seisdecluster.clusters.splitting import SequenceRule
 from seisdecluster.errors import InputError
+from seisdecluster.etas.fitting.fit import fit_model
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.presets import southern_california
 from seisdecluster.etas.simulation.catalog import MAX_EVENTS, simulate_catalog
@@ -33,7 +34,6 @@ from seisdecluster.workflows.inputs import Inputs, prepare, saved_model, warn_of
 from seisdecluster.workflows.run.below_mc import label_below_mc
 from seisdecluster.workflows.run.output import check_run, write_run
 from seisdecluster.workflows.run.result import Result
-from seisdecluster.workflows.sound_fit import fit_soundly
 
 _LONGEST_SIMULATION_DAYS = 2_500_000  # Keeps years within four digits.
 
@@ -76,6 +76,7 @@ def fit(
     catalog: CatalogLike,
     settings: Settings | None = None,
     *,
+    initial: Model | PathLike | None = None,
     reporter: Reporter | None = None,
     **options: Unpack[Options],
 ) -> Model:
@@ -87,6 +88,8 @@ def fit(
     Args:
         catalog: a path, a DataFrame or an ObsPy `Catalog`, or a list of them to read as one.
         settings: the settings; by default `Settings()`.
+        initial: an earlier model, or the path of one, for the search to start from. It saves
+            steps if it has the same mc, and has no effect otherwise.
         reporter: receives progress and warnings.
         **options: single `Settings`, such as `mc=3.0`, `end=2019` or `fixed={"alpha": 1.0}`.
 
@@ -107,7 +110,8 @@ def fit(
     with computing(settings):
         inputs = prepare(catalog, settings, reporter)
         with reporter.stage("fit"):
-            return fit_soundly(inputs.history, inputs.settings, reporter)
+            earlier = initial if isinstance(initial, Model | None) else load_model(initial)
+            return fit_model(inputs.history, inputs.settings, reporter, earlier=earlier)
 
 
 @listing_options
@@ -160,7 +164,7 @@ def decluster(
         warn_of_own_index(inputs, "result", reporter)
         if model is None and settings.needs_model:
             with reporter.stage("fit"):
-                model = fit_soundly(inputs.history, inputs.settings, reporter)
+                model = fit_model(inputs.history, inputs.settings, reporter)
         return decluster_inputs(inputs, model, reporter)
 
 
@@ -177,7 +181,7 @@ def decluster_inputs(
     with reporter.stage("label"):
         splitting = None
         if settings.splits_sequences:
-            rule, unsplit = SequenceRule.of(history, settings), links
+            rule, unsplit = SequenceRule.of(history, settings, model), links
             links = split_links(unsplit, rule)
             splitting = describe_splitting(rule, history.event_id, unsplit, links)
         forest = Forest.grow(history, links.parent)
@@ -191,10 +195,7 @@ def decluster_inputs(
             warn_of_long_links([e for e in removed if e["magnitude"] < settled_from], reporter)
         hazard = None
         if not labels_only:
-            records = inputs.table[np.isin(inputs.selection.status, ("used", "below_mc"))]
-            hazard = assess_hazard(
-                in_time_order, records, history, model, inputs.zones, settings, reporter
-            )
+            hazard = assess_hazard(in_time_order, history, model, inputs.zones, settings, reporter)
             if settings.labels_below_mc:
                 events = label_below_mc(events, inputs, model, forest, reporter)
     return Result(

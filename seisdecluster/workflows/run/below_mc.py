@@ -14,6 +14,7 @@ import pandas as pd
 from seisdecluster.arrays import Bools, Ints
 from seisdecluster.catalog.table import canonical_order
 from seisdecluster.clusters.labels import Forest, roles
+from seisdecluster.etas.fitting.fit import fit_model
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
 from seisdecluster.methods.registry import METHODS
@@ -21,7 +22,6 @@ from seisdecluster.numerics.forest import find_roots
 from seisdecluster.progress import HeldReporter, Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.workflows.inputs import Inputs
-from seisdecluster.workflows.sound_fit import fit_soundly
 
 _WORTH_A_FIT = 0.2  # The share of small events.
 _BELOW_M0 = 0.1
@@ -76,7 +76,7 @@ def label_below_mc(
 def _fit_to_all(history: History, is_small: Bools, settings: Settings, reporter: Reporter) -> Model:
     """The small events show the background in finer detail, and trigger each other.
 
-    The eras take up their uneven recording. The model serves their labels and nothing else.
+    The network takes up their uneven recording. The model serves their labels and nothing else.
     """
     inside = history.region.contains(history.latitude, history.longitude)
     is_scored = (history.scored | is_small) & inside & (history.time >= history.start)
@@ -85,7 +85,7 @@ def _fit_to_all(history: History, is_small: Bools, settings: Settings, reporter:
     every = replace(history, scored=is_scored, mc=m0, completeness=())
     # K, d0 and the rate that the user held are those of another m0.
     fixed = {k: v for k, v in settings.fixed.items() if k not in _DEPEND_ON_M0}
-    return fit_soundly(every, settings.updated({"fixed": fixed}), HeldReporter(reporter))
+    return fit_model(every, settings.updated({"fixed": fixed}), HeldReporter(reporter))
 
 
 def _as_foreshocks(head: Ints, parent: Ints, clustered: Ints, is_small: Bools) -> Ints:

@@ -15,6 +15,7 @@ Summary = Mapping[str, Any]
 _MC_SOURCES = {
     "given": "",
     "lowest_magnitude": " (the catalog's lowest)",
+    "detection": " (complete where recording is good)",
     "maximum_curvature": " (maximum curvature + 0.2)",
     "completeness_table": " (or more, by the completeness table)",
 }

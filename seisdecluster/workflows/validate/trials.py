@@ -18,7 +18,6 @@ from seisdecluster.settings import Settings
 from seisdecluster.workflows.inputs import prepare
 from seisdecluster.workflows.run.api import decluster_inputs, simulate
 from seisdecluster.workflows.run.result import Result
-from seisdecluster.workflows.sound_fit import fit_soundly
 
 OBSERVED = ["event_id", "time", "latitude", "longitude", "depth", "magnitude"]
 _MOST_DRAWS = 100
@@ -82,8 +81,6 @@ class BlindCatalog:
     def fit(self, shape: Background | None = None, **options: Any) -> Model:
         """Fit the model as `run` does with these settings, or with the background's `shape`."""
         settings = self._inputs.settings.updated(options)
-        if shape is None:
-            return fit_soundly(self._inputs.history, settings, SilentReporter())
         return fit_model(self._inputs.history, settings, SilentReporter(), shape)
 
     def decluster(self, model: Model, **options: Any) -> Result:

@@ -43,13 +43,13 @@ def advisory_model(known: Known, settings: Settings, reporter: Reporter) -> Mode
     resolved = settings.updated({"mc": selection.mc} | selection.as_setting)
     with reporter.stage("fit"):
         # Importing it takes a second that a forecast from a saved model need not pay.
-        from seisdecluster.workflows.sound_fit import fit_soundly
+        from seisdecluster.etas.fitting.fit import fit_model
 
         history = History.of(earlier, selection)
         count = int(history.scored.sum())
         if count >= _TELLING_EVENTS and history.duration_days >= _TELLING_YEARS * DAYS_PER_YEAR:
-            return fit_soundly(history, resolved, reporter)
-        fitted = fit_soundly(history, resolved, HeldReporter(reporter))
+            return fit_model(history, resolved, reporter)
+        fitted = fit_model(history, resolved, HeldReporter(reporter))
     reporter.warn(
         f"The catalog has {counted(count, 'event')} of M >= {selection.mc:g} before the mainshock, "
         f"and {_TELLING_EVENTS:,} over {_TELLING_YEARS} years are needed to tell how its sequences "

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.display import p_value_text
 from seisdecluster.hazard.assessment import Hazard
-from seisdecluster.hazard.completeness import first_of_each_day
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.time_axis import time_axis
 from seisdecluster.workflows.run.figures.frequency_magnitude import CATALOG_LOOKS
@@ -29,7 +28,15 @@ def plot_hazard_checks(hazard: Hazard) -> Figure:
         panels.append(_plot_gaps)
     if hazard.residuals:
         panels.append(_plot_residuals)
-    if len(first_of_each_day(hazard.history.time[hazard.history.scored])) >= 3 * _FEWEST_IN_GROUP:
+    if (
+        len(
+            np.unique(
+                hazard.history.time[hazard.history.scored].astype("datetime64[D]"),
+                return_index=True,
+            )[1]
+        )
+        >= 3 * _FEWEST_IN_GROUP
+    ):
         panels.append(_plot_mean_magnitude)
     rows, columns = (2, 2) if len(panels) == 4 else (len(panels), 1)
     figure = style.new_figure(3.7 * rows, style.WIDTH if columns == 2 else 7)
@@ -118,7 +125,9 @@ def _plot_residuals(axes: Axes, hazard: Hazard) -> None:
 
 def _plot_mean_magnitude(axes: Axes, hazard: Hazard) -> None:
     history = hazard.history
-    rows = np.flatnonzero(history.scored)[first_of_each_day(history.time[history.scored])]
+    rows = np.flatnonzero(history.scored)[
+        np.unique(history.time[history.scored].astype("datetime64[D]"), return_index=True)[1]
+    ]
     groups = np.array_split(rows, min(len(rows) // _FEWEST_IN_GROUP, _MAGNITUDE_GROUPS))
     middles = history.time[[group[len(group) // 2] for group in groups]]
     x = time_axis(axes, history.start, history.end)(middles)

@@ -28,7 +28,7 @@ _BINS, _FEWEST_IN_BIN, _STEPS = 60, 20, 2000
 def plot_recording(hazard: Hazard, events: pd.DataFrame) -> Figure:
     """Magnitudes and the background rate against time."""
     history, eras = hazard.history, hazard.summary["eras"]
-    rises = describe_episodes(hazard.model.background) if hazard.model else []
+    rises = describe_episodes(hazard.model) if hazard.model else []
     if len(eras) == 1 and not rises:
         raise NothingToPlot("the run found no change in recording, and no local rise in rate")
     figure = style.new_figure(6.6)

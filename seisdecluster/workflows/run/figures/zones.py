@@ -46,7 +46,7 @@ def _plot_map(axes: Axes, rates: ZoneRates) -> None:
     rows = np.flatnonzero(rates.recording.in_rates(rates.chosen))
     rows = rows[np.argsort(history.magnitude[rows], kind="stable")[-_MOST_EVENTS:]]
     colors = np.array([*map(_color, range(len(rates.zones))), palette.GREY])
-    above = history.magnitude[rows] - rates.recording.periods.lowest
+    above = history.magnitude[rows] - rates.recording.bins.lowest
     x, y = project(axes, history.latitude[rows], history.longitude[rows]).T
     axes.scatter(x, y, 4 * 2.2**above, colors[rates.zone_of[rows]], lw=0, alpha=0.6, zorder=1)
     for k, zone in enumerate(rates.zones):
@@ -68,7 +68,7 @@ def _plot_laws(
 ) -> None:
     columns = min(_COLUMNS, len(shown))
     cells, first = space.subgridspec(math.ceil(len(shown) / columns), columns), None
-    history, periods = hazard.history, hazard.recording.periods
+    history, periods = hazard.history, hazard.recording.bins
     m = np.linspace(periods.lowest, float(history.magnitude[history.scored].max()) + 0.2, 30)
     x = m + history.delta_m / 2
     for place, k in enumerate(shown):

@@ -9,14 +9,18 @@ import pandas as pd
 
 from seisdecluster.arrays import Bools, Floats, Ints, Times
 from seisdecluster.catalog.magnitudes import TOLERANCE
-from seisdecluster.catalog.rounding import Rounding
+from seisdecluster.catalog.network import OUT_OF_REACH
+from seisdecluster.catalog.rounding import USUAL_WIDTH, Rounding
 from seisdecluster.catalog.times import DAYS_PER_YEAR, days_since, decimal_years, iso_time
-from seisdecluster.hazard.rates import bin_width
 
 Source = Literal["estimated", "given", "mc"]
 
-_WIDTHS = (0.1, 0.05, 0.01)
-_OUT_OF_REACH = 10.0
+_WIDTHS = (USUAL_WIDTH, 0.05, 0.01)
+
+
+def bin_width(delta_m: float, near: float = USUAL_WIDTH) -> float:
+    """The width closest to `near` of bins that never split a step of `delta_m`."""
+    return round(delta_m * max(round(near / delta_m), 1), 6) if delta_m else near
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +40,7 @@ class Periods:
     @classmethod
     def of(cls, limits: Times, mc: Floats, rounding: Rounding, source: Source) -> Self:
         """From the lowest complete magnitude of each period, as the catalog rounds it."""
-        is_known = (mc < _OUT_OF_REACH) | (mc == mc.min())
+        is_known = (mc < OUT_OF_REACH) | (mc == mc.min())
         delta_m = rounding.delta_m
         edges = np.array([rounding.lowest_bin(each) - delta_m / 2 for each in mc[is_known]])
         above = edges - edges.min()
@@ -48,12 +52,6 @@ class Periods:
         m_min[is_known] = (edges if rounding.steps else edges.min() + bins * width).round(6)
         periods = cls(limits=limits, m_min=m_min, bin_width=width, rounding=rounding, source=source)
         return periods._tidied()
-
-    def without(self, start: np.datetime64, end: np.datetime64) -> Self:
-        """With nothing complete between two times."""
-        limits = np.unique(np.append(self.limits, np.clip([start, end], *self.limits[[0, -1]])))
-        m_min = np.where((limits[:-1] >= start) & (limits[:-1] < end), np.inf, self.at(limits[:-1]))
-        return replace(self, limits=limits, m_min=m_min)._tidied()
 
     @property
     def delta_m(self) -> float:
@@ -116,7 +114,7 @@ class Periods:
         """As hmtk takes it: the latest period first, and a magnitude out of reach for an outage."""
         rows = {
             "year": np.floor(decimal_years(self.limits[:-1]) * 1e8) / 1e8,
-            "magnitude": np.minimum(self.m_min, _OUT_OF_REACH),
+            "magnitude": np.minimum(self.m_min, OUT_OF_REACH),
         }
         return pd.DataFrame(rows)[::-1].reset_index(drop=True)
 
