@@ -55,10 +55,9 @@ class RecordedEvents:
         """The automatic mc."""
         rows, network = self._sample, self.network
         local = network.completeness()[self._cell[rows], self._lattice.block_of(self.time[rows])]
-        step = self.rounding.delta_m * (self.rounding.delta_m >= USUAL_WIDTH) or USUAL_WIDTH / 2
-        mc = max(round(step * round(np.quantile(local, _BEST_RECORDED) / step), 6), self.floor)
-        nearest = float(self.magnitude[np.abs(self.magnitude - mc).argmin()].round(6))
-        return nearest if self.rounding.steps or mc > self.magnitude.max() else mc
+        step = max(self.rounding.delta_m, USUAL_WIDTH)
+        mc = round(float(step * round(np.quantile(local, _BEST_RECORDED) / step)), 6)
+        return self.floor if not self.floor < mc <= self.magnitude.max() else mc
 
     def as_given(self, table: Completeness, rounding: Rounding) -> Network:
         """The network that a user's table states, with the outages that the events show."""

@@ -11,9 +11,7 @@ from seisdecluster.catalog.magnitudes import (
     LN10,
     TOLERANCE,
     detect_bin_width,
-    estimate_mc,
     lowest_bin,
-    maximum_curvature,
 )
 
 USUAL_WIDTH, _FINEST_GRAIN = 0.1, 1e-4
@@ -78,16 +76,6 @@ class Rounding:
         """Magnitudes on odd steps, spread evenly over the widest so that every bin gets its due."""
         width = max((step.width for step in self.steps), default=0)
         return magnitudes + width * np.random.default_rng(0).uniform(-0.5, 0.5, len(magnitudes))
-
-    def estimate_mc(self, magnitudes: Floats) -> tuple[float, bool]:
-        """`estimate_mc`, clear of the beat between odd steps and bins of 0.1."""
-        if not self.steps:
-            return estimate_mc(magnitudes, self.delta_m)
-        spread = self.spread(np.sort(magnitudes))
-        mc, was_cut = estimate_mc(spread[spread >= self.lower_edge(magnitudes.min())], 0)
-        return float(magnitudes[np.abs(magnitudes - mc).argmin()].round(6)), was_cut
-        # Several steps are known only roughly, so the more cautious estimate is taken.
-        return max(mc, maximum_curvature(magnitudes, 0)), was_cut
 
     @property
     def as_setting(self) -> dict[str, float]:

@@ -217,10 +217,14 @@ def _is_unwanted_type(events: pd.DataFrame, settings: Settings, reporter: Report
     return ~event_types.normalised(events["event_type"]).isin(listed).to_numpy()
 
 
+def _plain_width(values: Floats, settings: Settings) -> float:
+    return magnitudes.detect_bin_width(values) if settings.delta_m == "auto" else settings.delta_m
+
+
 def _rounding(values: Floats, mc: float, settings: Settings) -> Rounding:
     """The steps that the magnitudes from mc up lie on. A given width only gains an origin."""
     given = settings.delta_m
-    plain = Rounding(delta_m=magnitudes.detect_bin_width(values) if given == "auto" else given)
+    plain = Rounding(delta_m=_plain_width(values, settings))
     if given == 0 or not len(above := values[values >= mc - magnitudes.TOLERANCE]):
         return plain
     found = find_rounding(above, mc)
@@ -246,7 +250,7 @@ def _completeness(
     if settings.mc == "auto" and settings.etas != "classic":
         return (mc := recorded.mc), "detection" if mc > lowest else "lowest_magnitude"
     if settings.mc == "auto":
-        mc, was_cut = recorded.rounding.estimate_mc(values)
+        mc, was_cut = magnitudes.estimate_mc(values, _plain_width(values, settings))
         if was_cut or len(values) < FEWEST_EVENTS or mc > values.max():
             return lowest, "lowest_magnitude"
         return mc, "maximum_curvature"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from seisdecluster.arrays import Bools, Ints
+from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.catalog.selection import Selection
 from seisdecluster.catalog.table import canonical_order, spare_name
 from seisdecluster.clusters.links import Links
@@ -45,12 +45,17 @@ class Forest:
         return cls(first, mainshock, numbers[first])
 
 
-def roles(mainshock: Ints, is_alone: Bools) -> NDArray[np.str_]:
-    """The role of each event in time order, given the position of its cluster's mainshock."""
-    position = np.arange(len(mainshock))
+def roles(
+    mainshock: Ints, is_alone: Bools, days: Floats, foreshock_days: float
+) -> NDArray[np.str_]:
+    """The role of each event in time order, given the position of its cluster's mainshock.
+
+    A member that leads it by more than `foreshock_days` is no foreshock, but only "earlier".
+    """
+    position, is_long_before = np.arange(len(mainshock)), days[mainshock] - days > foreshock_days
     return np.select(
-        [is_alone, position == mainshock, position < mainshock],
-        ["single", "mainshock", "foreshock"],
+        [is_alone, position == mainshock, is_long_before, position < mainshock],
+        ["single", "mainshock", "earlier", "foreshock"],
         "aftershock",
     )
 
@@ -73,7 +78,12 @@ def is_independent(events: pd.DataFrame, keep: str) -> pd.Series:
 
 
 def label_events(
-    table: pd.DataFrame, selection: Selection, history: History, links: Links, forest: Forest
+    table: pd.DataFrame,
+    selection: Selection,
+    history: History,
+    links: Links,
+    forest: Forest,
+    foreshock_days: float = np.inf,
 ) -> pd.DataFrame:
     """The table with the `LABELS` added.
 
@@ -82,7 +92,9 @@ def label_events(
     position = np.arange(len(history))
     ids = table["event_id"].to_numpy()[selection.rows]
     is_mainshock = forest.mainshock == position
-    role = roles(forest.mainshock, np.bincount(forest.first)[forest.first] == 1)
+    role = roles(
+        forest.mainshock, np.bincount(forest.first)[forest.first] == 1, history.days, foreshock_days
+    )
     family = pd.DataFrame(
         {
             "cluster_id": pd.array(forest.cluster_id, "Int64"),

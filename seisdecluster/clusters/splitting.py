@@ -2,8 +2,7 @@
 
 Links can chain great earthquakes that are many years apart. So a large event stays in a cluster
 only if a larger member came shortly before it, or follows shortly after. Otherwise the cluster is
-cut at the weakest link between the two. It is cut too where its first event leads its mainshock
-by longer than a foreshock can.
+cut at the weakest link between the two.
 """
 
 import math
@@ -16,7 +15,6 @@ import numpy as np
 from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.etas.history import History
-from seisdecluster.etas.model import Model
 from seisdecluster.numerics.jit import compiled, compiled_inner
 from seisdecluster.settings import Settings
 
@@ -35,48 +33,30 @@ class SequenceRule:
     large_magnitude: float
     foreshock_days: float
     aftershock_days: float
-    limits_foreshocks: bool = False
 
     @classmethod
-    def of(cls, history: History, settings: Settings, model: Model | None = None) -> Self:
+    def of(cls, history: History, settings: Settings) -> Self:
         """Large events are those of magnitude 6 or more, and the top 1 % of the scored ones."""
         ranked = np.sort(history.magnitude[history.scored])
         top = float(ranked[-math.ceil(_LARGE_SHARE * len(ranked))])
-        is_legacy = model.legacy_labels if model else settings.etas == "classic"
-        return cls(history, min(top, ALWAYS_LARGE), *settings.sequence_days, not is_legacy)
+        return cls(history, min(top, ALWAYS_LARGE), *settings.sequence_days)
 
     def split(self, parent: Ints, strength: Strength) -> Ints:
         """The parents, with -1 where a link is cut."""
         history, parent = self.history, np.array(parent, np.int64)
         is_large = history.magnitude >= self.large_magnitude - TOLERANCE
-        if is_large.any():
-            self._cut_among(
-                parent, strength, is_large, _cut, self.foreshock_days, self.aftershock_days
-            )
-        while self.limits_foreshocks:
-            is_late = _late_mainshocks(parent, history.days, history.magnitude, self.foreshock_days)
-            if not is_late.any():
-                break
-            self._cut_among(parent, strength, is_late, _cut_from_first)
-        return parent
-
-    def _cut_among(
-        self,
-        parent: Ints,
-        strength: Strength,
-        marked: Bools,
-        cut: Callable[..., None],
-        *days: float,
-    ) -> None:
-        """Apply a cut to some events and their ancestors, as no other can lie between two of them."""
-        nodes = np.flatnonzero(_with_ancestors(parent, marked.copy()))
+        if not is_large.any():
+            return parent
+        # Only the ancestors of large events can lie between two of them.
+        nodes = np.flatnonzero(_with_ancestors(parent, is_large.copy()))
         linked = parent[nodes] >= 0
         above = np.where(linked, np.searchsorted(nodes, parent[nodes]), -1)
         strengths = np.zeros(len(nodes))
         strengths[linked] = strength(nodes[linked], parent[nodes[linked]])
-        events = self.history.days[nodes], self.history.magnitude[nodes]
-        cut(above, strengths, *events, np.flatnonzero(marked[nodes]), *days)
+        events = history.days[nodes], history.magnitude[nodes], np.flatnonzero(is_large[nodes])
+        _cut(above, strengths, *events, self.foreshock_days, self.aftershock_days)
         parent[nodes[above < 0]] = -1
+        return parent
 
 
 @compiled
@@ -120,29 +100,6 @@ def _cut(
         for i in worst[worst >= 0]:
             is_after = _days_apart(days, i, earlier[i]) <= _days_apart(days, i, later[i])
             parent[_weakest_link(parent, strength, i, earlier[i] if is_after else later[i])] = -1
-
-
-@compiled
-def _late_mainshocks(parent: Ints, days: Floats, magnitude: Floats, longest: float) -> Bools:
-    """Which events are the largest of a cluster that began too long before."""
-    root, largest = np.arange(len(parent)), np.arange(len(parent))
-    is_late = np.zeros(len(parent), np.bool_)
-    for i in range(len(parent)):
-        root[i] = i if parent[i] < 0 else root[parent[i]]
-        if magnitude[i] > magnitude[largest[root[i]]]:
-            is_late[largest[root[i]]], is_late[i] = False, days[i] - days[root[i]] > longest
-            largest[root[i]] = i
-    return is_late
-
-
-@compiled
-def _cut_from_first(parent: Ints, strength: Floats, _: Floats, __: Floats, late: Ints) -> None:
-    """Cut the weakest link between each of some events and the first of its cluster."""
-    for i in late:
-        first = i
-        while parent[first] >= 0:
-            first = parent[first]
-        parent[_weakest_link(parent, strength, i, first)] = -1
 
 
 @compiled_inner

@@ -139,7 +139,7 @@ class SmoothedBackground(Background):
 
     `time` tells which event each kernel stands for, so that `leave_one_out` can keep an event
     from vouching for itself. Each kernel is a mixture, of `scales` of its bandwidth with their
-    shares.
+    shares, and none is narrower than `least_km`.
     """
 
     kind: ClassVar[str] = "smoothed"
@@ -151,6 +151,7 @@ class SmoothedBackground(Background):
     bandwidth_km: Floats
     leave_one_out: bool
     scales: Scales = field(default=ONE_SCALE, kw_only=True)
+    least_km: float = field(default=0.0, kw_only=True)
 
     @classmethod
     def around(
@@ -161,10 +162,13 @@ class SmoothedBackground(Background):
         bandwidth_km: Floats,
         leave_one_out: bool,
         scales: Scales = ONE_SCALE,
+        least_km: float = 0.0,
     ) -> "SmoothedBackground":
         """Kernels on some events, which divide the rate in the region in proportion to `shares`."""
         origins = history.time[rows], history.latitude[rows], history.longitude[rows]
-        kernels = SmoothedBackground(*origins, shares, bandwidth_km, leave_one_out, scales=scales)
+        kernels = SmoothedBackground(
+            *origins, shares, bandwidth_km, leave_one_out, scales=scales, least_km=least_km
+        )
         return kernels.refitted(history, rows, shares)
 
     def refitted(self, history: History, rows: Ints, p_background: Floats) -> Self:
@@ -185,7 +189,10 @@ class SmoothedBackground(Background):
         return self._mixed(lambda km: sum_kernels(centres, self.weight, km, points, left_out))
 
     def _mixed(self, of_bandwidths: Callable[[Floats], Floats]) -> Floats:
-        terms = [share * of_bandwidths(scale * self.bandwidth_km) for scale, share in self.scales]
+        terms = [
+            share * of_bandwidths((scale * self.bandwidth_km).clip(self.least_km))
+            for scale, share in self.scales
+        ]
         return np.sum(terms, axis=0)
 
     def own_kernels(self, history: History, rows: Ints) -> Ints:
@@ -215,7 +222,7 @@ class SmoothedBackground(Background):
         centres = self.latitude[drawn], self.longitude[drawn]
         scales, shares = np.transpose(self.scales)
         scale = rng.choice(scales, count, p=shares / shares.sum()) if len(scales) > 1 else scales
-        km = scale * self.bandwidth_km[drawn]
+        km = (scale * self.bandwidth_km[drawn]).clip(self.least_km)
         latitude, longitude, kept = sample_around(rng, *centres, km, KERNEL_EXPONENT)
         return latitude[kept], longitude[kept]
 

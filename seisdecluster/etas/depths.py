@@ -3,8 +3,8 @@
 Each event is marked with its layer. A pair's rate is multiplied by T / rho, where T is the chance
 that the parent puts a child in the later event's layer, and rho that layer's share of the
 independent events around. Both sum to 1 over the layers, so no count or map changes. Where a depth
-is missing or pinned, the event takes the depths around it, and so says nothing. Each layer also
-has its own factor on productivity, since deep events have few aftershocks.
+is missing or pinned, the event takes the depths around it, and so says nothing. Deep layers also
+have a factor on productivity, since their events have few aftershocks.
 """
 
 from dataclasses import dataclass

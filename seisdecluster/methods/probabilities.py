@@ -18,7 +18,7 @@ def splitter(
     """What applies the convention on sequences to a drawn tree, if it is in force."""
     if not settings.splits_sequences:
         return lambda parent: parent
-    rule, triggering = SequenceRule.of(history, settings, model), model.triggering
+    rule, triggering = SequenceRule.of(history, settings), model.triggering
 
     def strength(child: Ints, parent: Ints) -> Floats:
         return triggering.link_rates(history, child, parent) / background[child]

@@ -1,12 +1,12 @@
 """Declustering by the threshold sweep, over the model's proximities or the nearest-neighbor one."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.clusters.links import Links
-from seisdecluster.clusters.splitting import SequenceRule
 from seisdecluster.etas import intensity
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
@@ -38,7 +38,7 @@ def link_events(
         pools = ParentPools(history, ratios, settings).fill(reporter)
         counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(1 / (1 + pools.total[history.scored])))
-    sweep = _choose(history, model, proximity, counts, expected_count, settings, reporter)
+    sweep = _choose(proximity, counts, expected_count, model.legacy_labels, settings, reporter)
     parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
     return replace(
         links_under_model(history, model, parent, background, pools.total),
@@ -58,35 +58,29 @@ def _link_by_metric(history: History, settings: Settings, reporter: Reporter) ->
     proximity = metric.proximity(history, log_eta0)
     counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(log_eta[history.scored] >= log_eta0))
-    sweep = _choose(history, None, proximity, counts, expected_count, settings, reporter)
+    sweep = _choose(
+        proximity, counts, expected_count, settings.etas == "classic", settings, reporter
+    )
     parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
     details = {"proximity": settings.proximity, **metric.describe(), "log_eta0": log_eta0}
     return Links.without_model(parent, details, strength, sweep)
 
 
 def _choose(
-    history: History,
-    model: Model | None,
     proximity: PairProximity,
     counts: Scan,
     expected_count: float,
+    is_legacy: bool,
     settings: Settings,
     reporter: Reporter,
 ) -> Sweep:
-    """By default, the threshold that leaves the expected count of clusters once they are split."""
-    rule, given = SequenceRule.of(history, settings, model), settings.threshold
-    if given is not None or settings.criterion != "auto" or not rule.limits_foreshocks:
-        return choose_threshold(
-            proximity, counts, settings.criterion, expected_count, reporter, given
-        )
-    given = threshold_for_count(counts, expected_count)
-    if settings.splits_sequences:
-        parent = np.where(counts.strength > given, counts.parent, -1)
-        cuts = rule.split(parent, lambda child, _: counts.strength[child]) != parent
-        given = threshold_for_count(counts, expected_count - np.sum(cuts & history.scored))
-    return choose_threshold(
-        proximity, counts, "auto", expected_count, reporter, given, "expected_count"
+    """By default, the threshold that leaves exactly the expected count of clusters."""
+    choose = partial(
+        choose_threshold, proximity, counts, settings.criterion, expected_count, reporter
     )
+    if settings.threshold is not None or settings.criterion != "auto" or is_legacy:
+        return choose(settings.threshold)
+    return choose(threshold_for_count(counts, expected_count), "expected_count")
 
 
 def _without_long_links(

@@ -13,7 +13,7 @@ from seisdecluster.etas.background import (
     adaptive_bandwidths,
 )
 from seisdecluster.etas.detection import Detection
-from seisdecluster.etas.fitting.rate_factors import SEQUENCE_DAYS, rate_factors
+from seisdecluster.etas.fitting.rate_factors import outlasts_sequences, rate_factors
 from seisdecluster.etas.history import History
 from seisdecluster.etas.multiscale_background import MultiscaleBackground
 from seisdecluster.settings import Settings
@@ -56,6 +56,10 @@ class BackgroundFit:
         widths, leaves_out = self._bandwidths(p_background), self._settings.leave_one_out
         return self.use(SmoothedBackground.around(history, rows, p_background, widths, leaves_out))
 
+    def other_density(self, p_background: Floats) -> Floats:
+        """The density by a smoothing that would be about as defensible."""
+        return self.density
+
     def _bandwidths(self, p_background: Floats) -> Floats:
         places = self._history.places(self._rows)
         return adaptive_bandwidths(places, p_background, self._settings, self._resolution_km)
@@ -71,7 +75,7 @@ class MultiscaleFit(BackgroundFit):
         self._lattice = lattice = history.network.lattice
         self._cell, self._block = (x[self._rows] for x in history.cells_and_blocks(lattice))
         self._exposure = detection.recorded_days(history)
-        self._local = np.ones(self._exposure.shape)
+        self._everywhere = np.ones(len(lattice.days))
         self._shares, self._updates = np.full(len(SCALES), 1 / len(SCALES)), 0
         # Stretches of equal recorded time.
         edges = lattice.edges(history.start, 0, history.duration_days)
@@ -79,7 +83,7 @@ class MultiscaleFit(BackgroundFit):
         share = np.interp(history.days[self._rows], edges, so_far) / so_far[-1]
         self._stretch = np.minimum(_STRETCHES * share, _STRETCHES - 1).astype(np.int64)
         # Only stretches that outlast a sequence can show that a place is always active.
-        self._lasting = -np.expm1(-((history.duration_days / _STRETCHES / SEQUENCE_DAYS) ** 2))
+        self._lasting = float(outlasts_sequences(np.array(history.duration_days / _STRETCHES)))
 
     def update(self, p_background: Floats, is_settled: bool) -> None:
         if not self.smooths:
@@ -92,20 +96,22 @@ class MultiscaleFit(BackgroundFit):
         if is_settled:
             return self.use(self.background.refitted(history, rows, weights))
         counts, squares = (self._lattice.sums(*where, p_background**power) for power in (1, 2))
-        factors, self._local = rate_factors(
-            counts, squares, self._exposure, self._lattice.days, self._local
+        factors, self._everywhere = rate_factors(
+            self._lattice, counts, squares, self._exposure, self._everywhere
         )
         widths = np.minimum(self._bandwidths(p_background), self._lasting_km)
         # A few independent events show nothing of where the next will be.
         least_km = np.sqrt(history.region.area_km2 / max(p_background.sum(), 1) ** 3)
-        widths = np.maximum(widths, least_km / SCALES[0])
+        # No scale may be finer than the bandwidths can be, or it would fit the rounding.
+        least_km = float(max(least_km, self._resolution_km / 2, self._settings.min_bandwidth_km))
+        widths = np.maximum(widths, least_km)
         if self._updates % len(SCALES) == 2:
             others = self.density * (1 / p_background - 1) / factors[where]
-            self._shares = self._held_out_shares(weights, widths, others)
+            self._shares = self._held_out_shares(weights, widths, least_km, others)
         self._updates += 1
         scales = tuple((s, w) for s, w in zip(SCALES, self._shares.tolist(), strict=True) if w)
         kernels = SmoothedBackground.around(
-            history, rows, weights, widths, self._settings.leave_one_out, scales
+            history, rows, weights, widths, self._settings.leave_one_out, scales, least_km
         )
         drawn = kernels.sample_places(np.random.default_rng(0), history.region, _DRAWS)
         masses = np.bincount(self._lattice.cell_of(*drawn), minlength=self._lattice.cells) / _DRAWS
@@ -113,6 +119,15 @@ class MultiscaleFit(BackgroundFit):
             MultiscaleBackground(
                 **vars(kernels), lattice=self._lattice, factors=factors, masses=masses
             )
+        )
+
+    def other_density(self, p_background: Floats) -> Floats:
+        if not isinstance(self.background, MultiscaleBackground):
+            return self.density
+        other = replace(self.background, bandwidth_km=2 * self.background.bandwidth_km)
+        weights = p_background / self._exposure.sum(axis=1)[self._cell]
+        return other.refitted(self._history, self._rows, weights).density_at_events(
+            self._history, self._rows
         )
 
     @cached_property
@@ -125,24 +140,23 @@ class MultiscaleFit(BackgroundFit):
         chosen = self._stretch == stretches[:, None]
         if chosen.sum(axis=1).min() < 2:
             return np.full(len(places), np.inf)
-        widest = np.max([km_to_neighbor(places, each, 1) for each in chosen], axis=0)
-        return (
-            np.maximum(widest, max(self._settings.min_bandwidth_km, self._resolution_km / 2))
-            / self._lasting
-        )
+        return np.max([km_to_neighbor(places, each, 1) for each in chosen], axis=0) / self._lasting
 
-    def _held_out_shares(self, weights: Floats, widths: Floats, others: Floats) -> Floats:
+    def _held_out_shares(
+        self, weights: Floats, widths: Floats, least_km: float, others: Floats
+    ) -> Floats:
         """The mixture that best predicts each stretch from the rest, beside some `others`."""
         history, step = self._history, len(self._rows) // _DRAWS + 1
         asked, centres = np.arange(0, len(self._rows), step), history.places(self._rows)
         stretch, densities = self._stretch[asked], np.zeros((len(SCALES), len(asked)))
         for k, scale in enumerate(SCALES):
-            kernels = SmoothedBackground.around(history, self._rows, weights, scale * widths, False)
+            km = np.maximum(scale * widths, least_km)
+            kernels = SmoothedBackground.around(history, self._rows, weights, km, False)
             for own in np.unique(stretch):
                 points = history.places(self._rows[asked[stretch == own]])
                 weight = kernels.weight * (self._stretch != own) * _STRETCHES / (_STRETCHES - 1)
                 densities[k, stretch == own] = sum_kernels(
-                    centres, weight, scale * widths, points, np.full(len(points), -1)
+                    centres, weight, km, points, np.full(len(points), -1)
                 )
         shares, others = np.full(len(SCALES), 1 / len(SCALES)), others[asked] + densities.min() / 2
         for _ in range(_ROUNDS):

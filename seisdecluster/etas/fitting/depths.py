@@ -16,7 +16,8 @@ _PINNED_SHARE, _TIMES_ITS_NEIGHBORS, _NEIGHBORS = 0.03, 4, 3
 _MOST_STORED = 20_000
 _LEAST_SHARE_APART = 0.02  # With fewer events outside one layer, depth is not worth its time.
 _SCATTER_KM, _UNRELATED = 3.0, 0.1  # The medians of the priors, each with a spread of 1 in its log.
-_PRIOR_AFTERSHOCKS = 30  # So many, at the usual productivity, are added to every layer's.
+_PRIOR_AFTERSHOCKS = 30  # So many, at the usual productivity, are added to those of deep events.
+_DEEP_KM = 50.0  # Layers from here on lie below the crust and most megathrusts.
 
 
 def pinned_depths(depth_km: Floats) -> tuple[float, ...]:
@@ -46,21 +47,22 @@ def fit_depths(
     independent = independent[:: -(-len(independent) // _MOST_STORED)]
     places = history.latitude[independent], history.longitude[independent]
     depths = Depths(*places, depth[independent], pinned, _SCATTER_KM, False)
-    layer, layers = depths.layer_of(depth), len(depths.edges_km) + 2
+    layer = depths.layer_of(depth)
     counts = np.bincount(layer[rows[known[rows]]])
     is_sure = (parent >= 0) & (p_background < _UNRELATED)
     child, parent = rows[is_sure], parent[is_sure]
     if counts.max() < (1 - _LEAST_SHARE_APART) * counts.sum():
-        # One great sequence must not speak for its layer, so no parent outweighs the prior.
+        is_deep = np.array([False, *np.greater(depths.edges_km, _DEEP_KM), False])
+        # One great sequence must not speak for all, so no parent outweighs the prior.
         seen = (
             np.bincount(parent, minlength=len(history)),
             productivity * len(parent) / productivity.sum(),
         )
         had, due = (
-            np.bincount(layer, np.minimum(x, _PRIOR_AFTERSHOCKS), layers) + _PRIOR_AFTERSHOCKS
+            np.bincount(is_deep[layer], np.minimum(x, _PRIOR_AFTERSHOCKS), 2) + _PRIOR_AFTERSHOCKS
             for x in seen
         )
-        factors = had / due / np.average((had / due)[layer], weights=productivity)
+        factors = np.where(is_deep, had[1] / due[1] / (had[0] / due[0]), 1)
         depths = replace(depths, separates=True, productivity=tuple(factors.round(3).tolist()))
 
     is_known, step = known[child] & known[parent], len(child) // _MOST_STORED + 1

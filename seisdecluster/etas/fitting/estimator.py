@@ -161,9 +161,10 @@ class Fit:
         return False
 
     def errors(self, reporter: Reporter) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
-        """Standard errors and their correlations, for this background shape.
+        """Standard errors and their correlations.
 
-        They come from the Hessian, by differences of the analytic gradient.
+        They come from the Hessian, by differences of the analytic gradient, and from how far
+        another smoothing of the background would move the maximum.
         """
         interior, centre = self.space.interior(self.position), self._triggered
         lists = self._shortlisting.fine(centre.triggering, self._rates(self.position))
@@ -187,6 +188,16 @@ class Fit:
         if not interior or np.linalg.eigvalsh(curvature).min() < _FLAT_CURVATURE:
             return {}, {}
         covariance, names = np.linalg.inv(curvature), [FITTED[index] for index in interior]
+        # The smoothing is a choice, and it trades against the tails of the triggering.
+        rates = self.parameters.background_per_day * np.array(
+            [self._background.density, self._background.other_density(self._p_background())]
+        )
+        expected = self.parameters.background_per_day * self._days
+        usual, other = (
+            likelihood.evaluate(centre, each, expected, self._eras).gradient for each in rates
+        )
+        shift = covariance @ (other - usual)[interior]
+        covariance = covariance + np.outer(shift, shift)
         errors = np.sqrt(np.diag(covariance))
         correlations = (covariance / np.outer(errors, errors)).round(6).tolist()
         return {

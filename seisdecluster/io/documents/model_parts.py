@@ -185,6 +185,7 @@ class _Smoothed(Stored):
     weight: list[Annotated[float, Field(gt=0, le=1e12)]] = Field(min_length=1)
     bandwidth_km: list[Annotated[float, Field(gt=1e-6, le=1e6)]]
     scales: tuple[tuple[Annotated[float, Field(ge=1e-3, le=1e3)], Share], ...] = ONE_SCALE
+    least_km: float = Field(0.0, ge=0, le=1e6)
 
     @model_validator(mode="after")
     def _same_lengths(self) -> Self:
@@ -200,7 +201,14 @@ class _Smoothed(Stored):
         latitude, longitude, weight, bandwidth_km = np.array(numbers)
         time = parse_times(pd.Series(self.time))
         return SmoothedBackground(
-            time, latitude, longitude, weight, bandwidth_km, self.leave_one_out, scales=self.scales
+            time,
+            latitude,
+            longitude,
+            weight,
+            bandwidth_km,
+            self.leave_one_out,
+            scales=self.scales,
+            least_km=self.least_km,
         )
 
 

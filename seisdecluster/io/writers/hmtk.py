@@ -11,7 +11,7 @@ from seisdecluster.io.writers.other_software import with_stand_in_depth
 from seisdecluster.io.writers.rows import calendar_fields
 from seisdecluster.progress import Reporter
 
-_FLAGS = {"foreshock": -1, "single": 0, "mainshock": 0, "aftershock": 1}
+_FLAGS = {"earlier": -1, "foreshock": -1, "single": 0, "mainshock": 0, "aftershock": 1}
 # The toolkit skips columns that it does not know, but stops at anything but numbers in these.
 _DECIMAL, _WHOLE = r"\s*([+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?)?\s*", r"\s*([+-]?\d+)?\s*"
 _NUMERIC = {

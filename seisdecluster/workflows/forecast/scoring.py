@@ -105,7 +105,7 @@ def score(
             in_time = temporal_intensity(model, history)
             intensity = with_depth = conditional_intensity(model, history, rows).recorded
             if model.depths and model.depths.separates:
-                flat = replace(model, depths=None)
+                flat = replace(model, depths=replace(model.depths, separates=False))
                 intensity = conditional_intensity(flat, history, rows).recorded
     expected, days = in_time.expected_in_period, history.duration_days
     if not in_time.per_day.all():

@@ -181,11 +181,13 @@ def decluster_inputs(
     with reporter.stage("label"):
         splitting = None
         if settings.splits_sequences:
-            rule, unsplit = SequenceRule.of(history, settings, model), links
+            rule, unsplit = SequenceRule.of(history, settings), links
             links = split_links(unsplit, rule)
             splitting = describe_splitting(rule, history.event_id, unsplit, links)
         forest = Forest.grow(history, links.parent)
-        events = label_events(inputs.table, inputs.selection, history, links, forest)
+        is_legacy = model.legacy_labels if model else settings.etas == "classic"
+        lead = np.inf if is_legacy else settings.sequence_days[0]
+        events = label_events(inputs.table, inputs.selection, history, links, forest, lead)
         in_time_order = events.iloc[inputs.selection.rows]
         clusters = describe_clusters(in_time_order, history, forest)
         kept = in_time_order[f"is_{settings.keep}"].to_numpy()
@@ -197,7 +199,7 @@ def decluster_inputs(
         if not labels_only:
             hazard = assess_hazard(in_time_order, history, model, inputs.zones, settings, reporter)
             if settings.labels_below_mc:
-                events = label_below_mc(events, inputs, model, forest, reporter)
+                events = label_below_mc(events, inputs, model, forest, lead, reporter)
     return Result(
         events=events,
         clusters=clusters,

@@ -29,7 +29,12 @@ _DEPEND_ON_M0 = ("K", "d0_km", "background_per_day")
 
 
 def label_below_mc(
-    events: pd.DataFrame, inputs: Inputs, model: Model | None, forest: Forest, reporter: Reporter
+    events: pd.DataFrame,
+    inputs: Inputs,
+    model: Model | None,
+    forest: Forest,
+    foreshock_days: float,
+    reporter: Reporter,
 ) -> pd.DataFrame:
     """The labelled `events`, with a cluster, parent, role and probabilities for the small ones."""
     selection = inputs.selection
@@ -63,7 +68,7 @@ def label_below_mc(
     labels: dict[str, Any] = {
         "cluster_id": cluster,
         "parent_id": np.append(ids, [None])[links.parent],
-        "role": roles(mainshock, is_alone),
+        "role": roles(mainshock, is_alone, history.days, foreshock_days),
         "p_background": links.p_background,
         "p_parent": links.p_parent,
     }

@@ -12,7 +12,7 @@ from seisdecluster.numerics.sphere import distance_km, unit_vectors
 from seisdecluster.plots.event_selection import is_central, largest_events, main_sequences
 from seisdecluster.workflows.run.result import Result
 
-_ROLES = ("single", "foreshock", "mainshock", "aftershock")
+_ROLES = ("single", "foreshock", "mainshock", "aftershock", "earlier")
 _PROBABILITIES = ("p_background", "p_parent", "p_mainshock")
 _COLUMNS = [
     "event_id", "time", "latitude", "longitude", "depth", "magnitude", "status", "cluster_id",

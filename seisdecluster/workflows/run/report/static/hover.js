@@ -8,7 +8,7 @@ const CHANCES = {
 
 function standing(row) {
   if (!isUsed(row)) return `Set aside: ${roleOf(row).replace("_", " the ")}`;
-  const role = roleOf(row) === "single" ? "a single event" : roleOf(row);
+  const role = { single: "a single event", earlier: "long before the mainshock" }[roleOf(row)] ?? roleOf(row);
   const cluster = clusters.get(events.cluster[row]);
   const family = cluster ? ` in a cluster of ${grouped(cluster.size)}` : "";
   return `${events.kept[row] ? "Kept" : "Removed"}: ${role}${family}`;
