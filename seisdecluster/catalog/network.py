@@ -48,6 +48,16 @@ class Network:
         h = self.level + self.offset[:, None] + self.trend[:, None] * self.progress
         return np.where(self.lattice.is_out, OUT_OF_REACH, h)
 
+    @cached_property
+    def cautious(self) -> Self:
+        """With each cell as bad as the worst beside it, as part of a cell at their border is."""
+        offset, trend = self.offset.copy(), self.trend.copy()
+        one, other = self.lattice.neighbors()
+        for cell, beside in zip([*one, *other], [*other, *one], strict=True):
+            if self.activity[beside] and self.offset[beside] > offset[cell]:
+                offset[cell], trend[cell] = self.offset[beside], self.trend[beside]
+        return replace(self, offset=offset, trend=trend)
+
     def continued(self, time: np.datetime64) -> Self:
         """The network from an instant on. An outage that has begun is taken to be over."""
         is_out = self.lattice.is_out & (

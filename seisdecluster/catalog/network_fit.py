@@ -21,8 +21,8 @@ from seisdecluster.catalog.times import DAYS_PER_YEAR, days_since
 
 # A step costs its height times the root of the events beside it, so that it must stand about this
 # many standard errors high. In time they are of the four predictors; in space, of offset and trend.
-_STEP_COSTS, _SIDE_COSTS = np.array([4, 1, 1, 2]), np.array([1, 1.5])
-_IMPROVEMENT_DISCOUNT = 0.5  # Networks seldom get worse.
+_STEP_COSTS, _SIDE_COSTS = np.array([2, 1, 1, 2]), np.array([1, 1.5])
+_WORSENING = 3  # It costs so many times an improvement, as networks seldom get worse.
 _COST_OF_LOSS = 3.0  # A catalog is complete unless its loss stands about this many errors high.
 _USUAL_WIDTH = 0.25  # Ogata and Katsura (1993) found 0.2 to 0.4.
 # The precision, for each event, of a block's ln(width) about the usual and its ln(b) about the
@@ -109,6 +109,9 @@ class _Problem:
         self._precision[of_b, of_b] -= np.outer(own, own) / (own.sum() + _B_SPREAD**-2)
 
         place = self.split(np.arange(len(self.start)))
+        # The level alone tells what all cells share, or a common trend would cost nothing.
+        for shared in place[1][:2]:
+            self._precision[np.ix_(shared, shared)] += np.outer(by_cell, by_cell) / total
         one, other = lattice.neighbors()
         pairs = [(place[0][:, 1:], place[0][:, :-1]), (place[1][:2, one], place[1][:2, other])]
         later, earlier = (np.append(*each) for each in zip(*pairs, strict=True))
@@ -118,12 +121,15 @@ class _Problem:
         in_time = _STEP_COSTS[:, None] * np.sqrt(1 + evidence[:, 1:] + evidence[:, :-1])
         in_space = _SIDE_COSTS[:, None] * np.sqrt(1 + by_cell[one] + by_cell[other])
         self._costs = np.append(in_time, in_space)
-        self._tilts = _IMPROVEMENT_DISCOUNT * self._costs * (later < blocks)
+        self._is_level = later < blocks
 
     def split(self, values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
         """Those by block, and those by cell."""
         (cells, blocks), first = self._counts.shape, len(_STEP_COSTS) * self._counts.shape[1]
         return values[:first].reshape(-1, blocks), values[first:].reshape(-1, cells)
+
+    def _costs_of(self, steps: Floats) -> Floats:
+        return self._costs * np.where(self._is_level & (steps > 0), _WORSENING, 1)
 
     def evaluate(self, values: Floats) -> _Evaluation:
         """The information is that of the predictors, by cell and block."""
@@ -160,17 +166,18 @@ class _Problem:
         gradient[:-1] += rewards * slopes + [summed(score) for score in scores]
         information[:-1, :-1] += [[summed(one * other) for one in scores] for other in scores]
         steps = self._differences @ values
-        heights = np.hypot(steps, _ROUNDED_KINK)
+        heights, costs = np.hypot(steps, _ROUNDED_KINK) - _ROUNDED_KINK, self._costs_of(steps)
         pull = np.einsum("ij,j->i", self._precision, values - self.start)
         value += np.sum(self._seen * np.log(chance)) - pull @ (values - self.start) / 2
-        value -= self._costs @ heights + self._tilts @ steps
-        pull += self._differences.T @ (self._costs * steps / heights + self._tilts)
+        value -= costs @ heights
+        pull += self._differences.T @ (costs * steps / (heights + _ROUNDED_KINK))
         of_cells = np.einsum("acb,akb->kc", gradient, self._loadings)
         return _Evaluation(value, np.append(gradient.sum(axis=1), of_cells) - pull, information)
 
     def curvature(self, values: Floats, information: Floats) -> Floats:
         """Of all values: the information, a quadratic bound on each step's cost, and damping."""
-        weights = self._costs / np.hypot(self._differences @ values, _ROUNDED_KINK)
+        heights = self._differences @ values
+        weights = self._costs_of(heights) / np.hypot(heights, _ROUNDED_KINK)
         steps = self._differences.T @ (self._differences * weights[:, None])
         matrix = self._precision + (steps + sparse.eye_array(len(values)) / 2).toarray()
         in_time, in_space = self.split(np.arange(len(values)))

@@ -248,7 +248,8 @@ def _completeness(
     values = recorded.magnitude
     lowest = round(float(values.min()), 6)
     if settings.mc == "auto" and settings.etas != "classic":
-        return (mc := recorded.mc), "detection" if mc > lowest else "lowest_magnitude"
+        mc = min(recorded.mc, round(float(np.sort(values)[-FEWEST_EVENTS:][0]), 6))
+        return mc, "detection" if mc > lowest else "lowest_magnitude"
     if settings.mc == "auto":
         mc, was_cut = magnitudes.estimate_mc(values, _plain_width(values, settings))
         if was_cut or len(values) < FEWEST_EVENTS or mc > values.max():

@@ -80,7 +80,7 @@ def model_summary(model: Mapping[str, Any]) -> Iterator[str]:
     yield f"  {'branching_ratio':<20}{model['branching_ratio']:.3g}"
     yield f"  {'log_likelihood':<20}{model['log_likelihood']:.2f}"
     if len(eras := model["detection"]["eras"]) > 1:
-        yield f"  {'eras':<20}{len(eras)}; K and the rate are those of the complete ones"
+        yield f"  {'eras':<20}{len(eras)}; K and the rate are those of full recording"
     if law := model["detection"]["after_large_events"]:
         yield f"  {'missed':<20}events below M - {law['offset']:.2f} - 0.75 log10(days after an M)"
     if model["depth_separates"]:

@@ -25,6 +25,7 @@ from seisdecluster.hazard.completeness import (
     report_recording,
 )
 from seisdecluster.hazard.gutenberg_richter import GutenbergRichter
+from seisdecluster.hazard.misfit import describe_misfit
 from seisdecluster.hazard.poisson_tests import poisson_tests
 from seisdecluster.hazard.recording import Recording
 from seisdecluster.hazard.sources import SourceModel
@@ -33,6 +34,9 @@ from seisdecluster.numerics.accuracy import computing
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 from seisdecluster.spatial.grid import Grid
+
+# In simulated centuries, late aftershocks of missed events add this share to the count of clusters.
+_ORPHANS = 0.05
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -131,7 +135,7 @@ class Hazard:
             "poisson_given_background": self._tests_given_background(),
             "eras": describe_eras(self.recording.detection, history),
             "recorded_years": self.recording.days / DAYS_PER_YEAR,
-            "residuals": self.residuals and _describe_residuals(self.residuals),
+            "residuals": self.residuals and self._describe_residuals(self.residuals),
             "completeness_change": _plain(self.completeness_change),
             "background_rate": self._background.facts | {"cell_degrees": self.grid.cell_degrees},
             "completeness": {
@@ -143,6 +147,16 @@ class Hazard:
             if self.zones is None
             else self.zones.astype(object).where(self.zones.notna(), None).to_dict("records"),
             "source_model": self.source_model and self.source_model.summary,
+        }
+
+    def _describe_residuals(self, residuals: TemporalIntensity) -> dict[str, Any]:
+        times, expected = residuals.transformed_time, residuals.expected_in_period
+        chances = self._background.weights[self.history.scored]
+        return {
+            "observed_events": len(times),
+            "expected_events": expected,
+            "poisson": _plain(poisson_tests(times, expected, unit_rate=True)),
+            "misfit": describe_misfit(self.history, residuals, chances),
         }
 
     def _tests_given_background(self) -> dict[str, Any] | None:
@@ -191,6 +205,18 @@ def assess_hazard(
         name: recording.law(chosen, clusters.get(name), well_recorded=name == "background")
         for name, chosen in catalogs.items()
     }
+    if (
+        model
+        and not model.legacy_labels
+        and (error := model.standard_errors.get("background_per_day"))
+    ):
+        # The count of clusters is the model's, and is less sure than a Poisson count.
+        variance = (error / model.background.per_day) ** 2 - 1 / max(
+            catalogs["background"].sum(), 1
+        )
+        missed = 1 - recording.days / history.duration_days
+        variance = max(variance, 0) + (_ORPHANS * missed) ** 2
+        laws |= {name: law.widened(variance) for name in labelled if (law := laws[name])}
     if full := laws["full"]:
         check_law(full, recording, catalogs["mainshock"], reporter)
     weights = events["p_background" if rate_model else "is_background"].to_numpy(np.float64)
@@ -244,12 +270,3 @@ def assess_hazard(
 
 def _plain(record: Any) -> dict[str, Any] | None:
     return record and asdict(record)
-
-
-def _describe_residuals(residuals: TemporalIntensity) -> dict[str, Any]:
-    times, expected = residuals.transformed_time, residuals.expected_in_period
-    return {
-        "observed_events": len(times),
-        "expected_events": expected,
-        "poisson": _plain(poisson_tests(times, expected, unit_rate=True)),
-    }

@@ -151,9 +151,10 @@ def check_law(
             "all magnitudes are on one scale."
         )
     if recording.trust[0] < 0.5:
+        mc = law.m_min + recording.history.delta_m / 2
         reporter.warn(
             f"A Gutenberg-Richter law from M{recording.history.mc:g} has no room for the large "
-            f"mainshocks. So rates and b are counted from M{law.m_min + recording.history.delta_m / 2:.3g}, "
+            f"mainshocks. So rates and b are counted from M{mc:.3g}, "
             "where it has. Check that all magnitudes are on one scale. To choose the magnitudes "
             "yourself, pass --completeness."
         )

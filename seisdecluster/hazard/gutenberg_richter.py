@@ -75,6 +75,13 @@ class GutenbergRichter:
             self, m_min=round(m_min, 6), rate_per_year=rate, rate_error=LN10 * rate * error
         )
 
+    def widened(self, variance: float) -> "GutenbergRichter":
+        """The same law, with more relative variance in its rate at every magnitude."""
+        rate_error = math.sqrt(self.rate_error**2 + variance * self.rate_per_year**2)
+        return replace(
+            self, rate_error=rate_error, a_error=math.sqrt(self.a_error**2 + variance / LN10**2)
+        )
+
     def log_error(self, magnitude: Floats) -> Floats:
         """The standard error of log10 of those rates."""
         return np.sqrt(

@@ -106,7 +106,7 @@ class Recording:
         return chosen & (self._weights * self._trust_at(self.history.magnitude) >= 0.5)
 
     def exposure(self, chosen: Bools, well_recorded: bool = False) -> Exposure:
-        """How much each of some events counts, and for how long each magnitude does in their places.
+        """How much each of some events counts, and for how long each magnitude does where they lie.
 
         If `well_recorded`, times and places that miss many small events count for little.
         """
@@ -174,7 +174,7 @@ class Recording:
         return np.array(self.trust)[self.bins.bin_of(magnitudes).clip(0, len(self.trust) - 1)]
 
     def years(self, chosen: Bools, b: float) -> float:
-        """The years of full recording, from the laws' lowest magnitude, that some events stand for."""
+        """The years, complete from `lowest`, that would hold as many of some events."""
         if not self.is_by_place:
             return self.periods.exposure(b)
         above = self.bins.bin_width * np.arange(_STEPS_PER_UNIT**2)
@@ -204,18 +204,18 @@ class Recording:
         if not self.is_by_place:
             return self.periods.holds(history.time, history.magnitude).astype(np.float64)
         origins = history.time, history.latitude, history.longitude
-        return _weight(history.network.chance(*origins, history.magnitude))
+        return _weight(history.network.cautious.chance(*origins, history.magnitude))
 
     @cached_property
     def _counting(self) -> tuple[Floats, Floats]:
         """Magnitudes up to where all are complete, and by cell and block how much each counts."""
-        network, lowest = self.history.network, self.history.lowest_bin(self.history.mc)
+        network, lowest = self.history.network.cautious, self.history.lowest_bin(self.history.mc)
         top = (network.half_detected + 3 * network.width)[:, ~network.lattice.is_out].max()
         magnitudes = (
             lowest + np.arange(_STEPS_PER_UNIT * max(top - lowest, 0) + 1) / _STEPS_PER_UNIT
         )
         chances = ndtr((magnitudes - network.half_detected[..., None]) / network.width[:, None])
-        return magnitudes, _weight(chances) * np.minimum(chances / _FULLY, 1)
+        return magnitudes, _weight(chances)
 
     def _exposure(self, days: Floats) -> Floats:
         return self.detection.for_rates(self.detection.b).exposure(self.history.start, days)

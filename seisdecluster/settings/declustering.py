@@ -22,8 +22,8 @@ class Declustering(Group):
     )
     criterion: Criterion = setting(
         "auto",
-        'What sets the threshold: "z1" the valley n1*, "z2" the knee n2*, or "auto" the valley '
-        "where it agrees with the fit's expected count of clusters, else that count.",
+        'What sets the threshold: "z1" the valley n1*, "z2" the knee n2*, or "auto" the fit\'s '
+        "expected count of clusters.",
     )
     threshold: Annotated[Number, Field(gt=0)] | None = setting(
         None,
@@ -52,7 +52,7 @@ class Declustering(Group):
     )
     sequence_days: tuple[Positive, Positive] = setting(
         (365.25, 1000.0),
-        "For split_sequences, how long before a larger event a foreshock may come, and how long "
+        "How long before a larger event a foreshock may come, and for split_sequences how long "
         "after it an aftershock.",
     )
     label_below_mc: bool | Literal["auto"] = setting(

@@ -19,8 +19,8 @@ class Fitting(Group):
     etas: EtasKind = setting(
         "auto",
         'The form of the model: "auto" allows for changes in recording and in the background, long '
-        "ruptures, missed aftershocks and depth, each where the catalog shows it. "
-        '"classic" is always the stationary model of the first release, with its labels.',
+        "ruptures, missed aftershocks and depth, each as far as the catalog shows it. "
+        '"classic" is the stationary model, with no priors.',
     )
     background: Literal["smoothed", "uniform"] = setting(
         "smoothed", 'The background in space: "smoothed" from the events, or "uniform".'

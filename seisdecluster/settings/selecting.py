@@ -12,13 +12,13 @@ class Selecting(Group):
 
     mc: Number | Literal["auto"] = setting(
         "auto",
-        'The completeness magnitude; smaller events are set aside. "auto" takes the lowest '
-        "magnitude of a catalog that was cut already, else maximum curvature + 0.2.",
+        'The completeness magnitude; smaller events are set aside. "auto" takes the magnitude '
+        "that is complete where and when recording is good; the model allows for the rest.",
     )
     completeness: str | tuple[tuple[Number | str, Number], ...] | None = setting(
         None,
         "From which year each magnitude is complete: the path of a table with those two columns, "
-        "or its rows. Smaller events are set aside. Unset: eras are found from the catalog.",
+        "or its rows. Smaller events are set aside. Unset: it is fitted, by time and place.",
         [[1700, 6.0], [1900, 5.0], [1980, 4.0]],
     )
     delta_m: Annotated[Number, Field(ge=0, le=1)] | Literal["auto"] = setting(

@@ -82,7 +82,7 @@ def find_count(immigrants: Ints, expected_count: float) -> int:
 
 
 def threshold_for_count(counts: Scan, immigrants: float) -> float:
-    """Between the two links that leave about so many immigrants. It is on no ladder, so never jumps."""
+    """Between the two links that leave about so many immigrants, so that it never jumps."""
     strengths = np.sort(counts.strength[counts.counted])
     kept = int(np.clip(round(immigrants), 1, len(strengths)))
     following = strengths[kept] if kept < len(strengths) else max(2 * strengths[-1], 1)

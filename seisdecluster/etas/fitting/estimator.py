@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisdecluster.arrays import Floats
+from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.etas.background import Background
 from seisdecluster.etas.depths import Depths
@@ -255,19 +256,16 @@ class Fit:
 
     def _recorded_days(self) -> Floats:
         """In each era, the recorded count for one background event a day."""
-        start, background, (edges, _, _, missed, _) = (
-            self._history.start,
-            self.background,
-            self._eras,
-        )
+        history, background, (edges, _, _, missed, _) = self._history, self.background, self._eras
         if isinstance(background, MultiscaleBackground):
-            return np.array(
-                [np.sum(background.by_cell * self._detection.recorded_days(self._history))]
-            )
-        days = background.expected_counts(start, edges)
-        if missed:
-            days = days - missed.integrals(lambda x: background.in_time(start, x)[1], edges)
-        return days
+            days = np.array([np.sum(background.by_cell * self._detection.recorded_days(history))])
+        else:
+            days = background.expected_counts(history.start, edges)
+            if missed:
+                days -= missed.integrals(lambda x: background.in_time(history.start, x)[1], edges)
+        # A few events do not show how long their period is. In one cut to fit, none is triggered.
+        lacking = 0 if self._is_classic else 1 - len(self._rows) / FEWEST_EVENTS
+        return days * max(lacking * DAYS_PER_YEAR / history.duration_days, 1)
 
     def _rates(self, position: Floats) -> Floats:
         return self.space.parameters(position).background_per_day * self._background.density

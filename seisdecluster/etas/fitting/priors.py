@@ -9,25 +9,36 @@ from seisdecluster.etas.parameters import FITTED
 # About the generic values, in the coordinates of the fit. They span published regional fits, and
 # that of K reaches down to no triggering at all.
 _SPREADS = {
-    "K": 1.5, "alpha": 0.2, "c_days": 1.5, "p": 0.1, "d0_km": 1.5, "gamma": 0.1, "q": 0.2,
+    "K": 1.5, "alpha": 0.2, "c_days": 1.0, "p": 0.1, "d0_km": 1.0, "gamma": 0.1, "q": 0.2,
     "bend": 0.2, "footprint_share": 1.0,
 }  # fmt: skip
 # Exponential priors, which leave these at exactly 0 unless a catalog calls for them.
 _MEANS = {"bend": 0.1, "footprint_share": 0.2}
-# Sequences grow tenfold with each magnitude (Felzer and others, 2004). One great sequence has
-# enough events to argue for any slope, so the prior beyond that must be stiff.
-_STEEPEST_SLOPE, _SLOPE_SPREAD = 1.1, 0.01
+# Limits beyond which a prior is far stiffer, because one great sequence or a drifting rate has
+# enough events to argue for anything. Sequences grow about tenfold with each magnitude. They decay
+# within hours and nearly as 1 / t, and with distance fast enough for most to stay in the region.
+_WALLS = (
+    (("alpha", "bend"), 1, 1.1),
+    (("c_days",), 1, np.log(0.1)),
+    (("p",), -1, -0.9),
+    (("q",), -1, -1.25),
+)
+_STIFFNESS = 20
 
 
 def with_prior(here: Evaluation, position: Floats, generic: Floats) -> Evaluation:
     """The log-posterior at a position, given the position of the generic parameters."""
-    precision = np.array([_SPREADS.get(name, np.inf) for name in FITTED]) ** -2.0
+    roots = 1 / np.array([_SPREADS.get(name, np.inf) for name in FITTED])
     slopes = 1 / np.array([_MEANS.get(name, np.inf) for name in FITTED])
-    in_slope = np.isin(FITTED, ("alpha", "bend"))
-    excess = max(position[in_slope].sum() - _STEEPEST_SLOPE, 0) / _SLOPE_SPREAD
-    offset, by_excess = position - generic, in_slope / _SLOPE_SPREAD * (excess > 0)
+    # Each row is a normal prior: its standard deviate, and that deviate's gradient.
+    deviates, rows = list(roots * (position - generic)), list(np.diag(roots))
+    for names, sign, limit in _WALLS:
+        direction, root = sign * np.isin(FITTED, names), _STIFFNESS / _SPREADS[names[0]]
+        if (excess := direction @ position - limit) > 0:
+            deviates, rows = [*deviates, root * excess], [*rows, root * direction]
+    z, design = np.array(deviates), np.array(rows)
     return Evaluation(
-        here.log_likelihood - (precision @ offset**2 + excess**2) / 2 - slopes @ position,
-        here.gradient - precision * offset - slopes - excess * by_excess,
-        here.information + np.diag(precision) + np.outer(by_excess, by_excess),
+        here.log_likelihood - z @ z / 2 - slopes @ position,
+        here.gradient - z @ design - slopes,
+        here.information + design.T @ design,
     )

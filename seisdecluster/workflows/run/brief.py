@@ -20,12 +20,6 @@ _MC_SOURCES = {
     "completeness_table": " (or more, by the completeness table)",
 }
 _KEPT = {"mainshock": "largest", "background": "first"}
-_DEPARTURES = {
-    "count": "the number of events",
-    "uniformity": "slow changes of the rate",
-    "dispersion": "some bursts",
-    "gaps": "the times between events",
-}
 _MOST_RISES = 3
 
 
@@ -56,7 +50,7 @@ def facts(summary: Summary) -> Iterator[Fact]:
     if hazard := summary.get("hazard"):
         yield from _rates(hazard, summary["keep"], selection["delta_m"])
     if model := summary["model"]:
-        yield "model check", _model_check(model, hazard and hazard["residuals"])
+        yield "model check", model_check(model, hazard and hazard["residuals"])
     yield "warnings", f"{len(summary['warnings']) or 'none'}"
 
 
@@ -119,23 +113,26 @@ def _rates(hazard: Summary, keep: str, delta_m: float) -> Iterator[Fact]:
         yield "b-value", f"{kept_b} kept, {full_b} in all"
 
 
-def _model_check(model: Summary, residuals: Summary | None) -> str:
+def model_check(model: Summary, residuals: Summary | None) -> str:
+    """How far the model's counts are from the catalog's, and what that bears on."""
     if model["status"] == "generic":
         return "none: there are too few events for a fit, so the labels are rough"
-    failures = ["the fit did not converge"] * (model["status"] == "not_converged")
-    failures += ["the free fit was not believable"] * bool(model["fallback"])
-    tests = residuals and residuals["poisson"]
-    if tests and not tests["is_poisson"]:
-        worst = min(filter(tests.get, _DEPARTURES), key=lambda name: tests[name]["p_value"])
-        failures.append(
-            f"the model does not explain {_DEPARTURES[worst]} ({p_value_text(tests['p_value'])}); "
-            "see the figure hazard_checks"
-        )
-    if failures:
-        return f"FAILED: {'; '.join(failures)}"
-    if not tests:
+    if model["status"] == "not_converged":
+        return "FAILED: the fit did not converge"
+    if not (misfit := residuals and residuals.get("misfit")):
         return "none: too few events" if residuals else "none: the model is of another region or mc"
-    return f"passed: the model explains the times of the events ({p_value_text(tests['p_value'])})"
+    factor, worst = misfit["typical_factor"], misfit["worst"]
+    if not misfit["bears_on"]:
+        return (
+            f"passed: beyond chance its counts err by {factor - 1:.0%}, too little to matter for "
+            "labels, rates or forecasts"
+        )
+    return (
+        f"its counts typically err by a factor of {factor:.1f}, so doubt the "
+        f"{' and '.join(misfit['bears_on'])}. At worst it expects {worst['expected']:,.0f} events "
+        f"where {worst['observed']:,} came, from {_date(worst['start'])} to {_date(worst['end'])} "
+        f"around {worst['latitude']:.2f}, {worst['longitude']:.2f}; see the figure hazard_checks"
+    )
 
 
 def _hazard(hazard: Summary, keep: str) -> Iterator[Fact]:

@@ -59,8 +59,12 @@ def plot_magnitudes_in_time(
     """Draw the events, and the magnitude from which they count in rates."""
     periods = hazard.recording.periods
     events = events[events["status"].isin(["used", "below_mc"])]
-    is_counted = periods.holds(events["time"].to_numpy(), events["magnitude"].to_numpy())
-    is_counted &= events["status"].to_numpy() == "used"
+    history = hazard.history
+    assert history.event_id is not None
+    is_counted = events["event_id"].isin(
+        history.event_id[hazard.recording.in_rates(history.scored)]
+    )
+    is_counted = is_counted.to_numpy() & (events["status"].to_numpy() == "used")
     for rows, color, name in (
         (~is_counted, palette.GREY, "not in rates"),
         (is_counted, palette.ALL_EVENTS, "in rates"),
@@ -82,7 +86,7 @@ def plot_completeness_map(
     row, column = np.nonzero(Grid(hazard.history.region, size).inside)
     values = mc.to_numpy()[row, column]
     if np.isnan(values).all():
-        raise NothingToPlot("no place has enough events near it to estimate mc")
+        raise NothingToPlot("no place has an event to estimate mc from")
     lowest = np.floor(np.nanmin(values) / _MC_STEP + 0.5) * _MC_STEP - _MC_STEP / 2
     edges = np.arange(lowest, max(np.nanmax(values), lowest + _LEAST_MC_RANGE) + _MC_STEP, _MC_STEP)
     best = np.flatnonzero(periods.m_min == periods.lowest)
@@ -96,9 +100,10 @@ def plot_completeness_map(
             size,
         ),
         values,
-        f"Completeness by place, {span}. Rates take M{assumed:g} as complete",
+        f"Completeness by place, {span}"
+        + f". Rates take M{assumed:g} as complete" * (not hazard.recording.is_by_place),
         {
-            "label": f"mc of the nearest events; blank with too few within {distance_text(reach)}",
+            "label": f"mc in cells of {distance_text(reach)}; blank with no event",
             "ticks": (edges[:-1] + _MC_STEP / 2)[:: len(edges) // 12 + 1],
             "format": "%.1f",
         },

@@ -14,7 +14,6 @@ from markupsafe import Markup
 from plotly.colors import get_colorscale
 from plotly.offline import get_plotlyjs
 
-from seisdecluster.hazard.poisson_tests import SIGNIFICANCE
 from seisdecluster.io.documents.overlays import read_overlays
 from seisdecluster.plots import palette
 from seisdecluster.plots.event_selection import MOST_DOTS
@@ -50,7 +49,6 @@ def write_report(result: Result, summary: Mapping[str, Any], config: str, path: 
         changed_settings=_changed(result.settings),
         config=config,
         declared=DECLARED,
-        significance=SIGNIFICANCE,
         source_events=SOURCE_EVENTS[result.settings.source_catalog],
         is_simulated="true_background" in result.events,
         sample=sample,
