@@ -23,7 +23,8 @@ complete_from = np.select([year < 1850, year < 1950], [5.3, 4.7], 4.0)
 catalog = events[events["magnitude"] >= complete_from].reset_index(drop=True)
 
 # %%
-# The periods are estimated. To give your own, pass ``completeness=[(1720, 5.3), ...]``.
+# Completeness is fitted by time and place, and this table sums it up for the region. To give your
+# own, pass ``completeness=[(1720, 5.3), ...]``.
 result = sd.decluster(catalog)
 print(result.hazard.completeness)
 result.plot.completeness()
