@@ -46,7 +46,7 @@ class Depths:
     """The places and depths of independent events, and the `scatter_km` of aftershocks.
 
     `pinned_km` are the depths that stand for "not known". A share of the aftershocks, `unrelated`,
-    lie at any depth, as mislocated ones do. `productivity` has a factor for each layer, if any.
+    lie at any depth, as mislocated ones do. `factors` multiply productivity, by layer.
     Unless it `separates`, no pair's rate depends on the later event's depth.
     """
 
@@ -58,7 +58,7 @@ class Depths:
     separates: bool
     edges_km: tuple[float, ...] = LAYER_EDGES_KM
     unrelated: float = 0.0
-    productivity: tuple[float, ...] = ()
+    factors: tuple[float, ...] = ()
 
     def layer_of(self, depth_km: Floats) -> Ints:
         """The layer, from 0 at the top. Depths that are not known come after the last."""
@@ -67,9 +67,9 @@ class Depths:
 
     def factors_at(self, depth_km: Floats) -> Floats:
         """The factor on the productivity of events at some depths."""
-        if not self.productivity:
+        if not self.factors:
             return np.ones(np.shape(depth_km))
-        return np.array(self.productivity)[self.layer_of(depth_km)]
+        return np.array(self.factors)[self.layer_of(depth_km)]
 
     def layering(self, history: History) -> Layering:
         """The factors of a history's pairs."""

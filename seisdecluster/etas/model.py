@@ -5,7 +5,6 @@ from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import exprel
 
 from seisdecluster.arrays import Floats, Times
 from seisdecluster.catalog.magnitudes import TOLERANCE
@@ -19,7 +18,7 @@ from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.footprints import FootprintRule
 from seisdecluster.etas.history import History
 from seisdecluster.etas.omori_utsu import omori_integral
-from seisdecluster.etas.parameters import KNEE_ABOVE_M0, LN10, OPTIONAL, Parameters
+from seisdecluster.etas.parameters import LN10, OPTIONAL, Parameters
 from seisdecluster.etas.sequence_prior import SequencePrior
 from seisdecluster.etas.triggering import Triggering
 from seisdecluster.flags import with_keywords
@@ -137,14 +136,8 @@ class Model(Rounding):
 
     @property
     def mean_productivity(self) -> float:
-        """Over the Gutenberg-Richter law, which is integrated on each side of the knee."""
-        parameters, (lowest, highest) = self.parameters, self.magnitude_range
-        firsts = np.clip([lowest, parameters.m0 + KNEE_ABOVE_M0], lowest, highest)
-        spans, beta = LN10 * np.diff(firsts, append=highest), LN10 * parameters.b
-        slopes = parameters.alpha - parameters.b + np.array([0, parameters.bend])
-        at_firsts = parameters.productivity(firsts) * np.exp(-beta * (firsts - lowest))
-        whole = spans.sum() * exprel(-parameters.b * spans.sum())
-        return float(at_firsts @ (spans * exprel(slopes * spans)) / whole)
+        """Over the Gutenberg-Richter law."""
+        return self.parameters.mean_productivity(*self.magnitude_range)
 
     def with_parameters(self, branching_ratio: float | None = None, **values: float) -> Self:
         """A copy with other values, and with K scaled to give any `branching_ratio`."""

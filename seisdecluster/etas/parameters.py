@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import exprel
 
 from seisdecluster.arrays import Floats
 from seisdecluster.catalog.magnitudes import LN10 as LN10
@@ -50,6 +51,17 @@ class Parameters(ParameterValues):
         """K 10^(alpha (m - m0)), and what the bend adds."""
         bent = self.bend * self.above_knee(magnitude)
         return self.K * 10 ** (self.alpha * (magnitude - self.m0) + bent)
+
+    def mean_productivity(self, lowest: float, highest: float) -> float:
+        """Over the Gutenberg-Richter law, which is integrated on each side of the knee."""
+        firsts = np.clip([lowest, self.m0 + KNEE_ABOVE_M0], lowest, highest)
+        spans, slopes = (
+            LN10 * np.diff(firsts, append=highest),
+            self.alpha - self.b + np.array([0, self.bend]),
+        )
+        at_firsts = self.productivity(firsts) * 10 ** (-self.b * (firsts - lowest))
+        whole = spans.sum() * exprel(-self.b * spans.sum())
+        return float(at_firsts @ (spans * exprel(slopes * spans)) / whole)
 
     def above_knee(self, magnitude: Floats) -> Floats:
         """How far magnitudes lie above the one at which productivity bends; 0 below it."""

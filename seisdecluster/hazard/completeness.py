@@ -146,10 +146,14 @@ def check_law(
 ) -> None:
     """Warn if the law of all events has a b that no region has, or no room for the mainshocks."""
     if not _PLAUSIBLE_B[0] - 2 * law.b_error <= law.b <= _PLAUSIBLE_B[1] + 2 * law.b_error:
-        reporter.warn(
-            f"The b-value, {law.b:.2f}, is implausible, and so are the rates. Check mc, and that "
-            "all magnitudes are on one scale."
-        )
+        low, high = np.nanpercentile(local_mc(recording.history), [10, 90])
+        cause = "Check mc, and that all magnitudes are on one scale."
+        if high - low >= 1 and not recording.is_by_place:
+            cause = (
+                f"Completeness differs by place, from M{low:.1f} to M{high:.1f}. Give a "
+                "--region, or an --mc that holds everywhere."
+            )
+        reporter.warn(f"The b-value, {law.b:.2f}, is implausible, and so are the rates. {cause}")
     if recording.trust[0] < 0.5:
         mc = law.m_min + recording.history.delta_m / 2
         reporter.warn(

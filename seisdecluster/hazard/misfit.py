@@ -15,7 +15,7 @@ from seisdecluster.etas.intensity import TemporalIntensity
 from seisdecluster.numerics.sphere import coordinates
 
 _WINDOWS, _FEWEST_IN_WINDOW = 40, 25
-_NOTABLE = 0.25  # In the logarithm of a count: about the error of any forecast or long-term rate.
+_NOTABLE = 4 / 3  # A smaller factor is lost in the error of any forecast or long-term rate.
 
 
 def describe_misfit(
@@ -47,7 +47,7 @@ def describe_misfit(
     return {
         "typical_factor": float(np.exp(typical(np.ones(len(rows))))),
         "factors": {name: float(np.exp(size)) for name, size in sizes.items()},
-        "bears_on": [name for name, size in sizes.items() if size > _NOTABLE],
+        "bears_on": [name for name, size in sizes.items() if np.exp(size) > _NOTABLE],
         "worst": {
             "start": iso_time(history.time[own[0]]),
             "end": iso_time(history.time[own[-1]]),

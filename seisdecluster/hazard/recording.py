@@ -8,9 +8,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from seisdecluster.arrays import Bools, Floats, Ints
+from seisdecluster.catalog.completeness_table import Completeness, raised_to
 from seisdecluster.catalog.network import COMPLETE
 from seisdecluster.catalog.periods import Periods
 from seisdecluster.catalog.times import DAYS_PER_YEAR
+from seisdecluster.errors import InputError
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.fitting.detection_fit import complete_b
 from seisdecluster.etas.history import History
@@ -69,6 +71,17 @@ class Recording:
         mc = np.maximum(periods.m_min, raised).round(6) + history.delta_m / 2
         periods = Periods.of(periods.limits, mc, history, periods.source)
         return replace(recording, periods=periods, trust=tuple(trust[1:]))
+
+    def by_table(self, table: Completeness) -> Self:
+        """With a table for the periods. Nothing counts before its first year, or below mc."""
+        history = self.history
+        starts, mc = map(np.array, zip(*raised_to(table, history.mc), strict=True))
+        limits = np.append(starts.clip(history.start, history.end), history.end)
+        if limits[0] == history.end:
+            raise InputError(
+                "A zone's completeness table starts after the catalog ends. Check its years."
+            )
+        return replace(self, periods=Periods.of(limits, mc, history, "given"), trust=(1.0,))
 
     @cached_property
     def days(self) -> float:

@@ -11,6 +11,7 @@ import shapely
 from scipy.special import gammaincinv
 
 from seisdecluster.arrays import Bools, Floats, Ints
+from seisdecluster.catalog.completeness_table import Completeness
 from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.errors import InputError
@@ -34,6 +35,7 @@ class Zone:
     region: Region
     max_magnitude: float | None = None
     tectonic_region: str | None = None
+    completeness: Completeness = ()
 
 
 def without_overlaps(zones: Sequence[Zone], reporter: Reporter) -> tuple[Zone, ...]:
@@ -86,7 +88,16 @@ class ZoneRates:
     @cached_property
     def laws(self) -> list[GutenbergRichter | None]:
         """None for a zone with no event."""
-        return [self._law(self.chosen & (self.zone_of == k)) for k in range(len(self.zones))]
+        return [
+            self._law(own, self.chosen & (self.zone_of == k))
+            for k, own in enumerate(self.recordings)
+        ]
+
+    @cached_property
+    def recordings(self) -> list[Recording]:
+        """Each zone's: by its own table if it has one."""
+        whole = self.recording
+        return [whole.by_table(z.completeness) if z.completeness else whole for z in self.zones]
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -129,13 +140,13 @@ class ZoneRates:
             if is_so.any():
                 reporter.warn(problem.format(_listed(list(map(repr, table["zone"][is_so])))))
 
-    def _law(self, chosen: Bools) -> GutenbergRichter | None:
-        is_enough = self.recording.in_rates(chosen).sum() >= FEWEST_EVENTS
-        own = self.recording.law(chosen, self.clusters) if is_enough else None
-        return own or (self.regional and self.recording.law(chosen, self.clusters, self.regional))
+    def _law(self, recording: Recording, chosen: Bools) -> GutenbergRichter | None:
+        is_enough = recording.in_rates(chosen).sum() >= FEWEST_EVENTS
+        own = recording.law(chosen, self.clusters) if is_enough else None
+        return own or (self.regional and recording.law(chosen, self.clusters, self.regional))
 
     def _describe(self, k: int) -> dict[str, Any]:
-        zone, law, recording = self.zones[k], self.laws[k], self.recording
+        zone, law, recording = self.zones[k], self.laws[k], self.recordings[k]
         history, inside = recording.history, self.zone_of == k
         count = int(recording.in_rates(inside & self.chosen).sum())
         if law:

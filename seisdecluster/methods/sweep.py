@@ -1,7 +1,6 @@
 """Declustering by the threshold sweep, over the model's proximities or the nearest-neighbor one."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -16,8 +15,7 @@ from seisdecluster.methods.rescaled_distance import RescaledDistance, find_log_e
 from seisdecluster.pairs.combined_proximity import PairProximity
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
-from seisdecluster.sweep.criteria import threshold_for_count
-from seisdecluster.sweep.scan import Scan, scan
+from seisdecluster.sweep.scan import scan
 from seisdecluster.sweep.threshold import Sweep, choose_threshold
 
 
@@ -38,7 +36,15 @@ def link_events(
         pools = ParentPools(history, ratios, settings).fill(reporter)
         counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(1 / (1 + pools.total[history.scored])))
-    sweep = _choose(proximity, counts, expected_count, model.legacy_labels, settings, reporter)
+    sweep = choose_threshold(
+        proximity,
+        counts,
+        settings.criterion,
+        expected_count,
+        reporter,
+        settings.threshold,
+        model.legacy_labels,
+    )
     parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
     return replace(
         links_under_model(history, model, parent, background, pools.total),
@@ -58,29 +64,18 @@ def _link_by_metric(history: History, settings: Settings, reporter: Reporter) ->
     proximity = metric.proximity(history, log_eta0)
     counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(log_eta[history.scored] >= log_eta0))
-    sweep = _choose(
-        proximity, counts, expected_count, settings.etas == "classic", settings, reporter
+    sweep = choose_threshold(
+        proximity,
+        counts,
+        settings.criterion,
+        expected_count,
+        reporter,
+        settings.threshold,
+        settings.etas == "classic",
     )
     parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
     details = {"proximity": settings.proximity, **metric.describe(), "log_eta0": log_eta0}
     return Links.without_model(parent, details, strength, sweep)
-
-
-def _choose(
-    proximity: PairProximity,
-    counts: Scan,
-    expected_count: float,
-    is_legacy: bool,
-    settings: Settings,
-    reporter: Reporter,
-) -> Sweep:
-    """By default, the threshold that leaves exactly the expected count of clusters."""
-    choose = partial(
-        choose_threshold, proximity, counts, settings.criterion, expected_count, reporter
-    )
-    if settings.threshold is not None or settings.criterion != "auto" or is_legacy:
-        return choose(settings.threshold)
-    return choose(threshold_for_count(counts, expected_count), "expected_count")
 
 
 def _without_long_links(

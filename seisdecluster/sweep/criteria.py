@@ -81,14 +81,6 @@ def find_count(immigrants: Ints, expected_count: float) -> int:
     return int(nearest[len(nearest) // 2])
 
 
-def threshold_for_count(counts: Scan, immigrants: float) -> float:
-    """Between the two links that leave about so many immigrants, so that it never jumps."""
-    strengths = np.sort(counts.strength[counts.counted])
-    kept = int(np.clip(round(immigrants), 1, len(strengths)))
-    following = strengths[kept] if kept < len(strengths) else max(2 * strengths[-1], 1)
-    return float(strengths[kept - 1] + following) / 2
-
-
 def find_gap(counts: Scan) -> tuple[int, bool]:
     """The threshold in the clearest gap among the strongest links, and whether it is plain.
 

@@ -78,11 +78,12 @@ def choose_threshold(
     expected_count: float | None,
     reporter: Reporter,
     given: float | None = None,
-    given_by: SetBy = "given",
+    prefers_n1: bool = True,
 ) -> Sweep:
     """Apply a criterion to a scan. One that the curves cannot meet is replaced, with a warning.
 
-    A `given` threshold overrules the criterion, and `given_by` says what set it.
+    A `given` threshold overrules the criterion. Unless it `prefers_n1`, "auto" always takes an
+    expected count, and so never jumps between the two.
     """
     derived = slopes(counts)
     n1 = criteria.find_n1(counts, derived)
@@ -96,11 +97,11 @@ def choose_threshold(
     else:
         guide = "expected_count"
         positions[guide] = criteria.find_count(counts.immigrants, expected_count)
-        overruled = n1 is None or not criteria.agrees(counts, n1, expected_count)
+        overruled = not prefers_n1 or n1 is None or not criteria.agrees(counts, n1, expected_count)
 
     set_by: SetBy = "n2" if criterion == "z2" else "n1"
     if given is not None:
-        set_by = given_by
+        set_by = "given"
     elif criterion == "auto" and overruled:
         set_by = guide
     elif positions[set_by] is None:

@@ -15,7 +15,10 @@ _USUAL_PINS_KM = (10.0, 33.0, 35.0)
 _PINNED_SHARE, _TIMES_ITS_NEIGHBORS, _NEIGHBORS = 0.03, 4, 3
 _MOST_STORED = 20_000
 _LEAST_SHARE_APART = 0.02  # With fewer events outside one layer, depth is not worth its time.
-_SCATTER_KM, _UNRELATED = 3.0, 0.1  # The medians of the priors, each with a spread of 1 in its log.
+_SCATTER_KM, _UNRELATED = (
+    3.0,
+    0.1,
+)  # The medians of the priors, with spreads of 1 and 2 in their logs.
 _PRIOR_AFTERSHOCKS = 30  # So many, at the usual productivity, are added to those of deep events.
 _DEEP_KM = 50.0  # Layers from here on lie below the crust and most megathrusts.
 
@@ -63,14 +66,14 @@ def fit_depths(
             for x in seen
         )
         factors = np.where(is_deep, had[1] / due[1] / (had[0] / due[0]), 1)
-        depths = replace(depths, separates=True, productivity=tuple(factors.round(3).tolist()))
+        depths = replace(depths, separates=True, factors=tuple(factors.round(3).tolist()))
 
     is_known, step = known[child] & known[parent], len(child) // _MOST_STORED + 1
     child, parent = child[is_known][::step], parent[is_known][::step]
     offsets, anywhere = depth[child] - depth[parent], 1 / max(np.ptp(depths.depth_km), _SCATTER_KM)
 
     def values(logs: Floats) -> tuple[float, float]:
-        return float(_SCATTER_KM * np.exp(logs[0])), float(expit(logit(_UNRELATED) + logs[1]))
+        return float(_SCATTER_KM * np.exp(logs[0])), float(expit(logit(_UNRELATED) + 2 * logs[1]))
 
     def loss(logs: Floats) -> float:
         scatter_km, unrelated = values(logs)

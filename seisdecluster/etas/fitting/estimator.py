@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisdecluster.arrays import Floats
+from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.selection import FEWEST_EVENTS
 from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.etas.background import Background
@@ -24,6 +25,7 @@ from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import Intensity
 from seisdecluster.etas.model import Model
 from seisdecluster.etas.multiscale_background import MultiscaleBackground
+from seisdecluster.etas.omori_utsu import omori_integral
 from seisdecluster.etas.parameters import FITTED, LOG_SCALED, OPTIONAL, Parameters
 from seisdecluster.etas.triggering import Triggering
 from seisdecluster.numerics.accuracy import roughly
@@ -123,8 +125,9 @@ class Fit:
         # In a period and region cut to fit a few events, all would look like background; over a
         # year and half the globe, all would look triggered.
         over_a_year = self._best_rate(np.array([max(history.duration_days, DAYS_PER_YEAR)]))
-        quiet = _QUIET_M3_PER_DAY_KM2 * 10 ** (3 - history.mc) * history.region.area_km2
-        self._set_rate(max(over_a_year, min(quiet, len(self._rows) / history.duration_days)))
+        self._set_rate(
+            max(over_a_year, min(self._quiet_per_day, len(self._rows) / history.duration_days))
+        )
 
     def maximize(self, reporter: Reporter) -> bool:
         """Move to the maximum, and say whether it was reached."""
@@ -263,9 +266,14 @@ class Fit:
             days = background.expected_counts(history.start, edges)
             if missed:
                 days -= missed.integrals(lambda x: background.in_time(history.start, x)[1], edges)
-        # A few events do not show how long their period is. In one cut to fit, none is triggered.
+        # A few events do not show how long their period is: cut to fit them, none is triggered.
         lacking = 0 if self._is_classic else 1 - len(self._rows) / FEWEST_EVENTS
-        return days * max(lacking * DAYS_PER_YEAR / history.duration_days, 1)
+        least = min(lacking * DAYS_PER_YEAR, len(self._rows) / self._quiet_per_day)
+        return days * max(least / history.duration_days, 1)
+
+    @property
+    def _quiet_per_day(self) -> float:
+        return _QUIET_M3_PER_DAY_KM2 * 10 ** (3 - self._history.mc) * self._history.region.area_km2
 
     def _rates(self, position: Floats) -> Floats:
         return self.space.parameters(position).background_per_day * self._background.density
@@ -300,7 +308,18 @@ class Fit:
 
     def _evaluate(self, position: Floats, triggered: Triggered) -> Evaluation:
         here = self._likelihood(position, triggered)
-        return here if self._is_classic else with_prior(here, position, self._generic)
+        return (
+            here if self._is_classic else with_prior(here, position, self._generic, self._branching)
+        )
+
+    def _branching(self, position: Floats) -> float:
+        history, parameters = self._history, self.space.parameters(position)
+        sizes = (
+            history.m_min,
+            max(history.magnitude.max() + history.delta_m / 2, history.m_min + TOLERANCE),
+        )
+        in_time = omori_integral(np.array([history.duration_days]), parameters)[0, 0]
+        return parameters.mean_productivity(*sizes) * float(in_time)
 
     def _p_background(self) -> Floats:
         return Intensity(np.ones(1), self._rates(self.position), self._triggered.rates).p_background

@@ -1,5 +1,7 @@
 """What is known of triggering before any catalog is seen. docs/model.md has the table."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from seisdecluster.arrays import Floats
@@ -24,19 +26,28 @@ _WALLS = (
     (("q",), -1, -1.25),
 )
 _STIFFNESS = 20
+# Sequences end. Real regions reach a little over 1, since the largest event so far caps the law.
+_HIGHEST_BRANCHING = 1.2
+_NUDGE = 1e-4
 
 
-def with_prior(here: Evaluation, position: Floats, generic: Floats) -> Evaluation:
-    """The log-posterior at a position, given the position of the generic parameters."""
+def with_prior(
+    here: Evaluation, position: Floats, generic: Floats, branching: Callable[[Floats], float]
+) -> Evaluation:
+    """The log-posterior at a position, given that of the generic values and the branching ratio."""
     roots = 1 / np.array([_SPREADS.get(name, np.inf) for name in FITTED])
     slopes = 1 / np.array([_MEANS.get(name, np.inf) for name in FITTED])
-    # Each row is a normal prior: its standard deviate, and that deviate's gradient.
-    deviates, rows = list(roots * (position - generic)), list(np.diag(roots))
+    # Each is a normal prior: its standard deviate, and that deviate's gradient.
+    terms = list(zip(roots * (position - generic), np.diag(roots), strict=True))
     for names, sign, limit in _WALLS:
         direction, root = sign * np.isin(FITTED, names), _STIFFNESS / _SPREADS[names[0]]
         if (excess := direction @ position - limit) > 0:
-            deviates, rows = [*deviates, root * excess], [*rows, root * direction]
-    z, design = np.array(deviates), np.array(rows)
+            terms.append((root * excess, root * direction))
+    if (ratio := branching(position)) > _HIGHEST_BRANCHING:
+        moved = [branching(position + step) / ratio for step in _NUDGE * np.eye(len(position))]
+        root = 2 * _STIFFNESS
+        terms.append((root * np.log(ratio / _HIGHEST_BRANCHING), root * np.log(moved) / _NUDGE))
+    z, design = map(np.array, zip(*terms, strict=True))
     return Evaluation(
         here.log_likelihood - z @ z / 2 - slopes @ position,
         here.gradient - z @ design - slopes,

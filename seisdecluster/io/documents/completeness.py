@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +28,19 @@ def completeness_of(settings: Settings) -> Completeness:
         return ()
     given = settings.completeness
     source = given if isinstance(given, str) else "the setting completeness"
-    rows = _read_rows(Path(given)) if isinstance(given, str) else given
+    return as_table(_read_rows(Path(given)) if isinstance(given, str) else given, source)
+
+
+def parse_table(text: str, source: str) -> Completeness:
+    """A table written on one line, as "1900 5.0; 1980 4.0"."""
+    rows = [re.split(r"[\s,]+", row.strip()) for row in text.split(";") if row.strip()]
+    if not all(len(row) == 2 and _NUMBER.fullmatch(row[1]) for row in rows):
+        raise InputError(f"{text!r:.40} in {source} is no table. Write it as 1900 5.0; 1980 4.0.")
+    return as_table([(float(a) if _NUMBER.fullmatch(a) else a, float(m)) for a, m in rows], source)
+
+
+def as_table(rows: Sequence[Row], source: str) -> Completeness:
+    """Some rows, checked and in time order."""
     if not rows:
         raise InputError(f"There is no row in {source}. {_REMEDY}")
     table: dict[np.datetime64, float] = {}

@@ -124,7 +124,7 @@ class _Depths(Stored):
     depth_km: list[Depth] = Field(min_length=2)
     edges_km: tuple[Depth, ...] = Field(min_length=1)
     unrelated: Share = 0.0
-    productivity: tuple[Factor, ...] = ()
+    factors: tuple[Factor, ...] = ()
 
     @model_validator(mode="after")
     def _same_lengths(self) -> Self:
@@ -132,8 +132,8 @@ class _Depths(Stored):
             raise ValueError("its lists differ in length")
         if list(self.edges_km) != sorted(self.edges_km):
             raise ValueError("edges_km should rise")
-        if len(self.productivity) not in (0, len(self.edges_km) + 2):
-            raise ValueError("productivity should have two more values than edges_km")
+        if len(self.factors) not in (0, len(self.edges_km) + 2):
+            raise ValueError("factors should have two more values than edges_km")
         return self
 
     def built(self) -> Depths:

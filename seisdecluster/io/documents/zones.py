@@ -12,6 +12,7 @@ import shapely
 from seisdecluster.catalog.region import Region
 from seisdecluster.errors import InputError
 from seisdecluster.hazard.zones import Zone, without_overlaps
+from seisdecluster.io.documents.completeness import as_setting, parse_table
 from seisdecluster.io.documents.features import Feature, read_features
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
@@ -20,6 +21,7 @@ from seisdecluster.settings import Settings
 _NAME = ("name", "zonename", "zone", "srcname", "sourcename", "nome", "nombre", "nom", "zona")
 _ID = ("zoneid", "srcid", "sourceid", "code", "id")
 _MAX_MAGNITUDE = ("mmax", "maxmag", "maxmagnitude")
+_COMPLETENESS = ("completeness", "completene")
 _TECTONIC_REGION = ("trt", "tectonicregion", "tectonicr")
 
 
@@ -52,6 +54,9 @@ def as_geojson(zones: Sequence[Zone]) -> dict[str, Any]:
     features = []
     for zone in zones:
         own = {"name": zone.name, "mmax": zone.max_magnitude, "trt": zone.tectonic_region}
+        own["completeness"] = (
+            "; ".join(f"{t} {m}" for t, m in as_setting(zone.completeness)) or None
+        )
         own = {key: value for key, value in own.items() if value is not None}
         features.append(
             {"type": "Feature", "properties": own, "geometry": zone.region.to_geojson()}
@@ -74,7 +79,9 @@ def _zone(feature: Feature, number: int) -> Zone:
                 f"The zone {name!r} has the maximum magnitude {text!r:.30}. Give a number such as "
                 "7.5, or leave it empty."
             )
-    return Zone(name, region, max_magnitude, _attribute(feature, _TECTONIC_REGION))
+    text = _attribute(feature, _COMPLETENESS)
+    table = parse_table(text, f"the completeness of the zone {name!r}") if text else ()
+    return Zone(name, region, max_magnitude, _attribute(feature, _TECTONIC_REGION), table)
 
 
 def _attribute(feature: Feature, names: Sequence[str]) -> str | None:

@@ -129,7 +129,7 @@ def model_check(model: Summary, residuals: Summary | None) -> str:
         )
     return (
         f"its counts typically err by a factor of {factor:.1f}, so doubt the "
-        f"{' and '.join(misfit['bears_on'])}. At worst it expects {worst['expected']:,.0f} events "
+        f"{', '.join(misfit['bears_on'])}. At worst it expects {worst['expected']:,.0f} events "
         f"where {worst['observed']:,} came, from {_date(worst['start'])} to {_date(worst['end'])} "
         f"around {worst['latitude']:.2f}, {worst['longitude']:.2f}; see the figure hazard_checks"
     )

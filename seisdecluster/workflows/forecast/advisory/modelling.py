@@ -60,13 +60,14 @@ def advisory_model(known: Known, settings: Settings, reporter: Reporter) -> Mode
 
 
 def without_fresh_era(model: Model, reporter: Reporter) -> Model:
-    """Undo a change of rate in the last year of a fit, which would multiply the whole forecast.
+    """Undo an older model's change of rate in its last year, which would multiply the forecast.
 
     Where completeness stays the same, so short an era is rather a foreshock sequence or a lull.
     """
     eras = model.detection.eras
     while (
         len(eras) > 1
+        and model.detection.network is None
         and model.end - model.detection.changes[len(eras) - 2] < _SHORTEST_HISTORY
         and eras[-1].status == eras[-2].status == "complete"
         and eras[-1].mc_excess == eras[-2].mc_excess

@@ -74,7 +74,9 @@ def _plot_laws(
     for place, k in enumerate(shown):
         axes = figure.add_subplot(cells[place], sharex=first, sharey=first, yscale="log")
         first, law, row = first or axes, rates.laws[k], rates.table.iloc[k]
-        marks = hazard.recording.exceedances(rates.chosen & (rates.zone_of == k), _MARKS_PER_UNIT)
+        marks = rates.recordings[k].exceedances(
+            rates.chosen & (rates.zone_of == k), _MARKS_PER_UNIT
+        )
         axes.scatter(*marks, 10, _color(k), lw=0)
         told = f"n = {row['n_events']:,}"
         if law:
