@@ -65,10 +65,21 @@ class Lattice:
 
     def cell_of(self, latitude: Floats, longitude: Floats) -> Ints:
         """The cell of each point, numbered row by row."""
+        return np.asarray(
+            np.ravel_multi_index(self._place(latitude, longitude), self.shape, "clip")
+        )
+
+    def is_near(self, latitude: Floats, longitude: Floats) -> Bools:
+        """Which points lie within one cell of the lattice."""
+        row, column = self._place(latitude, longitude)
+        return (np.minimum(row, column) >= -1) & (row <= self.shape[0]) & (column <= self.shape[1])
+
+    def _place(self, latitude: Floats, longitude: Floats) -> tuple[Ints, ...]:
         middle = self.west + self.cell_degrees * self.shape[1] / 2
         offsets = latitude - self.south, wrap_longitude(longitude, middle - 180) - self.west
-        place = np.floor(np.array(np.broadcast_arrays(*offsets)) / self.cell_degrees).astype(int)
-        return np.asarray(np.ravel_multi_index(tuple(place), self.shape, mode="clip"))
+        return tuple(
+            np.floor(np.divide(np.broadcast_arrays(*offsets), self.cell_degrees)).astype(int)
+        )
 
     def block_of(self, times: Times) -> Ints:
         """The block of each time."""

@@ -69,6 +69,9 @@ def _rises(background: MultiscaleBackground, detection: Detection) -> list[tuple
     labels, count = ndimage.label(((rates > 2 * usual) & (days > 0)).reshape(*lattice.shape, -1))
     rises = []
     for is_in in labels.reshape(rates.shape) == 1 + np.arange(count)[:, None, None]:
+        # Smoothing leaves a faint tail, which is no part of the rise.
+        heights = np.sum((rates - usual) * is_in, axis=0)
+        is_in &= heights > heights.max() / 4
         added, blocks = (rates - usual) * is_in @ days, np.flatnonzero(is_in.any(axis=0))
         if (share := float(added.sum() / (rates @ days).sum())) < _NOTABLE_SHARE:
             continue

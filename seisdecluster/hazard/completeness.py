@@ -90,7 +90,7 @@ def completeness_map(history: History) -> xr.DataArray:
     latitude, longitude = grid.centres
     mc = local_mc(history)[lattice.cell_of(latitude[:, None], longitude)]
     return xr.DataArray(
-        np.where(grid.inside, mc, np.nan),
+        np.where(grid.inside & lattice.is_near(latitude[:, None], longitude), mc, np.nan),
         {"latitude": latitude, "longitude": longitude},
         name="mc",
         attrs={"cell_degrees": grid.cell_degrees, "reach_km": lattice.cell_km},
@@ -108,6 +108,11 @@ def report_recording(recording: Recording, reporter: Reporter) -> None:
     ):
         span = f"{date_of(history.network.lattice.limits[0])} to {date_of(periods.limits[0])}"
         reporter.note(f"The table starts before the catalog, so rates leave out {span}.")
+    if recording.is_by_place and periods.lowest > history.mc + _PLAIN_STEP:
+        reporter.note(
+            f"Events are missing up to M{periods.lowest:.1f}, at least in places. Rates and b "
+            "count each magnitude only where and when it is complete."
+        )
     eras, fitted = describe_eras(recording.detection, history), history.survey.network
     number, blocks = recording.detection.era_at(history.time), fitted.lattice.limits[:-1]
     for k, era in enumerate(eras):

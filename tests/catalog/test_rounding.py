@@ -83,7 +83,8 @@ def test_a_conversion_moves_the_law_as_its_formula_implies(catalog):
     assert after.model.parameters.b == pytest.approx(before.model.parameters.b / 0.85, rel=0.01)
     for name, law in before.hazard.laws.items():
         moved = after.hazard.laws[name]
-        of_b, of_rate = (1e-6, 1e-6) if name == "full" else (0.03, 0.1)  # Some labels change.
+        # The network's priors are in magnitude units, and some labels change.
+        of_b, of_rate = (0.005, 0.05) if name == "full" else (0.03, 0.1)
         assert moved.b == pytest.approx(law.b / 0.85, rel=of_b)
         assert moved.rate_above(6.0) == pytest.approx(law.rate_above(4.97 / 0.85), rel=of_rate)
 

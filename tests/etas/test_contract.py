@@ -10,6 +10,7 @@ import pytest
 import reference
 
 import seisdecluster as sd
+from seisdecluster.catalog.lattice import Lattice
 from seisdecluster.catalog.times import add_days
 from seisdecluster.etas import intensity
 from seisdecluster.etas.background import SmoothedBackground, UniformBackground
@@ -18,6 +19,7 @@ from seisdecluster.etas.detection import Detection, Era
 from seisdecluster.etas.footprints import FootprintRule
 from seisdecluster.etas.history import Events, History
 from seisdecluster.etas.incompleteness import Incompleteness
+from seisdecluster.etas.multiscale_background import MultiscaleBackground
 from seisdecluster.etas.presets import with_slab
 from seisdecluster.etas.simulation import branching
 from seisdecluster.spatial.grid import Grid
@@ -84,7 +86,26 @@ GREAT = replace(
     PLAIN.with_parameters(footprint_share=0.7, bend=0.2),
     footprints=FootprintRule(5.0, 9.0, 7.0, 0.1),
 )
+LATTICE = Lattice(
+    day(0) + np.array([0, 25, 45, 60, 100], "timedelta64[D]"),
+    np.zeros(4, bool),
+    44,
+    10,
+    0.5,
+    (3, 4),
+)
+WIDTHS = replace(SMOOTHED, scales=((0.5, 0.3), (2.0, 0.7))).refitted(
+    history_with(), np.array([0, 4]), np.array([1.0, 3.0])
+)
+FACTORS = np.random.default_rng(0).uniform(0.3, 3, (12, 4))
+MULTISCALE = MultiscaleBackground(
+    **vars(WIDTHS),
+    lattice=LATTICE,
+    factors=FACTORS / np.average(FACTORS, 1, LATTICE.days, keepdims=True),
+    masses=WIDTHS.cell_shares(GRID).ravel(),
+)
 MODELS = {
+    "several widths, by cell and block": replace(PLAIN, background=MULTISCALE),
     "footprints and a bend": GREAT,
     "depth": replace(PLAIN, depths=LAYERED),
     "missed events": replace(PLAIN, detection=Detection(after_large_events=MISSING)),
@@ -172,16 +193,17 @@ def test_depths_share_out_the_triggered_rate_as_samples_do():
     model, counts = MODELS["depth"], []
     parents = PARENTS.take(np.full(20_000, 4))
     children = branching.sample_children(np.random.default_rng(0), model, parents, START, DAYS)
-    for depth in (20.0, 60.0, 100.0, 200.0, 400.0):
+    edges = np.array([0, *LAYERED.edges_km, 700])
+    for depth in edges[:-1] + 1.5:
         points = history_with([1.0], [45.4], [11.2], depth)
         pair = np.array([COUNT]), np.array([4])
         ratio = model.triggering.link_rates(points, *pair) / PLAIN.triggering.link_rates(
             points, *pair
         )
         counts.append((ratio * LAYERED.layering(points).share[COUNT]).item())
-    found = np.histogram(children.depth, [0, 40, 80, 150, 300, 700])[0] / len(children.depth)
+    found = np.histogram(children.depth, edges)[0] / len(children.depth)
     assert sum(counts) == pytest.approx(1)
-    np.testing.assert_allclose(found, counts, atol=2e-3)
+    np.testing.assert_allclose(found, counts, atol=4 * np.sqrt(0.25 / len(children.depth)))
 
 
 def test_the_long_term_map_is_that_of_the_whole_period(model):

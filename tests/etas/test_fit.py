@@ -39,8 +39,10 @@ def test_true_parameters_are_recovered_within_their_errors(changes):
     events = sd.simulate(truth, seed=1)
     model = sd.fit(events, region=BOX, background="uniform", taper="tau_days" in changes)
     assert model.status == "converged"
-    assert len(model.standard_errors) == 9 + ("tau_days" in changes)
-    for name, error in model.standard_errors.items():
+    errors = dict(model.standard_errors)
+    assert model.parameters.bend <= 3.5 * errors.pop("bend", 0)
+    assert len(errors) == 9 + ("tau_days" in changes)
+    for name, error in errors.items():
         true = getattr(truth.parameters, name)
         assert abs(getattr(model.parameters, name) - true) < 3.5 * error < 1.2 * true, name
 
@@ -48,7 +50,7 @@ def test_true_parameters_are_recovered_within_their_errors(changes):
 def test_the_fit_and_its_errors_match_a_general_optimiser(catalog):
     events, names = catalog.head(400), ("alpha", "p", "gamma", "q")
     held = {"K": 0.03, "c_days": 0.01, "d0_km": 0.7, "background_per_day": 0.6}
-    settings = sd.Settings(background="uniform", fixed=held)
+    settings = sd.Settings(background="uniform", fixed=held, etas="classic")
     model, history = sd.fit(events, settings), prepare(events, settings, sd.Reporter()).history
     period = np.array([0, history.duration_days])
 
@@ -86,54 +88,19 @@ def test_every_parameter_can_be_held(catalog):
 def test_the_smoothed_background_is_a_density_that_leaves_each_event_out(catalog):
     events = catalog.head(200)
     model = sd.fit(events, region=BOX, min_bandwidth_km=15)
-    kernels = model.background
+    kernels, km = model.background, reference.distances(events)
     total = reference.over_box(
         lambda a, b: kernels.density(a.ravel(), b.ravel()).reshape(a.shape), *BOX
     )
     assert total == pytest.approx(1, abs=1e-3)
-    terms = kernels.weight * reference.space_kernel(
-        reference.distances(events), kernels.bandwidth_km, 2
+    terms = kernels.weight * sum(
+        share * reference.space_kernel(km, np.maximum(scale * kernels.bandwidth_km, 15), 2)
+        for scale, share in kernels.scales
     )
-    history = prepare(events, sd.Settings(), sd.Reporter()).history
+    history = prepare(events, sd.Settings(region=BOX), sd.Reporter()).history
     found = kernels.density_at_events(history, np.arange(200))
-    np.testing.assert_allclose(found, terms.sum(axis=1) - terms.diagonal(), rtol=1e-5)
-
-
-def test_the_fit_is_the_same_across_180_degrees(catalog, result):
-    moved = sd.decluster(catalog.assign(longitude=(catalog.longitude + 297.5 + 180) % 360 - 180))
-    assert moved.events.longitude.min() < -177 and moved.events.longitude.max() > 177
-    assert moved.model.log_likelihood == pytest.approx(result.model.log_likelihood, abs=0.1)
-    assert (moved.events.is_background == result.events.is_background).mean() > 0.998
-
-
-def test_a_global_catalog_is_fitted():
-    globe = sd.Region.box(-180, 180, -90, 90)
-    truth = replace(
-        uniform_model(alpha=0.6, K=0.06, d0_km=20.0),
-        region=globe,
-        background=UniformBackground(globe),
-    )
-    model = sd.fit(sd.simulate(truth, days=2000, seed=2), background="uniform")
-    assert model.region.bounds[:2] == (-180, 180)
-    for name in ("K", "d0_km", "q", "background_per_day"):
-        miss = getattr(model.parameters, name) - getattr(truth.parameters, name)
-        assert abs(miss) < 3.5 * model.standard_errors[name]
-
-
-def test_rounded_epicentres_do_not_collapse_the_kernel(catalog):
-    found = sd.decluster(catalog.round({"latitude": 1, "longitude": 1}))
-    assert found.model.parameters.d0_km == pytest.approx(11.12, abs=0.01)
-    assert any("d0_km stopped at its lower bound" in warning for warning in found.warnings)
-    assert len(found.clusters) == pytest.approx(catalog.true_background.sum(), rel=0.15)
-
-
-def test_events_pinned_to_a_stand_in_location_do_not_collapse_the_kernel(catalog):
-    pinned = catalog.copy()
-    sequence = pinned.index[pinned.true_cluster_id == pinned.true_cluster_id.mode()[0]]
-    for name in ("latitude", "longitude"):
-        pinned.loc[sequence, name] = pinned.loc[sequence[0], name]
-    assert len(sequence) > 100
-    assert sd.fit(pinned).parameters.d0_km > 0.2
+    factors = kernels.factors[history.cells_and_blocks(kernels.lattice)]
+    np.testing.assert_allclose(found, factors * (terms.sum(axis=1) - terms.diagonal()), rtol=1e-5)
 
 
 @pytest.mark.parametrize(

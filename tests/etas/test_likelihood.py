@@ -142,7 +142,8 @@ def windowed(catalog):
 
 
 def evaluation(history, parameters, changes=()):
-    eras = Partition.of(history, np.array([0, *changes, history.duration_days]), len(changes))
+    edges = np.array([0, *changes, history.duration_days])
+    eras = Partition(edges, np.searchsorted(changes, history.days[history.scored]), len(changes))
     background = np.full(
         history.scored.sum(), parameters.background_per_day / history.region.area_km2
     )

@@ -101,7 +101,7 @@ def test_the_residuals_expose_a_wrong_model(result, catalog):
 
 
 def completeness_change(events, mc=2.5):
-    return find_completeness_change(events.time.to_numpy(), events.magnitude.to_numpy(), mc, 0.01)
+    return find_completeness_change(prepare(events, sd.Settings(mc=mc), sd.Reporter()).history)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -90,7 +90,7 @@ def test_the_grid_sums_to_the_background_count_and_follows_the_faults(result, ca
         )
 
     cell = rates.sel(latitude=33.55, longitude=-116.65, method="nearest")
-    nodes, weights = np.polynomial.legendre.leggauss(12)
+    nodes, weights = np.polynomial.legendre.leggauss(80)
     mean = weights @ density(*np.meshgrid(33.55 + nodes / 20, -116.65 + nodes / 20)) @ weights / 4
     expected = mean * cell.cell_area * rates.attrs["events_per_year"]
     assert float(cell.total_rate) == pytest.approx(float(expected), rel=0.005)

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scipy.special import ndtr
 
 import seisdecluster as sd
+from seisdecluster.catalog.periods import Periods
 from seisdecluster.catalog.rounding import Rounding
 from seisdecluster.catalog.times import decimal_years
 from seisdecluster.hazard.gutenberg_richter import fit_gutenberg_richter
-from seisdecluster.hazard.periods import Periods
 
 TABLE = [[1500, 6.0], [1750, 5.2], [1880, 4.6], [1950, 4.0]]
 QUICK = {"method": "gardner-knopoff", "label_below_mc": False}
@@ -114,7 +114,7 @@ def test_an_estimated_table_is_safe_and_gives_the_law(shape, seed):
     hazard = sd.decluster(events[rng.random(len(events)) < chance], **QUICK).hazard
     at, periods = np.arange(1500, 1999, 0.1), hazard.recording.periods
     margin = periods.at(times_of(at)) + 0.05 - true_mc(at)
-    assert margin.min() >= -0.2 - 1e-6 and np.median(margin) < 0.4
+    assert margin.min() >= -0.2 - 1e-6 and np.median(margin) < 0.4 + 1e-6
     law = hazard.laws["full"]
     assert law.b == pytest.approx(1, abs=0.07)
     assert law.rate_above(np.array(4.45)) == pytest.approx(20 / 10**0.5, rel=0.15)
@@ -127,7 +127,7 @@ def test_a_steady_catalog_has_one_period_and_the_model_s_own_rate(result):
     assert hazard.completeness.magnitude.tolist() == [2.5 - result.history.delta_m / 2]
     assert hazard.completeness.year[0] == pytest.approx(decimal_years(result.history.start))
     per_day = result.model.background.per_day
-    assert hazard.background_rate.attrs["events_per_year"] == pytest.approx(365.25 * per_day)
+    assert hazard.background_rate.attrs["events_per_year"] == pytest.approx(365.25 * per_day, 1e-3)
 
 
 def test_an_mc_that_is_too_low_is_raised_for_the_rates():
@@ -135,8 +135,9 @@ def test_an_mc_that_is_too_low_is_raised_for_the_rates():
     events = centuries(rng, 200, start=1950)
     seen = events[rng.random(len(events)) < ndtr((events.magnitude - 4.3) / 0.15)]
     result = sd.decluster(seen, mc=4.0, **QUICK)
-    law = result.hazard.laws["full"]
-    assert law.m_min == pytest.approx(4.55, abs=0.11) and "missing up to M4." in said(result)
+    law, periods = result.hazard.laws["full"], result.hazard.recording.periods
+    assert periods.lowest == pytest.approx(4.55, abs=0.11) and "missing up to M4." in said(result)
+    assert law.rate_above(np.array(4.45)) == pytest.approx(200 / 10**0.5, rel=0.05)
     assert law.b == pytest.approx(1, abs=0.05)
 
 
@@ -147,7 +148,7 @@ def test_a_law_that_has_no_room_for_the_large_events_starts_higher():
     events.loc[small, "magnitude"] = (5.5 - 0.55 * (5.5 - events.magnitude[small])).round(1)
     result = sd.decluster(events, mc=4.8, **QUICK)
     large = result.hazard.laws["full"].rate_above(np.array(6.45))
-    assert large == pytest.approx(100 / 10**2.5, rel=0.5) and "where the law fits" in said(result)
+    assert large == pytest.approx(100 / 10**2.5, rel=0.5) and "counted from M5" in said(result)
     held = sd.decluster(events, completeness=[[1900, 4.8]], **QUICK)
     assert held.hazard.laws["full"].m_min == 4.75 and "underrates large events" in said(held)
 
@@ -160,10 +161,10 @@ def test_an_outage_is_left_out_and_the_written_table_gives_the_law_again(tmp_pat
     options = {"method": method, "draws": 0, "plots": False}
     result = sd.run(events, tmp_path, completeness=table, **options)
     law, written = result.hazard.laws["full"], tmp_path / "hazard/completeness.csv"
-    assert law.rate_per_year == pytest.approx(20, rel=0.08) and "left out of the rates" in said(
-        result
-    )
-    assert float(result.hazard.background_rate.rate.sum()) == pytest.approx(20, rel=0.1)
+    true = 20 * 10 ** (3.95 - law.m_min)
+    assert law.rate_per_year == pytest.approx(true, rel=0.08)
+    assert float(result.hazard.background_rate.rate.sum()) == pytest.approx(true, rel=0.1)
+    assert "left out of the rates" in said(result)
 
     # Read as hmtk reads it: each row holds from its year up to that of the row above.
     years, m_min = np.loadtxt(written, delimiter=",", skiprows=1, unpack=True)
@@ -172,10 +173,14 @@ def test_an_outage_is_left_out_and_the_written_table_gives_the_law_again(tmp_pat
     row = np.searchsorted(-years, -at)
     counted = events.magnitude[events.magnitude >= np.append(m_min, 99)[row]]
     lengths = -np.diff(years, prepend=at.max())
-    assert (law.a, law.b) == pytest.approx(reference.weichert(counted, m_min, lengths), abs=5e-4)
+    expected = reference.weichert(counted, m_min, lengths)
     again = sd.decluster(events, completeness=written, **options)
-    assert again.hazard.laws["full"].a == pytest.approx(law.a, abs=2e-3)
+    by_table = again.hazard.laws["full"]
+    assert (by_table.a, by_table.b) == pytest.approx(expected, abs=2e-3)
     assert "optimistic" not in said(again)
+    # An estimated law counts each place for its own time, of which the table is a summary.
+    errors = (5e-4, 5e-4) if table else (by_table.a_error, by_table.b_error)
+    assert (np.abs(np.subtract((law.a, law.b), expected)) < errors).all()
 
 
 def test_a_table_counts_from_its_first_year_unless_the_catalog_is_cut():

@@ -112,7 +112,7 @@ def test_only_a_config_of_version_1_asks_for_the_classic_model(write):
 def test_a_model_of_version_1_loses_nothing_when_saved_again(tmp_path):
     sd.save_model(sd.load_model(VERSION_1 / "model.json"), tmp_path / "model.json")
     old, new = (json.loads((place / "model.json").read_text()) for place in (VERSION_1, tmp_path))
-    assert (old.pop("format_version"), new["format_version"]) == (1, 2)
+    assert (old.pop("format_version"), new["format_version"]) == (1, 3)
     assert new["branching_ratio"] == pytest.approx(old.pop("branching_ratio"))
     del old["seisdecluster_version"]
     old["parameters"] |= {"bend": 0, "footprint_share": 0}

@@ -39,7 +39,7 @@ def test_labels_fall_on_the_rows_that_they_belong_to(make, catalog):
     labelled = frame.assign(role=result.labels["role"]).dropna(subset="event_id")
     by_id = result.events.set_index("event_id")["role"]
     assert labelled["role"].tolist() == by_id[labelled["event_id"]].tolist()
-    assert labelled["role"].nunique() == 4
+    assert labelled["role"].nunique() == 5
 
 
 def test_a_plain_frame_or_a_file_gets_no_warning(catalog, result):
@@ -190,4 +190,4 @@ def test_the_brief_says_what_was_used_and_kept(result, catalog):
 def test_the_brief_tells_of_a_model_that_does_not_fit(result, catalog):
     wrong = result.model.with_parameters(background_per_day=5.0)
     facts = dict(brief.facts(sd.decluster(catalog, model=wrong, draws=0).summary))
-    assert facts["model check"].startswith("FAILED: the model does not explain the number")
+    assert "so doubt the labels, rates" in facts["model check"]

@@ -74,7 +74,9 @@ def test_southern_california_has_sequences_and_no_endless_families(shared):
     ],
 )
 def test_long_catalogs_keep_their_lone_large_events(shared, name):
-    result = sd.decluster(shared / name, draws=0, label_below_mc=False)
+    # The share that is kept falls with mc, so it is judged at one mc.
+    mc = 4.9 if "middle_east" in name else "auto"
+    result = sd.decluster(shared / name, mc=mc, draws=0, label_below_mc=False)
     used = result.events[result.events.status == "used"]
     lost = 0
     for event in used.nlargest(100, "magnitude").query("not is_mainshock").itertuples():

@@ -120,10 +120,11 @@ def test_a_rejected_model_is_stated_beside_the_answer(catalog, result, report):
     document, residuals = report(wrong), wrong.summary["hazard"]["residuals"]
     assert document.xpath("//*[@id='answer']/*[@id='model-check']")
     said = words(document, "model-check")
-    assert "rejects the model (p-value < 0.001)" in said and document.xpath("//*[@id='residuals']")
-    assert (
-        f"{residuals['expected_events']:,.0f} events, and the catalog has {len(catalog):,}" in said
+    worst = residuals["misfit"]["worst"]
+    assert "bears on the labels, rates, forecasts" in said and document.xpath(
+        "//*[@id='residuals']"
     )
+    assert f"expects {worst['expected']:,.0f} events where {worst['observed']:,} came" in said
 
 
 def test_one_event_makes_a_report(catalog, report):

@@ -80,8 +80,9 @@ def hostile(browser, catalog, tmp_path_factory):
     folder = tmp_path_factory.mktemp("hostile")
     events = catalog.head(500).assign(place=HOSTILE[:90])
     events["event_id"] = HOSTILE + events["event_id"]
-    twin = events.head(1).assign(
-        event_id=HOSTILE, time=lambda row: row["time"] + pd.Timedelta("1ms")
+    twin = events.head(20).assign(
+        event_id=lambda rows: HOSTILE + "twin" + rows["event_id"].str[-6:],
+        time=lambda rows: rows["time"] + pd.Timedelta("1ms"),
     )
     source, overlay = folder / "<img src=x>.csv", folder / "<img src=y>.geojson"
     pd.concat([events, twin]).to_csv(source, index=False)

@@ -24,7 +24,8 @@ def test_a_run_of_the_second_release_opens_and_gives_its_labels_again():
     run = sd.load_run(RELEASED_RUN.with_name("run_version_2"))
     assert (run.settings.etas, run.settings.completeness[0][1]) == ("auto", 2.6)
     assert run.model.parameters.p == run.summary["model"]["parameters"]["p"]
-    again = sd.decluster(run.events.loc[:, :"magnitude"], run.settings)
+    model = RELEASED_RUN.with_name("run_version_2") / "model.json"
+    again = sd.decluster(run.events.loc[:, :"magnitude"], run.settings, model=model)
     assert again.declustered.event_id.tolist() == run.declustered.event_id.tolist()
 
 
