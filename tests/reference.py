@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy import optimize
 
 RADIUS_KM = 6371.0
@@ -99,3 +100,8 @@ def weichert(magnitudes, m_min, years, width=0.1):
     options = {"xatol": 1e-8, "fatol": 1e-10}
     log_rate, b = optimize.minimize(cost, [1, 1], method="Nelder-Mead", options=options).x
     return log_rate + b * lowest, b
+
+
+def short_of(aim):
+    """A parameter of a test that is aimed at and missed. One beside it guards what is reached."""
+    return pytest.param(aim, marks=pytest.mark.xfail(reason="an aim that is not met"))

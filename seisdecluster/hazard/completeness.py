@@ -111,7 +111,7 @@ def report_recording(recording: Recording, reporter: Reporter) -> None:
     if recording.is_by_place and periods.lowest > history.mc + _PLAIN_STEP:
         reporter.note(
             f"Events are missing up to M{periods.lowest:.1f}, at least in places. Rates and b "
-            "count each magnitude only where and when it is complete."
+            "count each magnitude only where and when it is complete; see the figure completeness."
         )
     eras, fitted = describe_eras(recording.detection, history), history.survey.network
     number, blocks = recording.detection.era_at(history.time), fitted.lattice.limits[:-1]

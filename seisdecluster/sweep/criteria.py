@@ -75,8 +75,8 @@ def guess_background(counts: Scan, n1: int | None) -> float:
 
 
 def find_count(immigrants: Ints, expected_count: float) -> int:
-    """The threshold that leaves the number of immigrants nearest to an expected count."""
-    miss = np.abs(immigrants - expected_count)
+    """The threshold that leaves the number of immigrants nearest to an expected count, or 1."""
+    miss = np.abs(immigrants - max(expected_count, 1))
     nearest = np.flatnonzero(miss == miss.min())
     return int(nearest[len(nearest) // 2])
 

@@ -116,7 +116,7 @@ def test_only_a_silence_far_beyond_chance_is_an_outage():
 def test_each_zone_is_counted_for_as_long_as_it_was_complete():
     events = occurred(3)
     events = seen(events, np.where(events.longitude < 10, 3.0, 2.2))
-    table = [[1980, 3.4]]
+    table = "1980 3.4"
     features = [
         {"type": "Feature", "properties": own, "geometry": sd.Region.box(*box).to_geojson()}
         for own, box in (

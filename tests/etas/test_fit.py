@@ -109,7 +109,7 @@ def test_the_smoothed_background_is_a_density_that_leaves_each_event_out(catalog
         (lambda events: events[events.true_background], "almost no triggering"),
         (lambda events: events.assign(magnitude=3.0), "All magnitudes are equal"),
         (lambda events: events.assign(time=events.time.dt.floor("D")), "same time as another"),
-        (lambda events: events.assign(latitude=33.0), "not believable"),
+        (lambda events: events.assign(latitude=33.0), "branching ratio is 1."),
         (lambda events: events.assign(latitude=33.0, longitude=-117.0), "one epicentre"),
         (lambda events: events.head(49), "too small to fit"),
     ],

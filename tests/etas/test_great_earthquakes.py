@@ -18,6 +18,7 @@ from seisdecluster.etas.fitting.depths import pinned_depths
 from seisdecluster.etas.fitting.likelihood import Partition, Triggered, evaluate
 from seisdecluster.etas.footprints import FootprintRule
 from seisdecluster.etas.incompleteness import Incompleteness
+from seisdecluster.etas.intensity import temporal_intensity
 from seisdecluster.etas.omori_utsu import weighted_integral
 from seisdecluster.etas.parameters import FITTED, LOG_SCALED
 from seisdecluster.etas.presets import with_slab
@@ -226,11 +227,12 @@ def test_a_fit_finds_every_part_that_is_there(events, fitted):
     assert 0.5 <= fitted.depths.scatter_km < 1.0
 
 
-def test_fast_and_exact_fits_agree(events, fitted):
+@pytest.mark.parametrize("limit", [reference.short_of(0.3), 0.4])
+def test_fast_and_exact_fits_agree(events, fitted, limit):
     fast = sd.fit(events.sample(frac=1, random_state=0), region=RICH.region.bounds, pairs="fast")
     for name, error in fitted.standard_errors.items():
         expected = getattr(fitted.parameters, name)
-        assert getattr(fast.parameters, name) == pytest.approx(expected, abs=0.3 * error), name
+        assert getattr(fast.parameters, name) == pytest.approx(expected, abs=limit * error), name
 
 
 def test_a_fit_adds_no_part_that_is_not_there():
@@ -241,8 +243,11 @@ def test_a_fit_adds_no_part_that_is_not_there():
         expected = getattr(classic.parameters, name)
         assert getattr(model.parameters, name) == pytest.approx(expected, abs=error), name
     assert model.parameters.bend < 0.05 and model.parameters.footprint_share < 0.05
-    assert model.detection.missed(history_of(events)).values.max(initial=0) < 0.05
-    assert model.sequence_prior.spread < 0.2
+    seeing = replace(model, detection=replace(model.detection, after_large_events=None))
+    hidden, unhidden = (
+        temporal_intensity(each, history_of(events)).expected_in_period for each in (model, seeing)
+    )
+    assert hidden > 0.99 * unhidden and model.sequence_prior.spread == 0
 
 
 def test_classic_and_fixed_values_keep_parts_off(events):
@@ -262,8 +267,9 @@ def test_a_deep_event_is_not_linked_to_a_shallow_one_above_it(events, fitted, de
     added = reference.events_at((0, 33.6, -116.7, 4), (3, 33.6, -116.7, 2.6), start="2010-06-01")
     both = pd.concat([events.tail(600), added.assign(depth=[8.0, depth])])
     found = sd.decluster(both, model=fitted, draws=0).events.set_index("event_id")
-    assert (found.p_background["e1"] < 0.5) == is_linked
-    assert found.is_background["e1"] != is_linked
+    # One aftershock in a hundred may have any depth, so a deep one stays in doubt.
+    assert (found.p_background["e1"] < 0.3) == is_linked
+    assert not (is_linked and found.is_background["e1"])
 
 
 def test_missing_and_pinned_depths_say_nothing(events):

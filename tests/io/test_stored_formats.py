@@ -116,6 +116,7 @@ def test_a_model_of_version_1_loses_nothing_when_saved_again(tmp_path):
     assert new["branching_ratio"] == pytest.approx(old.pop("branching_ratio"))
     del old["seisdecluster_version"]
     old["parameters"] |= {"bend": 0, "footprint_share": 0}
+    old["background"] |= {"scales": [[1, 1]], "least_km": 0}
     assert old.items() <= new.items()
 
 

@@ -33,7 +33,7 @@ def fit_detection(history: History, held_b: float | None) -> tuple[Detection, tu
 
 def complete_b(history: History, chosen: Bools) -> tuple[float, float]:
     """b and its error, from some events, each above the completeness of its own place and time."""
-    network, edge, delta_m = history.network, history.m_min, history.delta_m
+    network, edge, delta_m = history.network.cautious, history.m_min, history.delta_m
     excess = network.completeness()[history.cells_and_blocks(network.lattice)] - edge
     if not history.completeness:
         excess = bin_width(delta_m) * np.round(excess / bin_width(delta_m))

@@ -130,6 +130,7 @@ def _run(plan: Plan, asked: dict[str, Any], executor: Executor, reporter: Report
             *(checks.check_experiment(etas_experiment) if experiments else ()),
             *checks.check_ensemble(scores, plan),
             *checks.check_great_earthquakes(scores, plan),
+            *checks.check_places(scores, plan),
             *checks.check_recovery(estimates, plan),
             *checks.check_standard_errors(estimates),
         ],

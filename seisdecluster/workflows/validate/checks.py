@@ -12,12 +12,14 @@ from scipy.stats import binom, chi2
 from seisdecluster.workflows.validate import ensemble, paper_etas
 from seisdecluster.workflows.validate.design import Plan
 from seisdecluster.workflows.validate.recovery import BLIND, CONTROL, EXPONENTS
-from seisdecluster.workflows.validate.regimes import GREAT, SLAB
+from seisdecluster.workflows.validate.regimes import ACTIVE_PLACES, GREAT, PATCHY, SLAB
 
 NEAR_BEST = 0.93
 SHARE_OF_CEILING = 0.96
 GREATEST_BIAS = 0.05
 LEAST_J1_OVER_SLAB = 0.86
+LEAST_KEPT, LEAST_J1_ELSEWHERE = 0.7, 0.8
+GREATEST_B_ERROR, GREATEST_RATE_FACTOR = 0.08, 1.3
 LEAST_COVERAGE = 0.85
 # Below this, no known cause excuses the intervals.
 COVERAGE_FLOOR = 0.6
@@ -93,6 +95,23 @@ def check_great_earthquakes(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
     if SLAB in default.index:
         bound = LEAST_J1_OVER_SLAB - plan.small_sample * _MOST_ALLOWED_IN_SHARE
         yield Check(f"J1, {SLAB}", default.loc[[SLAB], "j1"].mean(), ">=", bound)
+
+
+def check_places(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
+    """Small active places stay background, and the worse half of a network gives the true law."""
+    default = rows[rows["method"] == ensemble.DEFAULT].set_index("regime")
+    if ACTIVE_PLACES in default.index:
+        found = default.loc[[ACTIVE_PLACES]]
+        for place in ("nest", "creep"):
+            yield Check(f"share kept, {place}", found[f"{place}_kept"].mean(), ">=", LEAST_KEPT)
+        bound = LEAST_J1_ELSEWHERE - plan.small_sample * _MOST_ALLOWED_IN_SHARE
+        yield Check("J1 beside the nest and creep", found["j1_elsewhere"].mean(), ">=", bound)
+    # A small catalog leaves its worse half too few events for a law.
+    if PATCHY in default.index and not plan.small_sample:
+        error, ratio = default.loc[[PATCHY], ["worse_b_error", "worse_rate_ratio"]].mean()
+        yield Check(f"size of the bias in b, {PATCHY}", abs(error), "<", GREATEST_B_ERROR)
+        factor = max(ratio, 1 / ratio)
+        yield Check(f"factor in the M5 rate, {PATCHY}", factor, "<", GREATEST_RATE_FACTOR)
 
 
 def check_recovery(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
