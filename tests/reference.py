@@ -102,6 +102,6 @@ def weichert(magnitudes, m_min, years, width=0.1):
     return log_rate + b * lowest, b
 
 
-def short_of(aim):
+def short_of(*aim):
     """A parameter of a test that is aimed at and missed. One beside it guards what is reached."""
-    return pytest.param(aim, marks=pytest.mark.xfail(reason="an aim that is not met"))
+    return pytest.param(*aim, marks=pytest.mark.xfail(reason="an aim that is not met"))

@@ -19,6 +19,7 @@ from seisdecluster.catalog.rounding import USUAL_WIDTH, Rounding
 _STRAYS = 0.01
 # mc suits the best recorded quarter of the events. Above it, the model allows for the others.
 _BEST_RECORDED = 0.25
+_MARGIN = 0.1  # Of a level's height above mc: the higher it is, the fewer events tell it.
 _WORTH_A_ROW = 0.07  # The share of the events that one more row of the table must save.
 
 
@@ -93,6 +94,7 @@ def estimated_periods(network: Network, mc: float, rounding: Rounding, limits: T
     for block in np.flatnonzero(~lattice.is_out):
         deviates = (middles[:, None] - network.half_detected[:, block]) / network.width[block]
         levels[block] = np.sum(ndtr(deviates) @ network.activity < COMPLETE)
+    levels = np.round(levels * (1 + _MARGIN))
     # A change may fall within a block, so each takes the worse of its own and the one before.
     before = np.append(levels[0], levels[:-1])
     levels = np.where(np.isfinite(before), np.maximum(levels, before), levels)

@@ -108,10 +108,10 @@ def report_recording(recording: Recording, reporter: Reporter) -> None:
     ):
         span = f"{date_of(history.network.lattice.limits[0])} to {date_of(periods.limits[0])}"
         reporter.note(f"The table starts before the catalog, so rates leave out {span}.")
-    if recording.is_by_place and periods.lowest > history.mc + _PLAIN_STEP:
+    if recording.is_by_place and history.periods.lowest > history.mc + _PLAIN_STEP:
         reporter.note(
-            f"Events are missing up to M{periods.lowest:.1f}, at least in places. Rates and b "
-            "count each magnitude only where and when it is complete; see the figure completeness."
+            f"Events are missing up to M{history.periods.lowest:.1f}, at least in places. Rates "
+            "and b count each magnitude only where and when it is complete."
         )
     eras, fitted = describe_eras(recording.detection, history), history.survey.network
     number, blocks = recording.detection.era_at(history.time), fitted.lattice.limits[:-1]

@@ -34,7 +34,7 @@ def plot_background_rate(
     source = "of the ETAS model" if model else "smoothed from the background events"
     per_year = three_digits(rates.attrs["events_per_year"])
     title = f"Background rate {source}: {per_year} events per year"
-    axes = plot_rate_map(rates, title, f"events of M $\\geq$ {mc:g} per year", overlays, ax)
+    axes = plot_rate_map(rates, title, f"events of M $\\geq$ {mc:.4g} per year", overlays, ax)
     for rise in describe_episodes(model) if model else ():
         _plot_rise(axes, rise)
     return axes
