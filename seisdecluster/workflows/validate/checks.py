@@ -81,6 +81,8 @@ def check_ensemble(rows: pd.DataFrame, plan: Plan) -> Iterator[Check]:
     # The ceiling knows the true background, which a small catalog cannot reveal to any method.
     if not plan.own_model:
         shares = scores["j1", ensemble.DEFAULT] / scores["j1", ensemble.CEILING]
+        # The true model knows nothing of the added places, so there it is no ceiling.
+        shares = shares[shares.index.get_level_values("regime") != ACTIVE_PLACES]
         bound = SHARE_OF_CEILING - _allowance(shares, plan, _MOST_ALLOWED_IN_SHARE)
         yield Check("J1 over the ceiling's", shares.mean(), ">=", bound)
 
