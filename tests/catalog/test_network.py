@@ -108,6 +108,8 @@ def test_only_a_silence_far_beyond_chance_is_an_outage():
     time = occurred(2, 5000).time.to_numpy()
     assert not blocks_of(time, START, END)[1].any()
     days = days_since(START, time)
+    # Clustered events leave a silence of fifteen usual ones now and then.
+    assert not blocks_of(time[(days < 6000) | (days > 6040)], START, END)[1].any()
     limits, is_out = blocks_of(time[(days < 6000) | (days > 6400)], START, END)
     (block,) = np.flatnonzero(is_out)
     assert days_since(START, limits[block : block + 2]) == pytest.approx([6000, 6400], abs=12)
