@@ -15,7 +15,7 @@ from seisdecluster.catalog.times import add_days
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.multiscale_background import MultiscaleBackground
+from seisdecluster.etas.multiscale_background import rates_by_cell
 from seisdecluster.numerics.steps import Steps
 from seisdecluster.pairs.combined_proximity import PairProximity
 from seisdecluster.spatial.grid import Grid
@@ -98,9 +98,7 @@ def _with_changes(detection: Detection, start: np.datetime64, days: Floats) -> F
 
 
 def _share_of_background(model: Model, start: np.datetime64) -> Steps:
-    by_cell = (
-        model.background.by_cell if isinstance(model.background, MultiscaleBackground) else None
-    )
+    by_cell = rates_by_cell(model.background, model.detection.network)
     return model.detection.share_in_time(start, by_cell)
 
 

@@ -12,8 +12,9 @@ import numpy as np
 
 from seisdecluster.arrays import Floats, Ints
 from seisdecluster.catalog.lattice import Lattice
+from seisdecluster.catalog.network import Network
 from seisdecluster.catalog.region import Region
-from seisdecluster.etas.background import SmoothedBackground
+from seisdecluster.etas.background import Background, SmoothedBackground
 from seisdecluster.etas.history import History
 from seisdecluster.spatial.grid import Grid
 
@@ -73,3 +74,12 @@ class MultiscaleBackground(SmoothedBackground):
                 days[cell == each] * so_far[each, -1], so_far[each], edges
             )
         return days, latitude, longitude
+
+
+def rates_by_cell(background: Background, network: Network | None) -> Floats | None:
+    """A background's `by_cell`, if it has the network's lattice. A given shape may have another."""
+    if not (network and isinstance(background, MultiscaleBackground)):
+        return None
+    # Outages are left out, since a forecast ends the last one.
+    own, theirs = ({**vars(each.lattice), "is_out": 0} for each in (background, network))
+    return background.by_cell if all(np.array_equal(own[k], theirs[k]) for k in own) else None

@@ -24,7 +24,7 @@ from seisdecluster.etas.footprints import FootprintRule
 from seisdecluster.etas.history import History
 from seisdecluster.etas.intensity import Intensity
 from seisdecluster.etas.model import Model
-from seisdecluster.etas.multiscale_background import MultiscaleBackground
+from seisdecluster.etas.multiscale_background import rates_by_cell
 from seisdecluster.etas.omori_utsu import omori_integral
 from seisdecluster.etas.parameters import FITTED, LOG_SCALED, OPTIONAL, Parameters
 from seisdecluster.etas.triggering import Triggering
@@ -260,8 +260,8 @@ class Fit:
     def _recorded_days(self) -> Floats:
         """In each era, the recorded count for one background event a day."""
         history, background, (edges, _, _, missed, _) = self._history, self.background, self._eras
-        if isinstance(background, MultiscaleBackground):
-            days = np.array([np.sum(background.by_cell * self._detection.recorded_days(history))])
+        if (by_cell := rates_by_cell(background, self._detection.network)) is not None:
+            days = np.array([np.sum(by_cell * self._detection.recorded_days(history))])
         else:
             days = background.expected_counts(history.start, edges)
             if missed:
