@@ -13,7 +13,6 @@ LN10 = math.log(10)
 _BIN_WIDTHS = (0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001)
 _FEWEST_DISTINCT, _FEWEST_IN_SPIKE, _MOST_PLACEHOLDERS = 5, 5, 3
 _DETACHED, _NEAR_ZERO = 1.0, 0.35
-_LENGTH_IN_SCALES = 6.0  # It holds nine in ten aftershocks of the generic kernel.
 _CURVATURE_BIN = 0.1
 _CURVATURE_CORRECTION = 0.2  # Woessner and Wiemer (2005)
 
@@ -95,8 +94,3 @@ def estimate_b(magnitudes: Floats, edge: float, delta_m: float) -> tuple[float, 
 def rupture_length_km(magnitudes: Floats) -> Floats:
     """The subsurface rupture length of Wells and Coppersmith (1994), for all mechanisms."""
     return 10 ** (0.59 * magnitudes - 2.44)
-
-
-def zone_length_km(magnitudes: Floats, scale_km: Floats) -> Floats:
-    """An aftershock zone's length: the rupture's, or more where a kernel's `scale_km` is wide."""
-    return np.hypot(rupture_length_km(magnitudes), _LENGTH_IN_SCALES * scale_km)

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from seisdecluster.arrays import Bools, Floats, Ints
-from seisdecluster.catalog.magnitudes import TOLERANCE, zone_length_km
+from seisdecluster.catalog.magnitudes import TOLERANCE, rupture_length_km
 from seisdecluster.catalog.region import Region
 from seisdecluster.etas.history import Events, History
 from seisdecluster.etas.parameters import Parameters
@@ -32,6 +32,7 @@ EXPONENT = 3.0
 _PRIOR_EVENTS = 3.0  # n0
 _MOST_MEMBERS, OPEN_DAYS = 500, 30.0
 _BANDWIDTH_IN_LENGTHS, _PRIOR_IN_LENGTHS = 0.08, 0.5
+_LENGTH_IN_ZONES = 6.0
 _REACH_IN_LENGTHS = 3.0  # Under a thousandth of F lies beyond.
 _LEAST_ABOVE_M0 = 2.0
 # A footprint may hold every later event, so a large catalog can afford only a few.
@@ -68,7 +69,7 @@ class FootprintRule(NamedTuple):
     def length_km(self, magnitude: Floats) -> Floats:
         """L: the length of the rupture, or more where aftershocks are located farther afield."""
         zone_km = self.zone_km * 10 ** (self.growth * (magnitude - self.least_magnitude))
-        return zone_length_km(magnitude, zone_km)
+        return np.hypot(rupture_length_km(magnitude), _LENGTH_IN_ZONES * zone_km)
 
     def bandwidth_km(self, magnitude: Floats) -> Floats:
         """h."""

@@ -12,18 +12,18 @@ import numpy as np
 from scipy.special import logsumexp, softmax, xlogy
 
 from seisdecluster.arrays import Floats, Ints
-from seisdecluster.catalog.magnitudes import TOLERANCE, zone_length_km
+from seisdecluster.catalog.magnitudes import TOLERANCE, rupture_length_km
 from seisdecluster.catalog.times import DAYS_PER_YEAR
 from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.history import History
 from seisdecluster.etas.incompleteness import Incompleteness
-from seisdecluster.etas.parameters import Parameters
 from seisdecluster.numerics.sphere import distance_km
 
 WEEK_DAYS = 7.0
 _PIVOT_ABOVE_M0, _LEAST_ABOVE_M0 = 3.0, 1.5
 _DEEP_KM = 70.0
 _SHADOW_DAYS = 30.0
+_ZONE_IN_LENGTHS, _ZONE_IN_D0, _LEAST_ZONE_KM = 2.0, 10.0, 5.0
 # A whole sequence decays about as (t + 0.01)^-0.9.
 _C_DAYS, _P = 0.01, 0.9
 _DEVIATES = np.linspace(-4, 4, 321)
@@ -80,13 +80,13 @@ class Zones(NamedTuple):
     """Circles that hold nearly all of the early aftershocks of a history's events."""
 
     history: History
-    parameters: Parameters
+    d0_km: float
 
     def radii_away(self, centre: int | Ints, rows: Ints) -> Floats:
         """The distances between some events and others, in radii of the zones of the first."""
         history, centres = self.history, np.atleast_1d(centre)
-        magnitude = history.magnitude[centres]
-        radius_km = 2 * zone_length_km(magnitude, self.parameters.scale_km(magnitude))
+        radius_km = _ZONE_IN_LENGTHS * rupture_length_km(history.magnitude[centres])
+        radius_km += _ZONE_IN_D0 * self.d0_km + _LEAST_ZONE_KM
         return distance_km(history.vectors[:, rows], history.vectors[:, centres]) / radius_km
 
     def between(self, centre: int, first: float, last: float) -> Ints:

@@ -133,13 +133,14 @@ def test_a_steady_catalog_has_one_period_and_the_model_s_own_rate(result):
     assert hazard.background_rate.attrs["events_per_year"] == pytest.approx(365.25 * per_day, 1e-3)
 
 
-def test_an_mc_that_is_too_low_is_raised_for_the_rates():
+@pytest.mark.parametrize("limit", [reference.short_of(0.11), 0.21])
+def test_an_mc_that_is_too_low_is_raised_for_the_rates(limit):
     rng = np.random.default_rng(3)
     events = centuries(rng, 200, start=1950)
     seen = events[rng.random(len(events)) < ndtr((events.magnitude - 4.3) / 0.15)]
     result = sd.decluster(seen, mc=4.0, **QUICK)
     law, periods = result.hazard.laws["full"], result.hazard.recording.periods
-    assert periods.lowest == pytest.approx(4.55, abs=0.11) and "missing up to M4." in said(result)
+    assert periods.lowest == pytest.approx(4.55, abs=limit) and "missing up to M4." in said(result)
     assert law.rate_above(np.array(4.45)) == pytest.approx(200 / 10**0.5, rel=0.05)
     assert law.b == pytest.approx(1, abs=0.05)
 

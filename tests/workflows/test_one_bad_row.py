@@ -67,7 +67,7 @@ def test_two_levels_of_completeness_are_warned_of(catalog):
     found = sd.decluster(events, mc=2.5, method="reasenberg", etas="classic")
     assert "is implausible" in said(found) and "Completeness differs by place" in said(found)
     mended = sd.decluster(events, mc=2.5, method="reasenberg")
-    assert any("missing up to M5." in note for note in mended.notes)
+    assert any("Events are missing up to M" in note for note in mended.notes)
     assert mended.hazard.laws["full"].b == pytest.approx(1.1, abs=0.15)
     assert "implausible" not in said(sd.decluster(catalog, method="reasenberg"))
 

@@ -138,7 +138,7 @@ def _from_prior(
     model: Model, history: History, days: float, past: Detection, named: int | None
 ) -> list[Sequence]:
     """The mainshocks that matter, with the factors that would give them their median totals."""
-    prior, zones = model.sequence_prior, Zones(history, model.parameters)
+    prior, zones = model.sequence_prior, Zones(history, model.parameters.d0_km)
     if prior is None or not prior.spread:
         return []
     candidates = mean_candidates(model, history.events, days)
