@@ -15,7 +15,7 @@ from seisdecluster.methods.rescaled_distance import RescaledDistance, find_log_e
 from seisdecluster.pairs.combined_proximity import PairProximity
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
-from seisdecluster.sweep.scan import scan
+from seisdecluster.sweep.scan import Scan, scan
 from seisdecluster.sweep.threshold import Sweep, choose_threshold
 
 
@@ -36,16 +36,9 @@ def link_events(
         pools = ParentPools(history, ratios, settings).fill(reporter)
         counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(1 / (1 + pools.total[history.scored])))
-    sweep = choose_threshold(
-        proximity,
-        counts,
-        settings.criterion,
-        expected_count,
-        reporter,
-        settings.threshold,
-        model.legacy_labels,
+    sweep, parent, strength = _cut(
+        proximity, counts, expected_count, model.legacy_labels, settings, reporter
     )
-    parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
     return replace(
         links_under_model(history, model, parent, background, pools.total),
         strength=np.where(parent >= 0, strength, np.nan),
@@ -64,18 +57,27 @@ def _link_by_metric(history: History, settings: Settings, reporter: Reporter) ->
     proximity = metric.proximity(history, log_eta0)
     counts = scan(proximity, 1.0, history.scored, reporter)
     expected_count = float(np.sum(log_eta[history.scored] >= log_eta0))
-    sweep = choose_threshold(
-        proximity,
-        counts,
-        settings.criterion,
-        expected_count,
-        reporter,
-        settings.threshold,
-        settings.etas == "classic",
+    sweep, parent, strength = _cut(
+        proximity, counts, expected_count, settings.etas == "classic", settings, reporter
     )
-    parent, strength = _without_long_links(proximity, sweep, settings.max_link_days)
     details = {"proximity": settings.proximity, **metric.describe(), "log_eta0": log_eta0}
     return Links.without_model(parent, details, strength, sweep)
+
+
+def _cut(
+    proximity: PairProximity,
+    counts: Scan,
+    expected_count: float,
+    prefers_n1: bool,
+    settings: Settings,
+    reporter: Reporter,
+) -> tuple[Sweep, Ints, Floats]:
+    """The sweep at its threshold, and each event's parent and link strength there."""
+    criterion, given = settings.criterion, settings.threshold
+    sweep = choose_threshold(
+        proximity, counts, criterion, expected_count, reporter, given, prefers_n1
+    )
+    return sweep, *_without_long_links(proximity, sweep, settings.max_link_days)
 
 
 def _without_long_links(

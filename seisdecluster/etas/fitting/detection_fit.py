@@ -72,9 +72,11 @@ def _fit_incompleteness(history: History, detection: Detection) -> Incompletenes
         return float(law.log_ratios(history.magnitude, mc, floor_excess).sum()) + log_prior(law)
 
     first = float(_OFFSETS[np.argmax(map_items(steady_gain, _OFFSETS, len(history)))])
+    if first == _OFFSETS[-1]:
+        return None
     mc = mc_at_events(first)
-    if first == _OFFSETS[-1] or not len(rows := np.flatnonzero(np.isfinite(mc))):
-        return None if first == _OFFSETS[-1] else law_with(first)
+    if not len(rows := np.flatnonzero(np.isfinite(mc))):
+        return law_with(first)
     # The latest say most of today's network.
     weight, rows = max(len(rows) / _MOST_EVENTS, 1), rows[-_MOST_EVENTS:]
     days, magnitude, floor = history.days[rows], history.magnitude[rows], floor_excess[rows]
