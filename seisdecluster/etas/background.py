@@ -179,20 +179,25 @@ class SmoothedBackground(Background):
     def density(self, latitude: Floats, longitude: Floats, left_out: Ints | None = None) -> Floats:
         """The density per km^2 at any points. `left_out` is a kernel to skip at each, or -1."""
         skipped = np.full(len(latitude), -1) if left_out is None else left_out
-        points, centres = Places(unit_vectors(latitude, longitude)), self._centres()
-        return self._mixed(lambda km: sum_kernels(centres, self.weight, km, points, skipped))
+        return self._sum(self._centres(), Places(unit_vectors(latitude, longitude)), skipped)
 
     def density_at_events(self, history: History, rows: Ints) -> Floats:
         points, left_out = history.places(rows), self.own_kernels(history, rows)
         centres = points if self._stands_on(history, rows) else self._centres()
-        return self._mixed(lambda km: sum_kernels(centres, self.weight, km, points, left_out))
+        return self._sum(centres, points, left_out)
+
+    def _sum(self, centres: Places, points: Places, left_out: Ints) -> Floats:
+        shares, km = self._by_scale()
+        return sum_kernels(centres, shares[:, None] * self.weight, km, points, left_out)
 
     def _mixed(self, of_bandwidths: Callable[[Floats], Floats]) -> Floats:
-        terms = [
-            share * of_bandwidths((scale * self.bandwidth_km).clip(self.least_km))
-            for scale, share in self.scales
-        ]
-        return np.sum(terms, axis=0)
+        shares, km = self._by_scale()
+        return np.einsum("s,s...->...", shares, np.array([of_bandwidths(each) for each in km]))
+
+    def _by_scale(self) -> tuple[Floats, Floats]:
+        """Each scale's share, and its row of bandwidths."""
+        scales, shares = np.transpose(self.scales)
+        return shares, (scales[:, None] * self.bandwidth_km).clip(self.least_km)
 
     def own_kernels(self, history: History, rows: Ints) -> Ints:
         """The kernel to leave out at each event, or -1."""

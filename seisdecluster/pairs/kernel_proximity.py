@@ -8,8 +8,7 @@ import numpy as np
 from seisdecluster.arrays import Bools, Floats, Ints
 from seisdecluster.numerics.accuracy import takes_fast_path
 from seisdecluster.pairs.kernel import Sources, Targets, fill_every_pair
-from seisdecluster.pairs.search import TOLERANCE, Search
-from seisdecluster.pairs.tree_walk import WalkLimits
+from seisdecluster.pairs.search import Search
 from seisdecluster.sweep.proximity import Rows, row_offsets
 
 # Thresholds stop here: pairs this far below the background change no curve but n_link.
@@ -44,8 +43,8 @@ class KernelProximity:
         """The proximities of some events to all earlier ones, or to a sample of them."""
         scales = self._scales[start:stop]
         if self._is_fast:
-            limits = WalkLimits(TOLERANCE, complete_above=min(complete_above, 1e100))
-            offsets, columns, rates, weights = self.search.candidates(start, stop, limits)
+            found = self.search.sample(start, stop, min(complete_above, 1e100))
+            offsets, columns, rates, weights = found
             ratios = np.repeat(scales, np.diff(offsets))
             ratios *= rates
             return Rows(offsets, ratios, columns.astype(np.int64), weights)

@@ -12,7 +12,12 @@ from seisdecluster.pairs.tree_walk import WalkLimits, tree_walk
 from seisdecluster.sweep.proximity import row_offsets
 
 TOLERANCE = 0.01
-_FINE, _ROUGH = WalkLimits(TOLERANCE, 300), WalkLimits(0.25, 60, finds_strongest=False)
+# No node is left out for good, since other parameters may brighten it.
+_FINE = WalkLimits(TOLERANCE, 300, rarest=1 / 16)
+_ROUGH = _FINE._replace(tolerance=0.25, length=60, finds_strongest=False)
+# A fit and the sweep's curves sum over all points, whose errors are independent. So beyond this
+# many each point may be noisier, up to a limit at which the bias of ln(rate) is still slight.
+_MANY_POINTS, _MOST_SLACK = 50_000, 5.0
 
 _COST_IN_PAIRS = 2000
 _ROOM_PER_ROW = 1000
@@ -36,6 +41,7 @@ class Search:
         self._background = np.array(rates, np.float64)
         self._skipped = np.full(len(rates), -1) if skip is None else np.array(skip, np.int64)
         self.cost_per_row = np.full(len(targets.earlier), _COST_IN_PAIRS)
+        self._slack = float(np.clip(len(rates) / _MANY_POINTS, 1, _MOST_SLACK))
 
     def candidates(self, start: int, stop: int, limits: WalkLimits) -> Candidates:
         """Walk the tree for some of the points. Several threads may call this at once."""
@@ -54,9 +60,15 @@ class Search:
             start += done
         return joined(parts)
 
+    def sample(self, start: int, stop: int, complete_above: float) -> Candidates:
+        """For the sweep, which counts faint pairs too."""
+        limits = WalkLimits(TOLERANCE, complete_above=complete_above, rarest=1 / self._slack)
+        return self.candidates(start, stop, limits)
+
     def shortlists(self) -> Candidates:
         """For every point, some tens of weighted sources that stand for all."""
-        limits = _ROUGH if is_rough() else _FINE
+        fine = _FINE._replace(tolerance=self._slack * TOLERANCE, finds_strongest=self._slack == 1)
+        limits = _ROUGH if is_rough() else fine
         return joined(
             list(map_blocks(lambda a, b: self.candidates(a, b, limits), self.cost_per_row))
         )

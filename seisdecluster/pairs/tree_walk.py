@@ -2,9 +2,8 @@
 
 A node is opened unless its bounds are close and it cannot hold the strongest source. One member,
 drawn in proportion to its mass, then stands for the node. That estimate is unbiased for any
-parameters, and for the tree's own it lies between the bounds. A list that is to be thinned
-draws from only some of the faint nodes, with more weight. The sweep counts faint pairs too, and
-draws from all.
+parameters, and for the tree's own it lies between the bounds. A walk may draw from only some of
+the faint nodes, with more weight.
 """
 
 from typing import NamedTuple
@@ -28,9 +27,7 @@ from seisdecluster.pairs.kernel import (
 from seisdecluster.pairs.tree import SHORTEST_BLOCK, Tree, find_roots
 
 _SAFETY = 1.001  # Far more than float32 can take from a bound.
-# A node is faint if its upper bound is below this share of the allowed error. It is drawn from in
-# proportion to that bound, down to the chance `_RAREST`, since other parameters may brighten it.
-_FAINT, _RAREST = 0.1, 1 / 16
+_FAINT = 0.1  # A node is faint if its upper bound is below this share of the allowed error.
 _RADIUS_SQUARED, _ZERO = np.float32(EARTH_RADIUS_KM**2), np.float32(0)
 
 
@@ -41,7 +38,8 @@ class WalkLimits(NamedTuple):
     included; with a negative one nothing is estimated. Every rate over `complete_above` times the
     background, where there is one, is listed. The list is then thinned to about `length`, unless
     that is 0. No source older than `longest_days` may be the strongest. Without `finds_strongest`,
-    the list ends in the strongest source that the walk came across.
+    the list ends in the strongest source that the walk came across. A faint node is drawn from in
+    proportion to its upper bound, down to the chance `rarest`.
     """
 
     tolerance: float
@@ -49,6 +47,7 @@ class WalkLimits(NamedTuple):
     complete_above: float = 1e100
     longest_days: float = 1e100
     finds_strongest: bool = True
+    rarest: float = 1.0
 
 
 class _Scratch(NamedTuple):
@@ -150,8 +149,8 @@ def _list_sources(
     if best == 0:
         return 0
     if limits.tolerance > 0:
-        faint = _FAINT * limits.tolerance * total if limits.length else 1e-100
-        drawn = _draw_from_closed(tree, earlier, shut, faint, scratch)
+        faint = _FAINT * limits.tolerance * total
+        drawn = _draw_from_closed(tree, earlier, shut, faint, limits.rarest, scratch)
         for k in range(drawn):
             columns[count + k], weights[count + k] = closed[k], 1 / max(scratch.odds[k], 1e-30)
         _fill_rates(tree, point, closed[:drawn], rates[count : count + drawn], tile)
@@ -164,12 +163,14 @@ def _list_sources(
 
 
 @compiled_inner
-def _draw_from_closed(tree: Tree, earlier: int, count: int, faint: float, scratch: _Scratch) -> int:
+def _draw_from_closed(
+    tree: Tree, earlier: int, count: int, faint: float, rarest: float, scratch: _Scratch
+) -> int:
     """Turn some `closed` nodes into members, and count those. `odds` brings the upper bounds."""
     frontiers, _, closed, chances, odds, _ = scratch
     drawn = 0
     for k in range(count):
-        node, share = tree.nodes[np.uint32(closed[k])], min(max(odds[k] / faint, _RAREST), 1.0)
+        node, share = tree.nodes[np.uint32(closed[k])], min(max(odds[k] / faint, rarest), 1.0)
         chance = uniform(earlier, np.int64(node.start) * 64 + node.stop)
         closed[drawn], chances[drawn], odds[drawn] = closed[k], chance, share
         drawn += chance < share

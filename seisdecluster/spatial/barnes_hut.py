@@ -2,15 +2,18 @@
 
 With the bandwidth h as a fourth coordinate, a kernel is a mass over the fourth power of a
 distance. A far group can therefore be replaced by its centre of mass, as in a gravity code.
+A place may hold several kernels, one for each scale; they share a walk and its distances.
 Lengths here are in radii of the Earth.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from seisdecluster.arrays import Floats, Indices, Ints, Singles
 from seisdecluster.numerics.accuracy import is_rough
 from seisdecluster.numerics.fastmath import ONE
-from seisdecluster.numerics.jit import compiled, compiled_inner
+from seisdecluster.numerics.jit import compiled, compiled_inner, scalar
 from seisdecluster.numerics.sphere import squared_chord_over_arc
 from seisdecluster.numerics.threads import run_blocks
 from seisdecluster.spatial.places import LEAF, Places
@@ -20,25 +23,42 @@ _TOLERANCE, _ROUGH_TOLERANCE = 1e-3, 0.1
 _COST_IN_PAIRS = 200
 
 # Neighbouring points share a walk. A box holds these rows: their offsets from its middle, the
-# kernel that each leaves out, and their sums.
+# kernel that each leaves out, their sums, and the distances to the place being added.
 _POINTS = 64
-_X, _Y, _Z, _SKIPPED, _SUM = (_POINTS * row for row in range(5))
+_X, _Y, _Z, _SKIPPED, _SUM, _SQUARED = (_POINTS * row for row in range(6))
+_OUT_OF_REACH = np.float32(1e30)
 
-# Groups form a binary heap, counted from 1. Each holds the kernels from `first` up to `stop`.
+# Groups form a binary heap, counted from 1. Each holds the places from `first` up to `stop`.
 _GROUP = np.dtype(
-    [(name, "f8", 4) for name in ("low", "high", "centre")]
+    [(name, "f8", 3) for name in ("low", "high", "centre")]
     + [("mass", "f8"), ("variance", "f8"), ("first", "i8"), ("stop", "i8")]
 )
+# The bandwidths of a group at one scale.
+_WIDTHS = np.dtype([(name, "f8") for name in ("low", "high", "centre", "mass", "variance")])
+
+
+class _Kernels(NamedTuple):
+    """Rows of places in their order, with a column of `mass` and `bandwidth` for each scale."""
+
+    places: Floats
+    mass: Floats
+    bandwidth: Floats
+    groups: np.ndarray
+    widths: np.ndarray
 
 
 def sum_merged(
     centres: Places, mass: Floats, bandwidth: Floats, points: Places, left_out: Ints
 ) -> Floats:
-    """The sum of mass / (h^2 + r^2)^2 at each point, less its `left_out` kernel if not -1."""
-    order = centres.order
-    kernels = np.column_stack([centres.in_order, bandwidth[order], mass[order]])
-    groups = np.zeros(2 * centres.leaves, _GROUP)
-    _fill_groups(kernels, groups)
+    """The sum of mass / (h^2 + r^2)^2 at each point, less its `left_out` place if not -1.
+
+    `mass` and `bandwidth` have a row for each scale.
+    """
+    order, count = centres.order, 2 * centres.leaves
+    columns = (np.ascontiguousarray(each.T).take(order, axis=0) for each in (mass, bandwidth))
+    heap = np.zeros(count, _GROUP), np.zeros((count, len(mass)), _WIDTHS)
+    kernels = _Kernels(centres.in_order, next(columns), next(columns), *heap)
+    _fill_groups(kernels)
     rank = np.full(len(order) + 1, -1)
     rank[order] = np.arange(len(order))
     visited, skipped, sums = points.in_order, rank[left_out[points.order]], np.empty(len(points))
@@ -46,27 +66,36 @@ def sum_merged(
 
     def fill(start: int, stop: int) -> None:
         rows = slice(start * _POINTS, stop * _POINTS)
-        _sum_boxes(visited[rows], skipped[rows], kernels, groups, tolerance, sums[rows])
+        _sum_boxes(visited[rows], skipped[rows], kernels, tolerance, sums[rows])
 
     run_blocks(fill, np.full(-(-len(visited) // _POINTS), _POINTS * _COST_IN_PAIRS))
     return points.unsorted(sums)
 
 
 @compiled
-def _fill_groups(kernels: Floats, groups: np.ndarray) -> None:
+def _fill_groups(kernels: _Kernels) -> None:
     """Sum up the kernels in each leaf, and then the two halves of each group."""
-    leaves = len(groups) // 2
+    places, mass, bandwidth, groups, widths = kernels
+    leaves, scales = len(groups) // 2, mass.shape[1]
     for number in range(len(groups) - 1, 0, -1):
         group = groups[number]
         if number >= leaves:
             first = (number - leaves) * LEAF
-            group.first, group.stop = first, min(first + LEAF, len(kernels))
-            for kernel in kernels[first : first + LEAF]:
-                _include(group, kernel, kernel, kernel, kernel[4], 0.0)
-        else:
-            group.first, group.stop = groups[2 * number].first, groups[2 * number + 1].stop
-            for half in groups[2 * number : 2 * number + 2]:
-                _include(group, half.low, half.high, half.centre, half.mass, half.variance)
+            group.first, group.stop = first, min(first + LEAF, len(places))
+            for k in range(first, group.stop):
+                total = 0.0
+                for scale in range(scales):
+                    h, total = bandwidth[k, scale], total + mass[k, scale]
+                    _include_widths(widths[number, scale], h, h, h, mass[k, scale], 0.0)
+                _include(group, places[k], places[k], places[k], total, 0.0)
+            continue
+        group.first, group.stop = groups[2 * number].first, groups[2 * number + 1].stop
+        for k in range(2 * number, 2 * number + 2):
+            half = groups[k]
+            _include(group, half.low, half.high, half.centre, half.mass, half.variance)
+            for scale in range(scales):
+                own, w = widths[number, scale], widths[k, scale]
+                _include_widths(own, w.low, w.high, w.centre, w.mass, w.variance)
 
 
 @compiled_inner
@@ -77,7 +106,7 @@ def _include(
     if mass == 0:
         return
     share, is_first, shift = mass / (group.mass + mass), group.mass == 0, 0.0
-    for axis in range(4):
+    for axis in range(3):
         group.low[axis] = low[axis] if is_first else min(group.low[axis], low[axis])
         group.high[axis] = high[axis] if is_first else max(group.high[axis], high[axis])
         shift += (centre[axis] - group.centre[axis]) ** 2
@@ -86,16 +115,23 @@ def _include(
     group.mass += mass
 
 
+@compiled_inner
+def _include_widths(
+    own: np.recarray, low: float, high: float, centre: float, mass: float, variance: float
+) -> None:
+    if mass == 0:
+        return
+    share, shift = mass / (own.mass + mass), centre - own.centre
+    own.low, own.high = min(own.low, low) if own.mass else low, max(own.high, high)
+    own.variance = (1 - share) * (own.variance + share * shift**2) + share * variance
+    own.centre, own.mass = own.centre + share * shift, own.mass + mass
+
+
 @compiled
 def _sum_boxes(
-    points: Floats,
-    skipped: Ints,
-    kernels: Floats,
-    groups: np.ndarray,
-    tolerance: float,
-    out: Floats,
+    points: Floats, skipped: Ints, kernels: _Kernels, tolerance: float, out: Floats
 ) -> None:
-    box, corners = np.empty(5 * _POINTS, np.float32), np.empty((3, 3))
+    box, corners = np.empty(6 * _POINTS, np.float32), np.empty((3, 3))
     stack = np.empty(64, np.int32)
     for start in range(0, len(out), _POINTS):
         own, left_out = points[start : start + _POINTS], skipped[start : start + _POINTS]
@@ -107,7 +143,7 @@ def _sum_boxes(
             corners[0, axis], corners[1, axis], corners[2, axis] = low, high, (low + high) / 2
             for j in range(len(own)):
                 box[axis * _POINTS + j] = own[j, axis] - corners[2, axis]
-        _walk(corners, left_out, kernels, groups, tolerance, stack, box)
+        _walk(corners, left_out, kernels, tolerance, stack, box)
         for j in range(len(own)):
             out[start + j] = box[_SUM + j]
 
@@ -116,15 +152,15 @@ def _sum_boxes(
 def _walk(
     corners: Floats,
     skipped: Ints,
-    kernels: Floats,
-    groups: np.ndarray,
+    kernels: _Kernels,
     tolerance: float,
     stack: Indices,
     box: Singles,
 ) -> None:
     """Sum for a box of points, nearest first so that its least density is soon known."""
-    low, high, middle = corners[0], corners[1], corners[2]
-    lowest, highest = len(kernels), -1
+    places, mass, bandwidth, groups, widths = kernels
+    low, high, middle, scales = corners[0], corners[1], corners[2], mass.shape[1]
+    lowest, highest = len(places), -1
     for index in skipped:
         lowest, highest = min(lowest, index if index >= 0 else lowest), max(highest, index)
     stack[0], pending, least = 1, 1, 0.0
@@ -138,22 +174,30 @@ def _walk(
         if group.first <= highest and group.stop > lowest:
             for index in skipped:
                 holds_skipped |= group.first <= index < group.stop
-        nearest, farthest = group.low[3] ** 2, group.high[3] ** 2
+        nearest = farthest = error = surely = 0.0
         for axis in range(3):
             below, above = group.low[axis] - high[axis], low[axis] - group.high[axis]
             nearest += max(below, above, 0.0) ** 2
             farthest += max(group.high[axis] - low[axis], high[axis] - group.low[axis]) ** 2
-        if not holds_skipped and 10 * group.mass * group.variance <= tolerance * least * nearest**3:
-            x, y, z, bandwidth = group.centre[0], group.centre[1], group.centre[2], group.centre[3]
+        for scale in range(scales):
+            own = widths[number, scale]
+            error += own.mass * (group.variance + own.variance) / (nearest + own.low**2) ** 3
+            surely += own.mass / (farthest + own.high**2) ** 2
+        if not holds_skipped and 10 * error <= tolerance * least:
+            x, y, z = group.centre[0], group.centre[1], group.centre[2]
             # A group that circles the globe is never merged, so its centre has a direction.
             raised = 1 / np.sqrt(x * x + y * y + z * z)
-            _add(x * raised, y * raised, z * raised, bandwidth, group.mass, middle, box)
+            _measure(x * raised, y * raised, z * raised, middle, box)
+            for scale in range(scales):
+                _add(widths[number, scale].centre, widths[number, scale].mass, box)
         elif 2 * number >= len(groups):
             for index in range(group.first, group.stop):
                 for j in range(len(skipped) if holds_skipped else 0):
                     box[_SKIPPED + j] = skipped[j] == index
-                kernel = kernels[np.uint32(index)]
-                _add(kernel[0], kernel[1], kernel[2], kernel[3], kernel[4], middle, box)
+                k = np.uint32(index)
+                _measure(places[k, 0], places[k, 1], places[k, 2], middle, box)
+                for scale in range(scales):
+                    _add(bandwidth[k, scale], mass[k, scale], box)
             for j in range(len(skipped) if holds_skipped else 0):
                 box[_SKIPPED + j] = 0
         else:
@@ -165,19 +209,24 @@ def _walk(
             pending += 2
             continue
         if not holds_skipped:
-            least += group.mass / farthest**2
+            least += surely
 
 
-@compiled_inner
-def _add(
-    x: float, y: float, z: float, bandwidth: float, mass: float, middle: Floats, box: Singles
-) -> None:
-    """Add one kernel at every point of a box."""
+@scalar
+def _measure(x: float, y: float, z: float, middle: Floats, box: Singles) -> None:
+    """The squared distance from a place to every point of a box; out of reach if left out."""
     xs, ys, zs = np.float32(x - middle[0]), np.float32(y - middle[1]), np.float32(z - middle[2])
-    area, weight = np.float32(bandwidth * bandwidth), np.float32(mass)
     for j in range(_POINTS):
         dx, dy, dz = box[_X + j] - xs, box[_Y + j] - ys, box[_Z + j] - zs
         chord_squared = dx * dx + dy * dy + dz * dz
-        shortening = squared_chord_over_arc(chord_squared)
-        falloff = shortening / (shortening * area + chord_squared)
-        box[_SUM + j] += weight * falloff * falloff * (ONE - box[_SKIPPED + j])
+        arc_squared = chord_squared / squared_chord_over_arc(chord_squared)
+        box[_SQUARED + j] = arc_squared + _OUT_OF_REACH * box[_SKIPPED + j]
+
+
+@scalar
+def _add(bandwidth: float, mass: float, box: Singles) -> None:
+    """Add one kernel of that place."""
+    area, weight = np.float32(bandwidth * bandwidth), np.float32(mass)
+    for j in range(_POINTS):
+        falloff = ONE / (area + box[_SQUARED + j])
+        box[_SUM + j] += weight * falloff * falloff

@@ -16,6 +16,7 @@ from seisdecluster.etas.detection import Detection
 from seisdecluster.etas.fitting.rate_factors import outlasts_sequences, rate_factors
 from seisdecluster.etas.history import History
 from seisdecluster.etas.multiscale_background import MultiscaleBackground
+from seisdecluster.numerics.accuracy import roughly
 from seisdecluster.settings import Settings
 from seisdecluster.spatial.kernel_density import sum_kernels
 from seisdecluster.spatial.neighbors import km_to_neighbor
@@ -107,7 +108,8 @@ class MultiscaleFit(BackgroundFit):
         widths = np.maximum(widths, least_km)
         if self._updates % len(SCALES) == 2:
             others = self.density * (1 / p_background - 1) / factors[where]
-            self._shares = self._held_out_shares(weights, widths, least_km, others)
+            with roughly(True):
+                self._shares = self._held_out_shares(weights, widths, least_km, others)
         self._updates += 1
         scales = tuple((s, w) for s, w in zip(SCALES, self._shares.tolist(), strict=True) if w)
         kernels = SmoothedBackground.around(

@@ -60,6 +60,7 @@ class Fit:
         settings: Settings,
         resolution_km: float,
         shape: Background | None = None,
+        earlier: Model | None = None,
     ) -> None:
         self._history, self._settings, self._detection = history, settings, detection
         self._rows, self._is_classic = np.flatnonzero(history.scored), settings.etas == "classic"
@@ -82,6 +83,9 @@ class Fit:
         self.depths: Depths | None = None
         self._shortlisting = Shortlisting(history, self._is_classic, self._background.smooths)
         self._triggered: Triggered
+        self._smoothed: Floats | None = None  # The chances that the background was made of.
+        if earlier:
+            self._start_from(earlier)
         self._relist()
 
     @property
@@ -111,13 +115,12 @@ class Fit:
         here = self._likelihood(self.position, self._triggered)
         return here.log_likelihood + float(np.log(shares).sum())
 
-    def start_from(self, earlier: Model) -> None:
+    def _start_from(self, earlier: Model) -> None:
         """Take the parameters and the background of a model of the same magnitudes."""
         position = self.space.position(earlier.parameters)
         self.position = np.clip(position, self.space.lower, self.space.upper)
         if self._background.smooths:
             self._background.use(earlier.background)
-        self._relist()
 
     def guess_rate(self) -> None:
         """Set the background rate of a classic model too small to tell its own."""
@@ -249,13 +252,18 @@ class Fit:
         return TrustRegionOptimizer(self.space.lower, self.space.upper, self.space.longest_step)
 
     def _refit_background(self, settled: bool) -> float:
-        """Returns the share of the background that moved."""
-        before = self._p_background()
-        with roughly(self._shortlisting.is_rough):
+        """Returns the share of the background that moved, or that would if it were worth it."""
+        before, is_rough = self._p_background(), self._shortlisting.is_rough
+        if self._smoothed is not None and not self._is_classic:
+            due = _moved(self._smoothed, before)
+            if due < (_SETTLED_SHIFT if is_rough else _CONVERGED_SHIFT):
+                self._set_rate(self._best_rate(self._days))
+                return due
+        with roughly(is_rough):
             self._background.update(before, settled)
-        self._days = self._recorded_days()
+        self._smoothed, self._days = before, self._recorded_days()
         self._set_rate(self._best_rate(self._days))
-        return float(np.abs(self._p_background() - before).sum() / max(before.sum(), 1))
+        return _moved(before, self._p_background())
 
     def _recorded_days(self) -> Floats:
         """In each era, the recorded count for one background event a day."""
@@ -296,7 +304,7 @@ class Fit:
     def _relist(self) -> None:
         here = self._triggering(self.position), self._rates(self.position), self._in_steps
         self._shortlisting.renew(*here)
-        self._triggered = self._trigger(self.position)
+        self._triggered, self._smoothed = self._trigger(self.position), None
 
     @property
     def _in_steps(self) -> Floats:
@@ -323,3 +331,7 @@ class Fit:
 
     def _p_background(self) -> Floats:
         return Intensity(np.ones(1), self._rates(self.position), self._triggered.rates).p_background
+
+
+def _moved(before: Floats, after: Floats) -> float:
+    return float(np.abs(after - before).sum() / max(before.sum(), 1))

@@ -51,9 +51,10 @@ def fit_model(
     if settings.taper and count >= FEWEST_EVENTS:
         initial = replace(initial, tau_days=history.duration_days)
     resolution = estimate_resolution_km(*places) if count >= FEWEST_EVENTS else FINEST_KM
-    fit = Fit(history, replace(initial, **settings.fixed), detection, settings, resolution, shape)
-    if earlier and abs(earlier.parameters.m0 - history.mc) < TOLERANCE:
-        fit.start_from(earlier)
+    if earlier and abs(earlier.parameters.m0 - history.mc) >= TOLERANCE:
+        earlier = None
+    initial = replace(initial, **settings.fixed)
+    fit = Fit(history, initial, detection, settings, resolution, shape, earlier)
 
     errors: dict[str, float] = {}
     correlations: dict[str, dict[str, float]] = {}
