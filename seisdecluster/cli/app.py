@@ -17,7 +17,7 @@ from seisdecluster.cli.commands import (
     sequences,
     validating,
 )
-from seisdecluster.cli.process import lean_memory
+from seisdecluster.cli.process import lean_process
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -56,5 +56,5 @@ def main() -> None:
     """Run the command line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Ids need not fit the locale.
-    with lean_memory():
+    with lean_process():
         app(prog_name="seisdecluster")

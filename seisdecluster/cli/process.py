@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,8 +11,14 @@ _M_ARENA_MAX = -8
 
 
 @contextmanager
-def lean_memory() -> Iterator[None]:
-    """Tune the collector and the allocator for one job, after which the process ends."""
+def lean_process() -> Iterator[None]:
+    """Tune the libraries and the allocator for one job, after which the process ends."""
+    # Our matrices are small, and idle BLAS threads would spin on the cores that the kernels need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Where Dask is installed, xarray spends half a second importing it.
+    if not any(word.startswith("--scheduler") for word in sys.argv):
+        for name in ("dask", "distributed"):
+            sys.modules.setdefault(name, None)  # type: ignore[arg-type]
     # The libraries make millions of lasting objects, which the collector would visit again and
     # again, and once more on the way out.
     gc.set_threshold(100_000)

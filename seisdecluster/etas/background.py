@@ -11,7 +11,8 @@ import pandas as pd
 from seisdecluster.arrays import Floats, Ints, Times
 from seisdecluster.catalog.region import Region
 from seisdecluster.errors import InputError
-from seisdecluster.etas.history import History
+from seisdecluster.etas.history import History, digest
+from seisdecluster.numerics.accuracy import is_rough, pairs_mode
 from seisdecluster.numerics.sphere import unit_vectors
 from seisdecluster.settings import Settings
 from seisdecluster.spatial.cell_integrals import kernel_masses
@@ -183,8 +184,14 @@ class SmoothedBackground(Background):
 
     def density_at_events(self, history: History, rows: Ints) -> Floats:
         points, left_out = history.places(rows), self.own_kernels(history, rows)
-        centres = points if self._stands_on(history, rows) else self._centres()
-        return self._sum(centres, points, left_out)
+        if not self._stands_on(history, rows):
+            return self._sum(self._centres(), points, left_out)
+        if is_rough():
+            return self._sum(points, points, left_out)
+        # The labels ask for the sum that the fit made last.
+        terms = digest(rows, self.weight, self.bandwidth_km, left_out), self.scales, self.least_km
+        key = *terms, pairs_mode()
+        return history.derived(key, lambda: self._sum(points, points, left_out)).copy()
 
     def _sum(self, centres: Places, points: Places, left_out: Ints) -> Floats:
         shares, km = self._by_scale()

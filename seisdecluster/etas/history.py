@@ -166,8 +166,7 @@ class History(Rounding):
 
     def places(self, rows: Ints) -> Places:
         """The epicentres of some events."""
-        key = hashlib.sha1(rows.tobytes(), usedforsecurity=False).digest()
-        return self.derived(key, lambda: Places(self.vectors[:, rows]))
+        return self.derived(digest(rows), lambda: Places(self.vectors[:, rows]))
 
     @cached_property
     def _derived(self) -> dict[Hashable, Any]:
@@ -207,3 +206,8 @@ class History(Rounding):
     def earlier(self) -> Ints:
         """For each event, how many came strictly before it: simultaneous ones do not trigger."""
         return np.searchsorted(self.time, self.time, side="left").astype(np.int64)
+
+
+def digest(*arrays: Floats | Ints) -> bytes:
+    """A key for what is `derived` from some arrays."""
+    return hashlib.sha1(b"".join(a.tobytes() for a in arrays), usedforsecurity=False).digest()

@@ -101,7 +101,10 @@ class Incompleteness(NamedTuple):
     ) -> Floats:
         """The mean shift just before the days `asked`, given events that were seen under `mc`."""
         tried = self.spread * _DEVIATES
-        fits = self.log_ratios(magnitude[:, None], mc[:, None] + tried, floor_excess[:, None])
+        # mc moves in steps, so few of the fractions differ.
+        levels, level = np.unique(mc - floor_excess, return_inverse=True)
+        fractions = self.fraction(levels[:, None] + tried)[level]
+        fits = np.log(self.chance(magnitude[:, None], mc[:, None] + tried) / fractions)
         so_far = np.pad(fits.cumsum(axis=0), ((1, 0), (0, 0)))
         first, last = np.searchsorted(days, [asked - LONGEST_DAYS, asked])
         posterior = softmax(so_far[last] - so_far[first] - _DEVIATES**2 / 2, axis=1)

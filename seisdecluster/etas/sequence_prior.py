@@ -19,7 +19,7 @@ from seisdecluster.etas.history import History
 from seisdecluster.etas.incompleteness import Incompleteness
 from seisdecluster.etas.parameters import Parameters
 from seisdecluster.etas.tectonic_settings import ACTIVE_CONTINENT, Setting
-from seisdecluster.numerics.sphere import distance_km
+from seisdecluster.numerics.sphere import EARTH_RADIUS_KM, distance_km
 
 WEEK_DAYS = 7.0
 _PIVOT_ABOVE_M0, _LEAST_ABOVE_M0 = 3.0, 1.5
@@ -104,15 +104,19 @@ class Zones(NamedTuple):
 
     def radii_away(self, centre: int | Ints, rows: Ints) -> Floats:
         """The distances between some events and others, in radii of the zones of the first."""
-        history, centres = self.history, np.atleast_1d(centre)
-        radius_km = _ZONE_IN_LENGTHS * rupture_length_km(history.magnitude[centres])
-        radius_km += _ZONE_IN_D0 * self.parameters.d0_km + _LEAST_ZONE_KM
-        return distance_km(history.vectors[:, rows], history.vectors[:, centres]) / radius_km
+        vectors, centres = self.history.vectors, np.atleast_1d(centre)
+        return distance_km(vectors[:, rows], vectors[:, centres]) / self._radius_km(centres)
 
     def between(self, centre: int, first: float, last: float) -> Ints:
         """The events in a zone after one day and up to another."""
-        rows = np.arange(*np.searchsorted(self.history.days, [first, last], side="right"))
+        start, stop = np.searchsorted(self.history.days, [first, last], side="right")
+        heights, radius = self.history.vectors[2], self._radius_km(centre) / EARTH_RADIUS_KM
+        rows = start + np.flatnonzero(np.abs(heights[start:stop] - heights[centre]) <= radius)
         return rows[self.radii_away(centre, rows) <= 1]
+
+    def _radius_km(self, centres: int | Ints) -> Floats:
+        km = _ZONE_IN_LENGTHS * rupture_length_km(self.history.magnitude[centres])
+        return km + (_ZONE_IN_D0 * self.parameters.d0_km + _LEAST_ZONE_KM)
 
     def is_mainshock(self, row: int) -> bool:
         """Whether an event is large, and in the zone of none as large from the month before."""

@@ -17,7 +17,7 @@ from seisdecluster.catalog.magnitudes import TOLERANCE
 from seisdecluster.catalog.resolution import estimate_resolution_km
 from seisdecluster.etas.background import KERNEL_EXPONENT
 from seisdecluster.hazard.recording import Recording
-from seisdecluster.numerics.accuracy import computing
+from seisdecluster.numerics.accuracy import computing, roughly
 from seisdecluster.numerics.sphere import KM_PER_DEGREE, unit_vectors
 from seisdecluster.settings import Settings
 from seisdecluster.spatial.cell_integrals import tile_masses
@@ -98,7 +98,7 @@ class LongTermMap:
     @cached_property
     def tiles(self) -> Floats:
         """The rate in each whole tile of the grid, in any unit."""
-        return self.of_layer(lambda latitude, *_: np.ones(len(latitude), bool))
+        return self._of_kernels(np.ones(self._kernels.shape[1], bool))
 
     @cached_property
     def cell_shares(self) -> Floats:
@@ -108,12 +108,13 @@ class LongTermMap:
 
     def of_layer(self, layer: Layer) -> Floats:
         """The part of `tiles` that the events of a layer make."""
-        (*origins, weight, km), grid = self._kernels, self.grid
-        kept, even = layer(*origins), self.shares["even"] / grid.region.area_km2 * grid.tile_km2
-        if kept.all() and "tiles" in vars(self):
-            return self.tiles
-        own = self._masses(origins[0][kept], origins[1][kept], weight[kept], km[kept])
-        return own + even * (weight[kept].sum() or 1)
+        kept = layer(*self._kernels[:3])
+        return self.tiles if kept.all() else self._of_kernels(kept)
+
+    def _of_kernels(self, kept: Bools) -> Floats:
+        (latitude, longitude, _, weight, km), grid = self._kernels[:, kept], self.grid
+        even = self.shares["even"] / grid.region.area_km2 * grid.tile_km2
+        return self._masses(latitude, longitude, weight, km) + even * (weight.sum() or 1)
 
     def by_fixed_kernel(self, chosen: Bools, km: float | None = None) -> Floats:
         """The same for some events of the history, with one width for all."""
@@ -177,9 +178,12 @@ class LongTermMap:
         """Rows of latitude, longitude, depth, weight and bandwidth."""
         kernels, shares = [np.empty((5, 0))], iter(self.shares.values())
         for events in self._kinds.values():
-            for km in self._bandwidths(events, events.places):
-                weight = next(shares) * events.weight / events.weight.sum()
-                kernels.append(np.array([*events[1:4], weight, km]))
+            narrow, wide = self._bandwidths(events, events.places)
+            one, other = (next(shares) * events.weight / events.weight.sum() for _ in _NEIGHBORS)
+            # Among dense events both have the least width, and one kernel does for the two.
+            differs = narrow < wide
+            kernels.append(np.array([*events[1:4], one + other * ~differs, narrow]))
+            kernels.append(np.array([*events[1:4], other, wide])[:, differs])
         return np.hstack(kernels)
 
     def _predictions(self) -> tuple[Floats, Floats]:
@@ -205,4 +209,5 @@ class LongTermMap:
         places, weight = events.places, events.weight / events.weight.sum()
         none = np.full(len(points), -1)
         widths = self._bandwidths(events, places)
-        return [sum_kernels(places, weight, km, points, none) for km in widths]
+        with roughly(True):
+            return [sum_kernels(places, weight, km, points, none) for km in widths]

@@ -30,6 +30,11 @@ def is_rough() -> bool:
     return _rough.get()
 
 
+def pairs_mode() -> PairsMode:
+    """The path that is asked for here."""
+    return _mode.get()
+
+
 @contextmanager
 def computing(settings: Computing) -> Iterator[None]:
     """Apply a job's `threads` and `pairs`."""

@@ -33,7 +33,7 @@ def plot_background_rate(
     mc = round(rates.attrs["m_min"] + (model or hazard.history).delta_m / 2, 6)
     per_year = three_digits(rates.attrs["events_per_year"])
     title = f"Long-term rate of background events: {per_year} per year"
-    axes = plot_rate_map(rates, title, f"events of M $\\geq$ {mc:.4g} per year", overlays, ax)
+    axes = plot_rate_map(rates, title, f"events of M ≥ {mc:.4g} per year", overlays, ax)
     for rise in describe_episodes(model) if model else ():
         _plot_rise(axes, rise)
     return axes
@@ -75,7 +75,7 @@ def plot_rate_map(
         (south[row], west[column], size),
         np.maximum(values, lowest / 2),
         title,
-        {"label": f"{counted} per km$^2$, in cells of {size:g}\N{DEGREE SIGN}", "extend": "min"},
+        {"label": f"{counted} per km², in cells of {size:g}\N{DEGREE SIGN}", "extend": "min"},
         overlays,
         ax,
         holding,

@@ -18,6 +18,7 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory, 
 
 from seisdecluster.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
 from seisdecluster.plots.png import PngCanvas
+from seisdecluster.plots.powers import write_powers_plainly
 from seisdecluster.plots.screen import NotebookFigure
 from seisdecluster.plots.turns import in_turn
 
@@ -74,6 +75,7 @@ def new_panel(ax: Axes | None, height: float, width: float = WIDTH) -> Axes:
 
 def freeze_layout(figure: Figure) -> None:
     """Arrange the panels now, and never again."""
+    write_powers_plainly(figure)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         # With "none", a stand-in would stay, for which savefig makes a trial drawing.

@@ -29,10 +29,8 @@ def demo(
     with job(quiet) as reporter:
         from seisdecluster.cli.summary import run_summary
 
-        catalog, settings = seisdecluster.example_catalog(), to_settings(options)
-        result = seisdecluster.run(
-            catalog, output, settings, overwrite=overwrite, reporter=reporter
-        )
+        settings = to_settings(options)
+        result = _run(seisdecluster.example_catalog(), output, settings, overwrite, reporter)
     used = result.events[result.events["status"] == "used"]
     right = (used["is_background"] == (used["true_background"] == "True")).mean()
     truth = f"Simulated data: {right:.0%} of events are rightly called background or triggered."
@@ -61,10 +59,21 @@ def run(
         from seisdecluster.cli.summary import run_summary
 
         settings = to_settings(options)
-        result = seisdecluster.run(
-            catalogs, output, settings, overwrite=overwrite, reporter=reporter
-        )
+        result = _run(catalogs, output, settings, overwrite, reporter)
     close(run_summary(result.summary), output, quiet, _report(settings))
+
+
+def _run(
+    catalogs: Any,
+    output: Path,
+    settings: "seisdecluster.Settings",
+    overwrite: bool,
+    reporter: "seisdecluster.Reporter",
+) -> "seisdecluster.Result":
+    from seisdecluster.cli.compile_ahead import compiling_ahead
+
+    with compiling_ahead(settings.threads):
+        return seisdecluster.run(catalogs, output, settings, overwrite=overwrite, reporter=reporter)
 
 
 def _report(settings: "seisdecluster.Settings") -> str | None:

@@ -11,6 +11,8 @@ from seisdecluster.etas.omori_utsu import weighted_integral
 from seisdecluster.numerics.steps import Steps
 from seisdecluster.numerics.threads import map_items
 
+_SLIGHT = 1e-4
+
 
 class Aftermath(NamedTuple):
     """At each later event, the mainshock's `own` rate and all `others`; and its `expected` count.
@@ -48,9 +50,13 @@ class Aftermath(NamedTuple):
     def log_likelihoods(self, factors: Floats) -> Floats:
         """For each of some factors, over that for a factor of 1."""
         share = self.own / (self.own + self.others)
+        # In a large catalog most events owe the mainshock so little that their terms are linear.
+        is_slight = share * np.abs(factors - 1).max() < _SLIGHT
+        slope = np.sum(self.weight * share, where=is_slight) - self.expected
+        share, weight = share[~is_slight], self.weight[~is_slight]
 
         def gain(factor: float) -> float:
-            return float(np.sum(self.weight * np.log(1 + (factor - 1) * share)))
+            return float(np.sum(weight * np.log(1 + (factor - 1) * share)))
 
         logs = map_items(gain, factors, len(share))
-        return np.array(logs) - (factors - 1) * self.expected
+        return np.array(logs) + (factors - 1) * slope

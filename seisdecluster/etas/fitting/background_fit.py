@@ -17,6 +17,7 @@ from seisdecluster.etas.fitting.rate_factors import outlasts_sequences, rate_fac
 from seisdecluster.etas.history import History
 from seisdecluster.etas.multiscale_background import MultiscaleBackground
 from seisdecluster.numerics.accuracy import roughly
+from seisdecluster.numerics.threads import map_items
 from seisdecluster.settings import Settings
 from seisdecluster.spatial.kernel_density import sum_kernels
 from seisdecluster.spatial.neighbors import km_to_neighbor
@@ -108,8 +109,7 @@ class MultiscaleFit(BackgroundFit):
         widths = np.maximum(widths, least_km)
         if self._updates % len(SCALES) == 2:
             others = self.density * (1 / p_background - 1) / factors[where]
-            with roughly(True):
-                self._shares = self._held_out_shares(weights, widths, least_km, others)
+            self._shares = self._held_out_shares(weights, widths, least_km, others)
         self._updates += 1
         scales = tuple((s, w) for s, w in zip(SCALES, self._shares.tolist(), strict=True) if w)
         kernels = SmoothedBackground.around(
@@ -150,16 +150,20 @@ class MultiscaleFit(BackgroundFit):
         """The mixture that best predicts each stretch from the rest, beside some `others`."""
         history, step = self._history, len(self._rows) // _DRAWS + 1
         asked, centres = np.arange(0, len(self._rows), step), history.places(self._rows)
-        stretch, densities = self._stretch[asked], np.zeros((len(SCALES), len(asked)))
-        for k, scale in enumerate(SCALES):
-            km = np.maximum(scale * widths, least_km)
+        stretch = self._stretch[asked]
+        points = {k: history.places(self._rows[asked[stretch == k]]) for k in np.unique(stretch)}
+
+        def predicted(scale: float) -> Floats:
+            km, out = np.maximum(scale * widths, least_km), np.empty(len(asked))
             kernels = SmoothedBackground.around(history, self._rows, weights, km, False)
-            for own in np.unique(stretch):
-                points = history.places(self._rows[asked[stretch == own]])
+            for own, there in points.items():
                 weight = kernels.weight * (self._stretch != own) * _STRETCHES / (_STRETCHES - 1)
-                densities[k, stretch == own] = sum_kernels(
-                    centres, weight, km, points, np.full(len(points), -1)
-                )
+                none = np.full(len(there), -1)
+                out[stretch == own] = sum_kernels(centres, weight, km, there, none)
+            return out
+
+        with roughly(True):
+            densities = np.array(map_items(predicted, SCALES, len(self._rows)))
         shares, others = np.full(len(SCALES), 1 / len(SCALES)), others[asked] + densities.min() / 2
         for _ in range(_ROUNDS):
             rates = np.maximum(
