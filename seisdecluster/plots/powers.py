@@ -5,8 +5,8 @@ minor tick. That is a third of the time of a figure with such axes.
 """
 
 import re
+from typing import Any
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import LogFormatterSciNotation, NullLocator
@@ -38,6 +38,6 @@ def write_powers_plainly(figure: Figure) -> None:
                 axis.set_major_formatter(_PlainPowers())
 
 
-def _panels(figure: Figure) -> list[Axes]:
+def _panels(figure: Figure) -> list[Any]:
     """With their insets, such as colour bars."""
     return [each for axes in figure.axes for each in (axes, *axes.child_axes)]

@@ -128,9 +128,10 @@ class MultiscaleFit(BackgroundFit):
             return self.density
         other = replace(self.background, bandwidth_km=2 * self.background.bandwidth_km)
         weights = p_background / self._exposure.sum(axis=1)[self._cell]
-        return other.refitted(self._history, self._rows, weights).density_at_events(
-            self._history, self._rows
-        )
+        pair = other.refitted(self._history, self._rows, weights), self.background
+        with roughly(True):  # Their errors nearly cancel.
+            wider, own = (each.density_at_events(self._history, self._rows) for each in pair)
+        return self.density * wider / own
 
     @cached_property
     def _lasting_km(self) -> Floats:
