@@ -29,8 +29,7 @@ def lmizrahi(bench):
     """fit California, against lmizrahi/etas"""
     path, options = california(bench)
     region, start, end = (options[name] for name in ("region", "start", "end"))
-    ours, our_fit = run_function(_fit, path, options)
-    bench.row("seisdecluster", ours)
+    ours, our_fit = _our_fits(bench, path, options)
     python = peer_tools.python_with("lmizrahi/etas", "etas.inversion")
     theirs, fit = run_function(peer_tools.lmizrahi_fit, path, region, start, end, python=python)
     _ratio(bench, "lmizrahi/etas", theirs, ours, 100)
@@ -44,8 +43,7 @@ def r_etas(bench):
     margin = 0.01 * np.ptp(places, axis=0)  # As R ETAS leaves by default.
     box = np.column_stack([places.min(axis=0) - margin, places.max(axis=0) + margin]).ravel()
     options = {"region": box.tolist(), "leave_one_out": False, "min_bandwidth_km": 5.56}
-    ours, our_fit = run_function(_fit, path, options)
-    bench.row("seisdecluster", ours)
+    ours, our_fit = _our_fits(bench, path, options)
     theirs, fit = peer_tools.r_etas_fit(path, box, bench.scratch)
     _ratio(bench, "R ETAS", theirs, ours, 300)
     _compare_fits(bench, our_fit, fit)
@@ -105,6 +103,15 @@ def _selected(bench, name, mc):
     return path
 
 
+def _our_fits(bench, path, options):
+    """The cost and the outcome of the classic model, which the peers fit too."""
+    selection = {name: options[name] for name in options.keys() & {"region", "mc", "start", "end"}}
+    bench.row("the default model, of the same events", run_function(_fit, path, selection)[0])
+    ours, fit = run_function(_fit, path, options | {"etas": "classic"})
+    bench.row("seisdecluster", ours)
+    return ours, fit
+
+
 def _our_links(bench, path, **options):
     """The cost of the method alone, as a peer's is taken, and the labels of a whole call."""
     whole, found = run_function(_decluster, path, options)
@@ -140,7 +147,6 @@ def _used(result):
 
 
 def _fit(path, options):
-    options = options | {"etas": "classic"}  # The model that the peers fit.
     table = sd.read_catalog(path)
     cost, model = timed(lambda: sd.fit(table, threads=1, **options))
     events = _used(sd.decluster(table, model=model, threads=1, draws=0, **options))
