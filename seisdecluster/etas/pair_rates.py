@@ -22,6 +22,7 @@ from seisdecluster.pairs.importance_sampling import Candidates
 from seisdecluster.pairs.kernel import Decay, Marks, Sources, Targets
 from seisdecluster.pairs.kernel_proximity import KernelProximity
 from seisdecluster.pairs.search import Search
+from seisdecluster.sweep.proximity import row_offsets
 
 Shortlists = tuple[Candidates, ...]
 
@@ -66,26 +67,32 @@ class PairRates:
             out[holds] = sums / share[:, None]
         return out
 
-    def footprint_sums(self, rows: Ints) -> Floats:
-        """The same for the footprints, as if they took all of their parents' aftershocks."""
+    def footprint_sums(self, rows: Ints) -> tuple[Ints, Floats]:
+        """Which of the rows lie on a footprint, and the same sums for the footprints there.
+
+        They are as if the footprints took all of their parents' aftershocks.
+        """
         history, parameters, listed = self._history, self._parameters, self._listed()
         peak = parameters.productivity(history.magnitude) / parameters.c_days
         sources = self.sources(peak)._replace(
             inverse_d2=np.full(len(history), _FLAT_KM**-2, np.float32)
         )
-        weights = listed.data
-        pairs = Candidates(listed.indptr.astype(np.int64), listed.indices, weights, weights)
-        return listed_gradient_sums(sources, Targets(history.points, history.earlier), pairs)[rows]
+        counts, weights = np.diff(listed.indptr), listed.data
+        filled, near = np.flatnonzero(counts), np.flatnonzero(counts[rows])
+        pairs = Candidates(row_offsets(counts[filled]), listed.indices, weights, weights)
+        sums = listed_gradient_sums(sources, self._targets(filled), pairs)
+        return near, sums[np.searchsorted(filled, rows[near])]
 
     def shortlists(self, rows: Ints, background: Floats) -> Shortlists:
         """For each of `rows`, a few weighted earlier events that stand for all of them.
 
         `background` is mu at the rows: where it outweighs the triggered rate, few are needed.
         """
-        return tuple(
-            Search(sources, self._targets(rows[holds]), background[holds] * share).shortlists()
+        searches = (
+            Search(sources, self._targets(rows[holds]), background[holds] * share)
             for holds, share, sources in self._layers(rows)
         )
+        return tuple(search.shortlists(with_rates=False) for search in searches)
 
     def of_links(self, child: Ints, parent: Ints) -> Floats:
         """The rate that each parent alone triggers at its child."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import ClassVar
 
 import numpy as np
@@ -65,26 +66,25 @@ class Triggering:
         p, q, share = parameters.p, parameters.q, parameters.footprint_share
         sums = pairs.round_sums(rows, shortlists).T
         total, excess, *_, spatial_term, spatial_excess, log_space, _, large = sums
-        gradient = {
-            "d0_km": 2 * ((q - 1) * total - q * spatial_term),
-            "gamma": 2 * LN10 * ((q - 1) * excess - q * spatial_excess),
-            "q": total / (q - 1) - _LN2 * log_space,
-            "footprint_share": -large / (1 - share),
-        }
+        # Each row is filled in place, since a large catalog's peak of memory is here.
+        out = np.empty((len(TRIGGERING), len(rows)))
+        by = dict(zip(TRIGGERING, out, strict=True))
+        by["d0_km"][:] = 2 * ((q - 1) * total - q * spatial_term)
+        by["gamma"][:] = 2 * LN10 * ((q - 1) * excess - q * spatial_excess)
+        by["q"][:] = total / (q - 1) - _LN2 * log_space
+        by["footprint_share"][:] = -large / (1 - share)
         if self.footprints:
-            on_footprints = pairs.footprint_sums(rows).T
-            gradient["footprint_share"] += on_footprints[0]
-            sums = sums + share * on_footprints
+            near, on_footprints = pairs.footprint_sums(rows)
+            by["footprint_share"][near] += on_footprints[:, 0]
+            sums.T[near] += share * on_footprints
         total, excess, omori_term, log_time, delay, *_, above_knee, _ = sums
-        gradient |= {
-            "K": total,
-            "alpha": LN10 * excess,
-            "bend": LN10 * above_knee,
-            "c_days": (p - 1) * total - p * omori_term,
-            "p": -_LN2 * log_time,
-            "tau_days": parameters.taper_per_day * delay,
-        }
-        return total.copy(), np.array([gradient[name] for name in TRIGGERING])
+        by["K"][:] = total
+        by["alpha"][:] = LN10 * excess
+        by["bend"][:] = LN10 * above_knee
+        by["c_days"][:] = (p - 1) * total - p * omori_term
+        by["p"][:] = -_LN2 * log_time
+        by["tau_days"][:] = parameters.taper_per_day * delay
+        return by["K"].copy(), out
 
     def link_rates(self, history: History, child: Ints, parent: Ints) -> Floats:
         """The rate that each parent alone triggers at its child."""
@@ -111,18 +111,18 @@ class Triggering:
             past = slice(integrals.shape[1])
             in_time, by_c, by_p, by_tau = productivity[past] * integrals
             factors = {
-                "K": in_time * in_space[past],
-                "alpha": in_time * in_space[past] * excess[past],
-                "bend": in_time * in_space[past] * above_knee[past],
-                "c_days": by_c * in_space[past],
-                "p": by_p * in_space[past],
-                "tau_days": by_tau * in_space[past],
-                "d0_km": in_time * by_scale[past],
-                "gamma": in_time * by_scale[past] * excess[past],
-                "q": in_time * by_q[past],
-                "footprint_share": in_time * by_share[past],
+                "K": (in_time, in_space),
+                "alpha": (in_time, in_space, excess),
+                "bend": (in_time, in_space, above_knee),
+                "c_days": (by_c, in_space),
+                "p": (by_p, in_space),
+                "tau_days": (by_tau, in_space),
+                "d0_km": (in_time, by_scale),
+                "gamma": (in_time, by_scale, excess),
+                "q": (in_time, by_q),
+                "footprint_share": (in_time, by_share),
             }
-            return [factors[name].sum() for name in TRIGGERING]
+            return [reduce(np.multiply, (x[past] for x in factors[k])).sum() for k in TRIGGERING]
 
         before = [history.days[: np.searchsorted(history.days, edge)] for edge in edges]
         so_far = [

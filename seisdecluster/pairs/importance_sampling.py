@@ -23,11 +23,16 @@ class Candidates(NamedTuple):
 
     def strongest(self) -> tuple[Ints, Floats]:
         """Each row's strongest source and its rate; -1 and 0 in an empty row."""
-        filled = np.flatnonzero(np.diff(self.offsets))
-        column, rate = np.full(len(self.offsets) - 1, -1), np.zeros(len(self.offsets) - 1)
-        last = self.offsets[filled + 1] - 1
-        column[filled], rate[filled] = self.columns[last], self.rates[last]
-        return column, rate
+        return self.parents(), self._last_of(self.rates, 0.0)
+
+    def parents(self) -> Ints:
+        """The source alone, for which the lists need no rates."""
+        return self._last_of(self.columns, -1)
+
+    def _last_of(self, entries: Indices | Singles, absent: float) -> np.ndarray:
+        filled, out = np.flatnonzero(np.diff(self.offsets)), np.full(len(self.offsets) - 1, absent)
+        out[filled] = entries[self.offsets[filled + 1] - 1]
+        return out
 
 
 @compiled_inner

@@ -65,13 +65,16 @@ class Search:
         limits = WalkLimits(TOLERANCE, complete_above=complete_above, rarest=1 / self._slack)
         return self.candidates(start, stop, limits)
 
-    def shortlists(self) -> Candidates:
+    def shortlists(self, with_rates: bool = True) -> Candidates:
         """For every point, some tens of weighted sources that stand for all."""
         fine = _FINE._replace(tolerance=self._slack * TOLERANCE, finds_strongest=self._slack == 1)
         limits = _ROUGH if is_rough() else fine
-        return joined(
-            list(map_blocks(lambda a, b: self.candidates(a, b, limits), self.cost_per_row))
-        )
+
+        def listed(start: int, stop: int) -> Candidates:
+            found = self.candidates(start, stop, limits)
+            return found if with_rates else found._replace(rates=np.empty(0, np.float32))
+
+        return joined(list(map_blocks(listed, self.cost_per_row)))
 
     def strongest(self, longest_days: float | None = None) -> tuple[Ints, Floats]:
         """Each point's strongest source, exactly, and its rate; -1 and 0 where there is none.

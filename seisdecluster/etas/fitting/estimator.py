@@ -160,12 +160,14 @@ class Fit:
             reporter.progress(_SEARCH_SHARE_OF_PROGRESS * done, detail)
             if gain < _CONVERGED_GAIN:
                 continue
-            trial = np.clip(self.position + step, self.space.lower, self.space.upper)
-            triggered = self._trigger(trial)
-            noise = _NOISE_PER_EVENT * len(self._rows)
-            if optimizer.accepts(step, here, self._evaluate(trial, triggered), noise):
-                self.position, self._triggered = trial, triggered
+            self._try(step, here, optimizer)
         return False
+
+    def _try(self, step: Floats, here: Evaluation, optimizer: TrustRegionOptimizer) -> None:
+        trial = np.clip(self.position + step, self.space.lower, self.space.upper)
+        triggered, noise = self._trigger(trial), _NOISE_PER_EVENT * len(self._rows)
+        if optimizer.accepts(step, here, self._evaluate(trial, triggered), noise):
+            self.position, self._triggered = trial, triggered
 
     def errors(self, reporter: Reporter) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
         """Standard errors and their correlations.
@@ -190,6 +192,7 @@ class Fit:
             else:
                 triggered = Triggered.of(triggering, self._history, self._eras, lists)
             there = self._evaluate(moved, triggered)
+            del triggered  # Before the next is made.
             hessian[row] = (there.gradient - here.gradient)[interior] / nudge
         curvature = -(hessian + hessian.T) / 2
         if not interior or np.linalg.eigvalsh(curvature).min() < _FLAT_CURVATURE:
@@ -221,7 +224,7 @@ class Fit:
         history, fixed, triggering = self._history, self._settings.fixed, self._triggered.triggering
         if np.isfinite(history.depth_km).any():
             if lists := self._shortlisting.lists:
-                parent = lists[0].strongest()[0]
+                parent = lists[0].parents()
             else:
                 pairs = triggering.pairs(history).proximity(np.ones(len(history)))
                 parent = pairs.strongest()[0][self._rows]
@@ -246,7 +249,7 @@ class Fit:
         best = max(np.arange(0, 1, 0.1), key=lambda x: np.log1p(x * slopes).sum() - x * cost)
         self.space = self.space.freeing({"footprint_share"})
         self.position = np.where(np.arange(len(FITTED)) == index, best, self.position)
-        self._triggered = self._trigger(self.position)
+        self._triggered = self._trigger(self.position) if best else triggered
 
     def _optimizer(self) -> TrustRegionOptimizer:
         return TrustRegionOptimizer(self.space.lower, self.space.upper, self.space.longest_step)
@@ -303,6 +306,7 @@ class Fit:
 
     def _relist(self) -> None:
         here = self._triggering(self.position), self._rates(self.position), self._in_steps
+        vars(self).pop("_triggered", None)  # Its memory serves the new lists.
         self._shortlisting.renew(*here)
         self._triggered, self._smoothed = self._trigger(self.position), None
 
