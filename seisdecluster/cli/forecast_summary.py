@@ -59,3 +59,6 @@ def advisory_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         padded = (f"  {cell:<{width}}" for cell, width in zip(line, widths, strict=True))
         yield "".join(padded).rstrip().replace("\N{NO-BREAK SPACE}", " ")
     yield from brief.footnotes(summary)
+    verdict = brief.verdict(summary)
+    yield f"How far to trust it: {verdict.level.words}. {verdict.why}"
+    yield f"Next: {brief.STEP}"

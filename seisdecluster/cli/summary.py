@@ -7,7 +7,7 @@ from seisdecluster.cli.terminal import printable
 from seisdecluster.display import Fact
 from seisdecluster.plots.distances import distance_text
 from seisdecluster.progress import counted
-from seisdecluster.workflows.run import brief
+from seisdecluster.workflows.run import brief, trust
 
 _MOST_LARGE_EVENTS = 20
 # The key, heading and format of each column of a comparison.
@@ -32,6 +32,10 @@ def run_summary(summary: Mapping[str, Any]) -> Iterator[str]:
         yield from ("Details", *details)
     yield brief.headline(summary)
     yield from _indented(brief.facts(summary))
+    verdicts, step = trust.assess(summary)
+    yield "How far to trust it"
+    yield from _indented(((v.use, f"{v.level.words}. {v.why}") for v in verdicts.values()), 21)
+    yield f"Next: {step}".replace("` `", " ")
 
 
 def comparison_summary(summary: Mapping[str, Any]) -> Iterator[str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from seisdecluster.catalog.magnitude_types import listed
 from seisdecluster.catalog.region import describe_bounds
-from seisdecluster.display import Fact, p_value_text, three_digits
+from seisdecluster.display import Fact, three_digits
 from seisdecluster.progress import counted
 from seisdecluster.settings.hazard import SOURCE_EVENTS
 
@@ -48,7 +48,7 @@ def facts(summary: Summary) -> Iterator[Fact]:
         f"{counts['kept'] / used:.0%}: the {_KEPT[summary['keep']]} event of each cluster",
     )
     if hazard := summary.get("hazard"):
-        yield from _rates(hazard, summary["keep"], selection["delta_m"])
+        yield from _rates(hazard, summary["keep"], selection)
     if model := summary["model"]:
         yield "model check", model_check(model, hazard and hazard["residuals"])
     yield "warnings", f"{len(summary['warnings']) or 'none'}"
@@ -60,7 +60,7 @@ def details(summary: Summary) -> Iterator[Fact]:
     if summary["method"] != "sweep" or summary["method_details"]:
         yield "method", _method(summary["method"], summary["method_details"])
     if model := summary["model"]:
-        shown = ("alpha", "p", "gamma", "q", "b")
+        shown = ("alpha", "p", "gamma", "q")
         values = ", ".join(f"{name} {model['parameters'][name]:.2f}" for name in shown)
         kind = "generic" if model["status"] == "generic" else "ETAS"
         yield "model", f"{kind}: {values}; branching ratio {model['branching_ratio']:.2f}"
@@ -88,7 +88,7 @@ def details(summary: Summary) -> Iterator[Fact]:
             f"convention; the largest is M{freed[0]['magnitude']:.1f} {freed[0]['event_id']}",
         )
     if hazard:
-        yield from _hazard(hazard, summary["keep"])
+        yield from _hazard(hazard)
 
 
 def rises(episodes: Sequence[Summary]) -> Iterator[Fact]:
@@ -105,7 +105,15 @@ def rises(episodes: Sequence[Summary]) -> Iterator[Fact]:
         yield "", f"and {len(episodes) - _MOST_RISES} more, named in the report and model.json"
 
 
-def _rates(hazard: Summary, keep: str, delta_m: float) -> Iterator[Fact]:
+def as_listed(m_min: float, selection: Summary) -> float:
+    """The magnitude in the catalog that an unrounded lower edge stands for: 3.0 for 2.995."""
+    # Laws start whole steps above mc. Half a bin alone does not find that step where the
+    # magnitudes are rounded in several ways.
+    mc, step = selection["mc"], max(selection["delta_m"], 0.1)
+    return round(mc + step * round((m_min + selection["delta_m"] / 2 - mc) / step), 3)
+
+
+def _rates(hazard: Summary, keep: str, selection: Summary) -> Iterator[Fact]:
     laws = hazard["gutenberg_richter"]
     kept, full = laws[keep], laws["full"]
     if kept and full:
@@ -113,7 +121,7 @@ def _rates(hazard: Summary, keep: str, delta_m: float) -> Iterator[Fact]:
             "annual rate",
             f"{three_digits(kept['rate_per_year'])} kept and "
             f"{three_digits(full['rate_per_year'])} in all, of "
-            f"M >= {round(kept['m_min'] + delta_m / 2, 3):g}",
+            f"M >= {as_listed(kept['m_min'], selection):g}",
         )
         kept_b, full_b = (f"{law['b']:.2f} +- {law['b_error']:.2f}" for law in (kept, full))
         yield "b-value", f"{kept_b} kept, {full_b} in all"
@@ -141,16 +149,13 @@ def model_check(model: Summary, residuals: Summary | None) -> str:
     )
 
 
-def _hazard(hazard: Summary, keep: str) -> Iterator[Fact]:
+def _hazard(hazard: Summary) -> Iterator[Fact]:
     if len(eras := hazard["eras"]) > 1:
         statuses = Counter(era["status"] for era in eras)
         kinds = ", ".join(f"{count} {status}" for status, count in statuses.items())
         yield "recording", f"{counted(len(eras), 'era')}: {kinds}"
     if len(periods := hazard["completeness"]["periods"]) > 1:
         yield "complete", ", ".join(map(_period, periods))
-    if tests := hazard["poisson"][keep]:
-        verdict = "pass as" if tests["is_poisson"] else "are not"
-        yield "in time", f"the kept events {verdict} Poisson ({p_value_text(tests['p_value'])})"
     if (sources := hazard["source_model"]) and sources.get("is_long_term", True):
         place = counted(count := sources["n_sources"], "zone" if hazard["zones"] else "grid")
         place = "a grid" if count == 1 and not hazard["zones"] else place

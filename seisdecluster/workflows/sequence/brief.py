@@ -1,5 +1,6 @@
 """A sequence in a few lines, for the terminal, a notebook and its page."""
 
+import math
 from typing import TYPE_CHECKING
 
 from seisdecluster.catalog.times import date_of
@@ -7,6 +8,7 @@ from seisdecluster.display import Fact, p_value_text, three_digits
 from seisdecluster.plots.distances import distance_text
 from seisdecluster.progress import counted
 from seisdecluster.sequences import b_value, kind, migration
+from seisdecluster.workflows.run.trust import ROUGH, Finding, Level, Verdict
 
 if TYPE_CHECKING:
     from seisdecluster.workflows.sequence.result import Sequence
@@ -67,6 +69,57 @@ def facts(found: "Sequence") -> list[Fact]:
     else:
         lines.append(("b-value", f"none: {WHY_NO_B}"))
     return [*lines, ("Omori law", str(found.omori or f"no fit: {found.why_no_omori}"))]
+
+
+def verdicts(found: "Sequence") -> list[Verdict]:
+    """How far its kind, its faults and its b-value can be trusted."""
+    findings = {
+        "its kind": _judge_kind(found),
+        "its faults": _judge_planes(found),
+        "its b-value": _judge_b(found),
+    }
+    return [
+        Verdict.of(use, [finding._replace(reason=typeset(finding.reason))])
+        for use, finding in findings.items()
+    ]
+
+
+def _judge_kind(found: "Sequence") -> Finding:
+    if found.evidence.get("n_events", 0) < kind.FEWEST_EVENTS:
+        return Finding(Level.UNRELIABLE, "there are too few events to tell")
+    if found.kind == "doublet":
+        return Finding(Level.SOUND, "two shocks of like size stand out from the rest")
+    votes = [VOTES[found.evidence[name]] for name in ("by_gap", "by_timing", "by_tree")]
+    if found.kind == "unclear":
+        return Finding(Level.CARE, "the signs settle on neither a swarm nor aftershocks")
+    against = len(votes) - votes.count(found.kind) - votes.count(VOTES[0])
+    what = "a swarm" if found.kind == "swarm" else found.kind
+    reason = (
+        f"of 3 signs, {votes.count(found.kind)} point to {what} and {against or 'none'} against"
+    )
+    return Finding(Level.CARE if against else Level.SOUND, reason)
+
+
+def _judge_planes(found: "Sequence") -> Finding:
+    if not found.planes:
+        return Finding(Level.UNRELIABLE, f"no plane is resolved: {found.why_no_planes}")
+    planes = counted(len(found.planes), "plane")
+    if unresolved := sum(plane.dip is None for plane in found.planes):
+        return Finding(Level.CARE, f"the events outline {planes}, {unresolved} with no known dip")
+    return Finding(Level.SOUND, f"the events outline {planes}, with strike and dip")
+
+
+def _judge_b(found: "Sequence") -> Finding:
+    """b-positive comes first, since it does not hang on the completeness."""
+    sizes = found.magnitudes
+    if not sizes or not (b := sizes.b_positive or sizes.b):
+        return Finding(Level.UNRELIABLE, WHY_NO_B)
+    if not sizes.b_positive:
+        return Finding(Level.CARE, f"it is {b}, if no event above the completeness was missed")
+    told = f"take b-positive, {b}, which missed events hardly bias"
+    if sizes.b and abs(sizes.b.b - b.b) > 2 * math.hypot(sizes.b.error, b.error):
+        return Finding(Level.CARE, f"{told}; the count above completeness disagrees")
+    return Finding(Level.CARE if b.error > ROUGH else Level.SOUND, told)
 
 
 WHY_NO_B = f"fewer than {b_value.FEWEST_VALUES} magnitudes lie above completeness and differ"

@@ -1,58 +1,41 @@
 """`sequence.html`: the findings, the figures and a view in 3-D, in one file that needs no other."""
 
 import base64
-import hashlib
 import json
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import matplotlib
 import numpy as np
-from markupsafe import Markup
 from matplotlib.colors import to_hex
 
 from seisdecluster.plots import palette
 from seisdecluster.plots.event_selection import largest_events
-from seisdecluster.workflows.run import report
-from seisdecluster.workflows.run.report import formatting
+from seisdecluster.workflows.pages.page import Page
 from seisdecluster.workflows.sequence import brief
 from seisdecluster.workflows.sequence.figures.context import PLANE_COLORS, FigureContext, delay_text
 from seisdecluster.workflows.sequence.result import Sequence
 from seisdecluster.workflows.sequence.summary import describe_sequence
 
 _MOST_DOTS, _SHADES, _STOPS = 40_000, 32, 200
+_PAGE = Page(__package__, "page.html", "templates/sequence.css")
 
 
 def write_page(found: Sequence, warnings: list[str], missing: dict[str, str], path: Path) -> None:
     """The figures are the PNG files beside `path`, and `missing` says why any other is not."""
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__), autoescape=True, undefined=jinja2.StrictUndefined
-    )
-    environment.filters |= formatting.FILTERS
-    own = files(__package__) / "templates"
-    sheets = files(report) / "static/report.css", own / "sequence.css"
-    script = (own / "view.js").read_text(encoding="utf-8")
-    page = environment.get_template("page.html").render(
-        describe_sequence(found),
-        found=found,
-        brief=brief,
-        warnings=warnings,
-        missing=missing,
-        images={
+    content = describe_sequence(found) | {
+        "found": found,
+        "brief": brief,
+        "warnings": warnings,
+        "missing": missing,
+        "images": {
             file.stem: base64.b64encode(file.read_bytes()).decode()
             for file in path.parent.glob("*.png")
         },
-        palette=palette,
-        plane_colors=PLANE_COLORS,
-        style=Markup("\n".join(sheet.read_text(encoding="utf-8") for sheet in sheets)),
-        view=json.dumps(_describe_view(FigureContext.of(found)), separators=(",", ":")),
-        script=Markup(script),
-        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-    )
-    # An id need not be valid Unicode.
-    path.write_bytes(page.encode(errors="replace"))
+        "plane_colors": PLANE_COLORS,
+        "view": json.dumps(_describe_view(FigureContext.of(found)), separators=(",", ":")),
+    }
+    _PAGE.write(path, content, [_PAGE.read("templates/view.js")])
 
 
 def _describe_view(context: FigureContext) -> dict[str, Any]:

@@ -5,6 +5,14 @@ from typing import Any
 
 from seisdecluster.progress import counted
 from seisdecluster.workflows.forecast.advisory.wording import chance, likely_range, window
+from seisdecluster.workflows.run.trust import Finding, Level, Verdict
+
+STEP = (
+    "Follow the advice of your civil protection authority, and get a new forecast after any large "
+    "earthquake."
+)
+
+MOST_CAPPED = 0.025  # More simulations than this, cut short, reach into a 95 % range.
 
 _MODELS = {
     "fitted": "a model fitted to the events before it",
@@ -30,6 +38,34 @@ def basis(summary: Mapping[str, Any]) -> str:
         f"{counted(summary['simulations'], 'simulation')} of {_MODELS[advisory['model_source']]}, "
         f"in a zone of {advisory['zone']['area_km2']:,.0f} km2"
     )
+
+
+def verdict(summary: Mapping[str, Any]) -> Verdict:
+    """How far the forecast can be trusted, in words for the public."""
+    return Verdict.of("this forecast", list(_findings(summary)))
+
+
+def _findings(summary: Mapping[str, Any]) -> Iterator[Finding]:
+    advisory = summary["advisory"]
+    own = [each for each in summary["sequences"] if each["time"] == advisory["mainshock"]["time"]]
+    so_far = own[0]["aftershocks_so_far"] if own else 0
+    if advisory["observed_until"] != summary["start"]:
+        yield Finding(Level.CARE, "it does not know the latest earthquakes")
+    if advisory["model_source"] == "generic":
+        yield Finding(Level.CARE, "it rests on values from other regions, so it is rough")
+    elif summary["model"]["status"] == "not_converged":
+        yield Finding(Level.CARE, "the model of this region is unsure, so it is rough")
+    if summary["capped_simulations"] > MOST_CAPPED * summary["simulations"]:
+        yield Finding(Level.CARE, "the upper ends of its ranges are too low")
+    if summary["swarm"]:
+        yield Finding(Level.CARE, "a swarm can grow or stop with its cause, which no model knows")
+    elif own and not so_far:
+        yield Finding(Level.CARE, "no aftershock is known yet to tell how active the sequence is")
+    if advisory["zone"]["cut"]:
+        yield Finding(Level.CARE, "it leaves out part of the aftershock zone")
+    basis = "the model given" if advisory["model_source"] == "given" else "this region's past"
+    seen = " and on the aftershocks so far" if so_far else ""
+    yield Finding(Level.SOUND, f"it rests on {basis}{seen}")
 
 
 def observed(summary: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 // If updates stop, nothing can write that on the page. So the reader's clock has the last word.
-const page = document.body.dataset;
+const page = document.getElementById("answer").dataset;
+const RELOAD_MS = 300000;
 
 function ago(time) {
   const minutes = Math.max((Date.now() - Date.parse(time)) / 60000, 0);
@@ -21,3 +22,12 @@ function check() {
 
 check();
 setInterval(check, 10000);
+
+// A screen on a wall keeps itself up to date, but no reader loses their place while they use it.
+let reloading;
+function putOffReload() {
+  clearTimeout(reloading);
+  reloading = setTimeout(() => location.reload(), RELOAD_MS);
+}
+for (const use of ["keydown", "pointerdown", "wheel"]) addEventListener(use, putOffReload, { passive: true });
+putOffReload();

@@ -48,8 +48,9 @@ def _line(x: Any, y: Any, name: str, color: str, dash: str = "solid") -> dict[st
 
 
 def _sweep_curves(sweep: Sweep) -> dict[str, Chart]:
-    curves = sweep.curves.isel(threshold=sweep.curves["n_link"].to_numpy() > 0)
-    links = curves["n_link"].to_numpy()
+    has_links = sweep.curves["n_link"].values > 0
+    curves = {name: curve.values[has_links] for name, curve in sweep.curves.variables.items()}
+    links = curves["n_link"]
     if len(np.unique(links)) < 2:
         return {}
     picks = (
@@ -71,7 +72,7 @@ def _sweep_curves(sweep: Sweep) -> dict[str, Chart]:
     }
     charts = {
         name: _chart(
-            [_line(links, curves[name].to_numpy(), "", palette.INK)],
+            [_line(links, curves[name], "", palette.INK)],
             {"title": "links above the threshold, n", **_LOG},
             {"title": title},
             shapes=marks,
@@ -79,8 +80,8 @@ def _sweep_curves(sweep: Sweep) -> dict[str, Chart]:
         )
         for name, title in titles.items()
     }
-    if (peak := float(curves["z1"].max())) > 0:
-        lowest = max(1e-6 * peak, float(curves["z1"].min()) / 2)
+    if (peak := float(np.fmax.reduce(curves["z1"]))) > 0:
+        lowest = max(1e-6 * peak, float(np.fmin.reduce(curves["z1"])) / 2)
         charts["z1"]["layout"]["yaxis"] |= {"range": np.log10([lowest, 2 * peak]), **_LOG}
     if (count := sweep.expected_count) is not None:
         level = _line(links[[0, -1]], [count, count], "expected", palette.GREEN, "dot")

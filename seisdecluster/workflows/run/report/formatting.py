@@ -73,8 +73,21 @@ def date(iso_time: str) -> str:
 def with_options(message: str) -> str:
     """A message, escaped, with the flags or keywords in it set as code."""
     parts = re.split(r"(?<!\S)(--[a-z][a-z-]*(?:=[\w.,:-]*\w)?|`[^`]+`)", message)
-    option = Markup('<code class="option">{}</code>')
-    return Markup().join(option.format(p.strip("`")) if k % 2 else p for k, p in enumerate(parts))
+    return Markup().join(_code(p.strip("`")) if k % 2 else p for k, p in enumerate(parts))
+
+
+def with_links(step: str) -> str:
+    """As `with_options`, with each of the run's files that it names as a link."""
+    parts = re.split(r"`([\w/]+\.(?:csv|ini|md))`", step)
+    link = Markup('<a href="{0}">{0}</a>')
+    return Markup().join(link.format(p) if k % 2 else with_options(p) for k, p in enumerate(parts))
+
+
+def _code(text: str) -> str:
+    """A line may break between the words of a command, but not at the hyphens of a flag."""
+    return Markup("<code{}>{}</code>").format(
+        "" if " " in text else Markup(' class="option"'), text
+    )
 
 
 def _with_minus(text: str) -> str:
@@ -84,5 +97,6 @@ def _with_minus(text: str) -> str:
 FILTERS: dict[str, Callable[..., str]] = {
     "grouped": "{:,.0f}".format, "counted": counted, "number": number, "with_error": estimate,
     "signed": signed, "percent": percent, "p_value": p_value, "duration": duration, "date": date,
-    "with_options": with_options, "shell_word": shlex.quote, "distance": distance,
+    "with_options": with_options, "with_links": with_links, "shell_word": shlex.quote,
+    "distance": distance,
 }  # fmt: skip

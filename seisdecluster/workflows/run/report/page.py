@@ -1,17 +1,14 @@
 """Put the page together: words, data, styles and scripts in one file."""
 
-import base64
-import hashlib
 import json
 from collections.abc import Mapping
-from importlib.resources import files
 from pathlib import Path, PurePath
 from typing import Any
 
-import jinja2
 import numpy as np
 from markupsafe import Markup
-from plotly.colors import get_colorscale
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
 from plotly.offline import get_plotlyjs
 
 from seisdecluster.io.documents.overlays import read_overlays
@@ -20,7 +17,9 @@ from seisdecluster.plots.event_selection import MOST_DOTS
 from seisdecluster.settings import Settings
 from seisdecluster.settings.hazard import SOURCE_EVENTS
 from seisdecluster.settings.parameters import DECLARED
-from seisdecluster.workflows.run.report import charts, formatting
+from seisdecluster.workflows.pages.page import Page
+from seisdecluster.workflows.run import brief, trust
+from seisdecluster.workflows.run.report import charts
 from seisdecluster.workflows.run.report.basemap import describe_basemap
 from seisdecluster.workflows.run.report.sample import Sample
 from seisdecluster.workflows.run.result import Result
@@ -28,7 +27,11 @@ from seisdecluster.workflows.run.result import Result
 # plotly.js takes 5 MB more, and the base map, the overlays and the words under 7 together.
 _MOST_EVENT_BYTES = 13_000_000
 # They share one scope, in this order.
-_SCRIPTS = ("format", "plotting", "catalog", "map", "timeline", "hover", "table", "explorer")
+_SCRIPTS = (
+    "format", "plotting", "catalog", "map", "timeline", "pointing", "card", "table", "address",
+    "explorer", "controls",
+)  # fmt: skip
+_PAGE = Page(__package__, "page.html", "static/report.css")
 
 
 def write_report(result: Result, summary: Mapping[str, Any], config: str, path: Path) -> None:
@@ -38,29 +41,28 @@ def write_report(result: Result, summary: Mapping[str, Any], config: str, path: 
     basemap = describe_basemap(*sample.frame, overlays)
     drawn = charts.describe_charts(result)
     colors = {name: value for name, value in vars(palette).items() if name.isupper()}
-    colors["SEQUENTIAL"] = get_colorscale(palette.SEQUENTIAL)
-    own_script = "\n".join(_static(f"{name}.js") for name in _SCRIPTS)
-    scripts = [get_plotlyjs(), f'(() => {{\n"use strict";\n{own_script}}})();']
-    template = _environment().get_template("page.html")
-    page = template.render(
-        summary,
-        title=_title(summary["inputs"]),
-        settings=result.settings,
-        changed_settings=_changed(result.settings),
-        config=config,
-        declared=DECLARED,
-        source_events=SOURCE_EVENTS[result.settings.source_catalog],
-        is_simulated="true_background" in result.events,
-        sample=sample,
-        basemap=basemap,
-        charts=drawn,
-        palette=colors,
-        style=Markup(_static("report.css")),
-        data={"catalog": catalog, "view": _json([basemap, drawn, colors])},
-        scripts={_digest(script): Markup(script) for script in scripts},
-    )
-    # A file name need not be valid Unicode.
-    path.write_bytes(page.encode(errors="replace"))
+    shades = colormaps[palette.SEQUENTIAL]
+    colors["SEQUENTIAL"] = [(k / 8, to_hex(shades(k / 8))) for k in range(9)]
+    own_script = "\n".join(_PAGE.read(f"static/{name}.js") for name in _SCRIPTS)
+    content = {
+        **summary,
+        "title": _title(summary["inputs"]),
+        "trust": trust.assess(summary),
+        "as_listed": lambda m_min: brief.as_listed(m_min, summary["selection"]),
+        "has_job": bool(result.hazard and result.hazard.has_logic_tree),
+        "settings": result.settings,
+        "changed_settings": _changed(result.settings),
+        "config": config,
+        "declared": DECLARED,
+        "source_events": SOURCE_EVENTS[result.settings.source_catalog],
+        "is_simulated": "true_background" in result.events,
+        "sample": sample,
+        "basemap": basemap,
+        "charts": drawn,
+        "shades": [color for _, color in colors["SEQUENTIAL"]],
+        "data": {"catalog": catalog, "view": _json([basemap, drawn, colors])},
+    }
+    _PAGE.write(path, content, [get_plotlyjs(), f'(() => {{\n"use strict";\n{own_script}}})();'])
 
 
 def _sample_that_fits(result: Result) -> tuple[Sample, Markup]:
@@ -87,15 +89,6 @@ def _listed(array: Any) -> Any:
     return array.tolist()
 
 
-def _static(name: str) -> str:
-    return files(__package__).joinpath("static", name).read_text(encoding="utf-8")
-
-
-def _digest(script: str) -> str:
-    """The hash by which the page's security policy admits a script."""
-    return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-
-
 def _title(inputs: list[dict[str, Any]]) -> str:
     first = PurePath(inputs[0]["path"]).name if "path" in inputs[0] else "A catalog from Python"
     return first if len(inputs) == 1 else f"{first} and {len(inputs) - 1} more"
@@ -104,15 +97,3 @@ def _title(inputs: list[dict[str, Any]]) -> str:
 def _changed(settings: Settings) -> dict[str, str]:
     values = settings.model_dump(mode="json", exclude_defaults=True)
     return {name: json.dumps(value, ensure_ascii=False) for name, value in values.items()}
-
-
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= formatting.FILTERS
-    return environment

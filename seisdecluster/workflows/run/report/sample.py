@@ -72,6 +72,11 @@ class Sample:
         """How many of the dots are used events."""
         return int((self.dots["status"] == "used").sum())
 
+    def rows_of(self, events: list[dict[str, Any]]) -> list[int]:
+        """The row by which the page's script knows each event; -1 if it has no dot."""
+        ids = [event["event_id"] for event in events]
+        return pd.Index(self.dots["event_id"]).get_indexer(ids).tolist()
+
     @property
     def frame(self) -> tuple[Floats, Floats]:
         """The latitudes and longitudes that the map holds at first."""

@@ -128,16 +128,59 @@ function draw() {
   byId("reached").value = `${delay}, ${count.toLocaleString("en")} events`;
 }
 
-let frame = 0;
+// The view is kept in the address, so that Back, a reload and a sent link restore it.
+const CONTROLS = ["look", "color", "until"];
+const SETTLE_MS = 200; // Browsers limit how often an address may be written.
+const numbersOf = () => [eye.bearing, eye.tilt, eye.zoom, ...eye.pan].map((value) => +value.toFixed(3));
+const usual = { look: "oblique", color: "time", until: `${cloud.stops.length - 1}` };
+
+function readAddress() {
+  const query = new URLSearchParams(location.search);
+  for (const id of CONTROLS) {
+    byId(id).value = query.get(id) ?? usual[id];
+    byId(id).value ||= usual[id]; // A list has no value after one that it lacks.
+  }
+  look(byId("look").value);
+  const numbers = query.get("eye")?.split("_").map(Number) ?? [];
+  const [bearing, tilt, zoom, ...pan] = numbers;
+  if (numbers.length === 5 && numbers.every(Number.isFinite) && zoom > 0) Object.assign(eye, { bearing, tilt, zoom, pan });
+  redraw();
+}
+
+function writeAddress(isStep) {
+  const address = new URL(location);
+  for (const id of CONTROLS) address.searchParams.set(id, byId(id).value);
+  address.searchParams.set("eye", numbersOf().join("_"));
+  address.hash = "view";
+  try {
+    history[isStep || !location.search.includes("eye=") ? "pushState" : "replaceState"](null, "", address);
+  } catch {
+    // A mail program's preview may have no address to write to.
+  }
+}
+
+let [frame, writing] = [0, 0];
 function redraw() {
   cancelAnimationFrame(frame);
   frame = requestAnimationFrame(draw);
 }
 
-function turn(right, down) {
-  eye.bearing += right;
-  eye.tilt = Math.max(-90, Math.min(90, eye.tilt + down));
+function changed() {
+  clearTimeout(writing);
+  writing = setTimeout(writeAddress, SETTLE_MS);
   redraw();
+}
+
+/** Follow a drag of some pixels. */
+function drag(right, down, withShift) {
+  if (withShift || byId("drag").value === "move") eye.pan = [eye.pan[0] + right, eye.pan[1] + down];
+  else Object.assign(eye, { bearing: eye.bearing + right / 2, tilt: Math.max(-90, Math.min(90, eye.tilt + down / 2)) });
+  changed();
+}
+
+function zoom(factor) {
+  eye.zoom *= factor;
+  changed();
 }
 
 let held = null;
@@ -148,28 +191,34 @@ canvas.addEventListener("pointerdown", (event) => {
 canvas.addEventListener("lostpointercapture", () => (held = null));
 canvas.addEventListener("pointermove", (event) => {
   if (event.pointerId !== held?.pointerId) return;
-  const [right, down] = [event.clientX - held.clientX, event.clientY - held.clientY];
+  drag(event.clientX - held.clientX, event.clientY - held.clientY, event.shiftKey);
   held = event;
-  if (event.shiftKey) eye.pan = [eye.pan[0] + right, eye.pan[1] + down];
-  turn(...(event.shiftKey ? [0, 0] : [right / 2, down / 2]));
 });
 canvas.addEventListener("keydown", (event) => {
-  const step = { ArrowLeft: [-5, 0], ArrowRight: [5, 0], ArrowUp: [0, -5], ArrowDown: [0, 5] }[event.key];
-  if (!step) return;
+  const step = { ArrowLeft: [-10, 0], ArrowRight: [10, 0], ArrowUp: [0, -10], ArrowDown: [0, 10] }[event.key];
+  const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
+  if (!(step || factor) || event.altKey || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
-  turn(...step);
+  if (step) drag(...step, event.shiftKey);
+  else zoom(factor);
 });
-for (const [id, factor] of [["closer", 1.5], ["farther", 1 / 1.5]]) {
-  byId(id).addEventListener("click", () => {
-    eye.zoom *= factor;
+byId("closer").addEventListener("click", () => zoom(1.5));
+byId("farther").addEventListener("click", () => zoom(1 / 1.5));
+byId("until").addEventListener("input", changed);
+for (const id of ["look", "color"]) {
+  byId(id).addEventListener("input", ({ target }) => {
+    if (id === "look") look(target.value);
+    writeAddress(true);
     redraw();
   });
 }
-byId("look").addEventListener("input", ({ target }) => look(target.value));
-document.addEventListener("input", redraw);
-Object.assign(byId("until"), { max: cloud.stops.length - 1, value: cloud.stops.length - 1 });
+addEventListener("popstate", () => {
+  clearTimeout(writing);
+  readAddress();
+});
+byId("until").max = cloud.stops.length - 1;
 if (cloud.leftOut) {
   byId("left-out").textContent = `${cloud.leftOut.toLocaleString("en")} events, the smallest or those with no depth, are left out.`;
 }
-look("oblique");
+readAddress();
 new ResizeObserver(redraw).observe(canvas);

@@ -14,6 +14,8 @@ const roleOf = (row) => catalog.roles.names[events.role[row]];
 const isUsed = (row) => catalog.roles.used.includes(roleOf(row));
 const placeOf = (row) => events.place?.[row] ?? "";
 const magnitudeText = (row) => `M${events.magnitude[row].toFixed(1)}`;
+const eventName = (row) => `${magnitudeText(row)} of ${dateText(events.ms[row])}`;
+const clusterOf = (row) => clusters.get(events.cluster[row]) ?? null;
 const radians = (angle) => (angle * Math.PI) / 180;
 
 // Smallest first, so that large events are drawn on top.
@@ -87,6 +89,22 @@ function starLayer(row, color) {
   return { rows: [row], marker: { color, line, symbol: "star", size: 22, opacity: 1 } };
 }
 
+/** A ring and a name for the picked event, as parts of a plot's layout. */
+function pickMarks({ event }, x, y) {
+  if (event === null || y(event) === null) return { shapes: [], annotations: [] };
+  const [xanchor, yanchor] = [x(event), y(event)];
+  const ring = { type: "circle", xsizemode: "pixel", ysizemode: "pixel", xanchor, yanchor };
+  const size = { x0: -13, x1: 13, y0: -13, y1: 13 };
+  const name = { text: magnitudeText(event), showarrow: false, xanchor: "left", xshift: 16 };
+  return {
+    shapes: [
+      { ...ring, ...size, line: { color: "white", width: 5 } },
+      { ...ring, ...size, line: { color: "black", width: 2 } },
+    ],
+    annotations: [{ ...name, x: xanchor, y: yanchor, bgcolor: "white", bordercolor: "black" }],
+  };
+}
+
 /** A scene's layers as plotly traces, given functions from a row to its x and its y. */
 function dotTraces(scene, x, y, shrink = 1) {
   const sizeOf = (row) => Math.max(shrink * scene.scale.size(events.magnitude[row]), 2);
@@ -98,7 +116,7 @@ function dotTraces(scene, x, y, shrink = 1) {
       x: rows.map(x),
       y: rows.map(y),
       customdata: rows,
-      hoverinfo: "none",
+      hoverinfo: "skip",
       marker: { size: rows.map(sizeOf), opacity: 0.7, line: { width: 0 }, ...marker },
     }));
 }

@@ -102,7 +102,8 @@ function drawMap(scene) {
     height: mapHolder.clientHeight,
     margin: MAP_MARGIN,
     showlegend: false,
-    hovermode: "closest",
+    hovermode: false,
+    ...pickMarks(scene, scene.longitude, (row) => events.latitude[row]),
     xaxis: { ...axis(meridians, "EW"), range: [west, east] },
     yaxis: {
       ...axis(parallels, "NS"),
@@ -126,25 +127,14 @@ function boxOnMap() {
   return [...xaxis.range, ...yaxis.range];
 }
 
-/** Where an event is on the map, in pixels. */
-function pixelOf(scene, row) {
+/** The function from an event to its place on the map, in pixels. */
+function mapPixels(scene) {
   const [west, east, south, north] = scene.box;
   const [width, height] = mapSize();
-  return [
+  return (row) => [
     MAP_MARGIN.l + (width * (scene.longitude(row) - west)) / (east - west),
     MAP_MARGIN.t + (height * (north - events.latitude[row])) / (north - south),
   ];
-}
-
-/** The event that a reader means by pointing at one: a star's, if the star hides it. */
-function topmostAt(scene, row) {
-  const [x, y] = pixelOf(scene, row);
-  const covers = ({ rows, marker }) => {
-    if (marker.symbol !== "star") return false;
-    const [starX, starY] = pixelOf(scene, rows[0]);
-    return Math.hypot(x - starX, y - starY) < marker.size / 3;
-  };
-  return scene.layers.findLast(covers)?.rows[0] ?? row;
 }
 
 function drawScaleBar(box) {

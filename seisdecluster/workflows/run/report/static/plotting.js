@@ -5,7 +5,7 @@ const isTouchScreen = matchMedia("(pointer: coarse)").matches;
 
 const AXIS = { gridcolor: "#ECECEC", linecolor: "#999", ticks: "outside", zeroline: false };
 
-/** A layout in the page's style. On a touch screen a drag scrolls the page, until a tool is chosen. */
+/** A layout in the page's style. On a touch screen a drag scrolls the page. */
 function styled({ xaxis, yaxis, ...layout }) {
   return {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: palette.INK },
@@ -27,8 +27,8 @@ function plotConfig(buttons, options) {
   };
 }
 
-const LINKED_PLOT = plotConfig(["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"], {
-  displayModeBar: true,
+const LINKED_PLOT = plotConfig(["zoom2d", "pan2d"], {
+  displayModeBar: !isTouchScreen,
   doubleClick: false,
 });
 
@@ -40,16 +40,25 @@ function hasWebGl() {
   return works;
 }
 
-async function drawCharts() {
-  for (const holder of document.querySelectorAll("[data-chart]")) {
-    await new Promise((resume) => setTimeout(resume)); // The page answers between charts.
-    const { data, layout } = charts[holder.dataset.chart];
-    const look = {
-      margin: { l: 60, r: 10, t: 26, b: 44 },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
-      hovermode: "closest",
-    };
-    const config = plotConfig(["resetScale2d"], { responsive: true });
-    await Plotly.newPlot(holder, data, styled({ ...look, ...layout }), config);
-  }
+function drawChart(holder) {
+  if (holder.data) return;
+  const { data, layout } = charts[holder.dataset.chart];
+  const look = {
+    margin: { l: 60, r: 10, t: 26, b: 44 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    hovermode: "closest",
+  };
+  const config = plotConfig(["resetScale2d"], { responsive: true });
+  Plotly.newPlot(holder, data, styled({ ...look, ...layout }), config);
+}
+
+/** Draw each chart as the reader nears it, and all of them for paper. */
+function drawChartsWhenNeeded() {
+  const holders = document.querySelectorAll("[data-chart]");
+  const observer = new IntersectionObserver(
+    (entries) => entries.forEach(({ target, isIntersecting }) => isIntersecting && drawChart(target)),
+    { rootMargin: "300px" },
+  );
+  holders.forEach((holder) => observer.observe(holder));
+  addEventListener("beforeprint", () => holders.forEach(drawChart));
 }

@@ -1,23 +1,41 @@
 // The table of clusters: searched, sorted and shown a page at a time.
 
 const ROWS_PER_PAGE = 10;
-const table = { key: "size", isDescending: true, page: 0, inView: [], listed: [], picked: null };
+const table = {
+  key: "size",
+  isDescending: true,
+  page: 0,
+  inView: [], // Clusters.
+  found: null, // Events, while there is a search.
+  listed: [],
+  picked: null,
+};
 
-function matches(cluster, query) {
-  const shock = cluster.mainshock;
-  return (
-    `${dateText(cluster.ms)} ${placeOf(shock)}`.toLowerCase().includes(query) ||
-    cluster.rows.some((row) => events.id[row].toLowerCase() === query)
-  );
+/** The events whose time begins with a text, whose place holds it or whose id it is; largest last. */
+function findEvents(text) {
+  const query = text.trim().toLowerCase();
+  const isDate = /^-?\d{4}([-/.]|$)/.test(query);
+  const time = query
+    .replace(/^(-?\d{4})[-/.](\d\d?)[-/.](\d\d?)(?=$|[t ])/, (_, year, month, day) =>
+      [year, month.padStart(2, 0), day.padStart(2, 0)].join("-"),
+    )
+    .replace(/^(-?\d{4})[/.]/, "$1-")
+    .replace("t", " ")
+    .replace("z", "");
+  const matches = (row) =>
+    (isDate && timeOf(row).startsWith(time)) ||
+    placeOf(row).toLowerCase().includes(query) ||
+    events.id[row].toLowerCase() === query;
+  return query ? dotRows.filter(matches) : null;
 }
 
-/** Search and sort the clusters in view, and go to the first page. */
+/** Sort the clusters in view, or those of the events `found` wherever they lie, from page one. */
 function listClusters() {
-  const query = byId("search").value.trim().toLowerCase();
   const sign = table.isDescending ? -1 : 1;
-  table.listed = table.inView
-    .filter((cluster) => !query || matches(cluster, query))
-    .sort((a, b) => sign * (a[table.key] - b[table.key]) || b.magnitude - a.magnitude);
+  const listed = table.found ? new Set(table.found.map(clusterOf).filter(Boolean)) : table.inView;
+  table.listed = [...listed].sort(
+    (a, b) => sign * (a[table.key] - b[table.key]) || b.magnitude - a.magnitude,
+  );
   table.page = 0;
   drawTable();
 }
@@ -54,21 +72,21 @@ function drawTable() {
   const { tHead, tBodies } = byId("clusters");
   const first = table.page * ROWS_PER_PAGE;
   const shown = table.listed.slice(first, first + ROWS_PER_PAGE);
-  const hadFocus = tBodies[0].contains(document.activeElement);
+  const focused = document.activeElement.closest("#clusters [data-cluster]")?.dataset.cluster;
   tBodies[0].replaceChildren(...shown.map(clusterRow));
-  if (hadFocus)
-    tBodies[0].querySelector("[aria-current=true] button")?.focus({ preventScroll: true });
+  tBodies[0].querySelector(`[data-cluster="${focused}"] button`)?.focus({ preventScroll: true });
   for (const heading of tHead.rows[0].cells) {
     const order = table.isDescending ? "descending" : "ascending";
     heading.ariaSort = heading.dataset.key === table.key ? order : "none";
   }
   const range = `${grouped(first + 1)} to ${grouped(first + shown.length)}`;
   const count = `${counted(table.listed.length, "cluster")} of two or more events`;
-  const where = table.inView.length < clusters.size ? " in view" : "";
+  let where = table.inView.length < clusters.size ? " in view" : "";
+  if (table.found) where = ` among ${counted(table.found.length, "event")} found`;
   const lead = table.listed.length > ROWS_PER_PAGE ? `${range} of ` : "";
   byId("page").textContent = lead + count + where;
-  byId("previous").disabled = table.page === 0;
-  byId("next").disabled = first + ROWS_PER_PAGE >= table.listed.length;
+  byId("previous").ariaDisabled = table.page === 0;
+  byId("next").ariaDisabled = first + ROWS_PER_PAGE >= table.listed.length;
 }
 
 for (const heading of byId("clusters").tHead.rows[0].cells) {
@@ -80,8 +98,8 @@ for (const heading of byId("clusters").tHead.rows[0].cells) {
 }
 for (const [id, step] of Object.entries({ previous: -1, next: 1 })) {
   byId(id).addEventListener("click", () => {
+    if (byId(id).ariaDisabled === "true") return;
     table.page += step;
     drawTable();
   });
 }
-byId("search").addEventListener("input", listClusters);

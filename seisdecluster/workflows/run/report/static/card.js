@@ -1,4 +1,4 @@
-// The card that tells of the event under the pointer, and its rings on the map.
+// The card that tells of an event: beside the pointer, with rings on the map, or under the map.
 
 const CHANCES = {
   p_background: "background",
@@ -36,17 +36,17 @@ function describeEvent(row) {
   const chances = Object.entries(CHANCES)
     .filter(([name]) => (events[name]?.[row] ?? null) !== null)
     .flatMap(([name, words]) => [element("dt", words), element("dd", percent(events[name][row]))]);
-  return [
-    element("b", `${magnitudeText(row)}, ${timeOf(row).slice(0, -4)}`),
-    element("small", events.id[row]),
-    element("p", placeOf(row)),
-    element("p", place.join(", ")),
-    element("hr"),
-    element("p", standing(row)),
-    ...parentLines(row),
-    ...(chances.length ? [element("hr"), element("small", "Probability of being")] : []),
-    element("dl", ...chances),
+  const blocks = [
+    [
+      element("b", `${magnitudeText(row)}, ${timeOf(row).slice(0, -4)}`),
+      element("small", events.id[row]),
+      element("p", placeOf(row)),
+      element("p", place.join(", ")),
+    ],
+    [element("p", standing(row)), ...parentLines(row)],
+    chances.length && [element("small", "Probability of being"), element("dl", ...chances)],
   ];
+  return blocks.filter(Boolean).map((block) => element("div", ...block));
 }
 
 function showEvent(scene, row, { clientX, clientY }) {
@@ -57,8 +57,9 @@ function showEvent(scene, row, { clientX, clientY }) {
   card.style.left = `${beside(clientX, card.offsetWidth, innerWidth)}px`;
   card.style.top = `${beside(clientY, card.offsetHeight, innerHeight)}px`;
 
-  const [x1, y1] = pixelOf(scene, row);
-  const [x2, y2] = pixelOf(scene, events.parent[row] === NO_PARENT ? row : events.parent[row]);
+  const pixelOf = mapPixels(scene);
+  const [x1, y1] = pixelOf(row);
+  const [x2, y2] = pixelOf(events.parent[row] === NO_PARENT ? row : events.parent[row]);
   const places = [
     { x1, y1, x2, y2 },
     { cx: x2, cy: y2 },
