@@ -5,10 +5,11 @@ import re
 
 import pytest
 from figure_checks import drawn_texts, overlaps
+from in_browser import HOSTILE, assert_answers_first, browser, visiting  # noqa: F401
 from reference import events_at
-from test_report_in_browser import HOSTILE, browser  # noqa: F401
 
 import seisdecluster as sd
+from seisdecluster.cli.forecast_summary import advisory_summary
 from seisdecluster.workflows.forecast.advisory.figures import plot_count_so_far, plot_zone
 
 
@@ -25,19 +26,19 @@ def written(tmp_path_factory):
     return sd.forecast(source, folder / "out", after=HOSTILE + "e0", **options), folder / "out"
 
 
-@pytest.fixture
-def page(browser, written):  # noqa: F811
-    """It must give no console error and make no request."""
-    address, errors, requests = (written[1] / "forecast.html").as_uri(), [], []
-    options = {"timezone_id": "Pacific/Auckland", "viewport": {"width": 360, "height": 800}}
-    with browser.new_context(offline=True, **options) as context:
-        page = context.new_page()
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        context.on("request", lambda request: requests.append(request.url))
-        page.goto(address)
+@pytest.fixture(scope="module")
+def page(browser, written):
+    with visiting(browser, written[1] / "forecast.html") as page:
         yield page
-    assert not errors
-    assert requests == [address]
+
+
+def test_the_page_answers_first_as_the_terminal_does(page, written):
+    page.emulate_media(media="screen")
+    assert_answers_first(page, "#unofficial", "#answer > ul", "#trust", "#next-step")
+    *_, verdict, step = advisory_summary(written[0].summary)
+    assert "use with care. It rests on values from other regions" in verdict
+    assert verdict.endswith(page.inner_text("#trust span"))
+    assert step == page.inner_text("#next-step")
 
 
 def test_the_page_tells_the_numbers_of_forecast_json(page, written):

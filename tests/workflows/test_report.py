@@ -118,7 +118,8 @@ def test_a_rejected_model_is_stated_beside_the_answer(catalog, result, report):
     too_quiet = result.model.with_parameters(K=result.model.parameters.K / 3)
     wrong = sd.decluster(catalog, model=too_quiet, method="stochastic")
     document, residuals = report(wrong), wrong.summary["hazard"]["residuals"]
-    assert document.xpath("//*[@id='answer']/*[@id='model-check']")
+    assert "model's counts where labels are in doubt err" in words(document, "trust")
+    assert "seisdecluster compare" in words(document, "next-step")
     said = words(document, "model-check")
     worst = residuals["misfit"]["worst"]
     assert "bears on the labels, rates, forecasts" in said and document.xpath(
@@ -177,3 +178,11 @@ def test_a_value_is_told_as_finely_as_its_error(value, error):
 def test_a_given_threshold_is_not_said_to_be_chosen(catalog, report):
     document = report(sd.decluster(catalog.head(20), threshold=0.25))
     assert ", as the settings ask. It leaves" in words(document, "threshold")
+
+
+def test_the_count_at_the_cut_is_reconciled_with_that_of_the_result(catalog, result, report):
+    assert not report(result).xpath("//*[@id='count-steps']")
+    cut = sd.decluster(catalog.head(300), model=result.model, max_link_days=1, draws=0)
+    at_cut, final = cut.sweep.chosen.immigrants, len(cut.clusters)
+    told = words(report(cut), "count-steps")
+    assert f"has {at_cut} where the result has {final}. Links longer than 1 days" in told

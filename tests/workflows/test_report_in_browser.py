@@ -1,28 +1,30 @@
 """The report in headless Chromium, used as a reader would use it."""
 
-import os
 import re
-import shutil
 from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from in_browser import (  # noqa: F401
+    DESKTOP,
+    HOSTILE,
+    PHONE,
+    assert_accessible,
+    assert_on_first_screen,
+    browser,
+    settle,
+    tab_to,
+    visiting,
+)
 from pyproj import Geod
 
 import seisdecluster as sd
+from seisdecluster.cli.summary import run_summary
 from seisdecluster.io.documents.config import config_text
 from seisdecluster.workflows.run.report.page import write_report
 
-HOSTILE = (
-    "</script><script>window.hacked=1</script><!--<script><img src=x onerror=window.hacked=1>"
-    "<a href='x'>a</a>&amp;\"{{7*7}}%{x}\u2028\N{VOLCANO}"
-)
-FLAGS = [
-    "--disable-background-networking", "--disable-component-update", "--disable-sync",
-    "--disable-quic", "--enable-unsafe-swiftshader",
-]  # fmt: skip
 WITHOUT_WEBGL = """
     const getContext = HTMLCanvasElement.prototype.getContext;
     HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
@@ -31,47 +33,32 @@ WITHOUT_WEBGL = """
 """
 
 
-def lacking(what):
-    message = f"the report's browser tests need {what}"
-    if os.environ.get("SEISDECLUSTER_REQUIRE_BROWSER"):
-        pytest.fail(message)
-    pytest.skip(message)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not program:
-        lacking("`chromium` on PATH")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        lacking("the package playwright")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
-
-
 @contextmanager
-def opened(browser, result, folder, script="", width=1280):
-    """A result's report, which must give no console error and make no request while in use."""
-    path = folder / "report.html"
-    write_report(result, result.summary, config_text(result.settings), path)
-    errors, requests = [], []
-    # Far from UTC, so that a time read as local would show.
-    options = {"timezone_id": "Pacific/Auckland", "viewport": {"width": width, "height": 1000}}
-    with browser.new_context(offline=True, **options) as context:
-        page = context.new_page()
-        page.set_default_timeout(90_000)
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.on("pageerror", lambda error: errors.append(error.stack))
-        context.on("request", lambda request: requests.append(request.url))
-        page.add_init_script(script)
-        page.goto(path.as_uri())
-        assert not errors
-        page.wait_for_selector("body[data-ready]")
-        yield page
-    assert not errors
-    assert requests == [path.as_uri()]
+def opened(browser, result, folder, device=DESKTOP, script=""):
+    """A result's report, once it is drawn."""
+    if not (path := folder / "report.html").exists():
+        write_report(result, result.summary, config_text(result.settings), path)
+    with visiting(browser, path, device, script) as page:
+        yield drawn(page)
+
+
+def drawn(page):
+    page.wait_for_selector("body[data-ready]")
+    return page
+
+
+def go_to(page, query):
+    """Change the address as Back would, which spares loading the page anew."""
+    page.evaluate("query => history.pushState(null, '', query)", query)
+    page.evaluate("dispatchEvent(new Event('popstate'))")
+
+
+def focused(page):
+    return page.evaluate("document.activeElement.id")
+
+
+def narrow(width):
+    return {"viewport": {"width": width, "height": 700}}
 
 
 @pytest.fixture(scope="module")
@@ -89,15 +76,20 @@ def hostile(browser, catalog, tmp_path_factory):
     overlay.write_text('{"type": "LineString", "coordinates": [[-118, 33], [-116, 35]]}')
     result = sd.decluster(source, model=sd.southern_california(), overlays=[overlay])
     with opened(browser, result, folder) as page:
-        yield page, result
+        yield page, result, folder
 
 
 @pytest.fixture
 def page(hostile):
-    page, _ = hostile
+    page = hostile[0]
     yield page
-    page.fill("#search", "")
-    page.keyboard.press("Escape")
+    go_to(page, "?")
+
+
+@pytest.fixture(scope="module")
+def phone(browser, hostile):
+    with opened(browser, *hostile[1:], PHONE) as page:
+        yield page
 
 
 @pytest.fixture
@@ -139,18 +131,35 @@ def limits(page, plot="map"):
 
 def plot_area(page, plot):
     page.locator(f"#{plot}").scroll_into_view_if_needed()
-    # A scroll is told with the next frame, and would hide a card that was shown before then.
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    settle(page)  # A scroll would hide a card that was shown before it is told.
     return page.locator(f"#{plot} .nsewdrag").bounding_box()
 
 
-def point_at(page, event):
+def pixel_of(page, event):
     area, (west, east, south, north) = plot_area(page, "map"), limits(page)
     x = area["x"] + area["width"] * ((event["longitude"] - west) % 360) / (east - west)
-    y = area["y"] + area["height"] * (north - event["latitude"]) / (north - south)
-    page.mouse.move(x, y)
+    return x, area["y"] + area["height"] * (north - event["latitude"]) / (north - south)
+
+
+def point_at(page, event):
+    page.mouse.move(*(place := pixel_of(page, event)))
     page.wait_for_selector("#tooltip")
-    return x, y
+    return place
+
+
+def picked(page):
+    """The id of the event that the card under the map tells of."""
+    settle(page)
+    return next(iter(page.locator("#event small").all_text_contents()), None)
+
+
+def family(result, event):
+    return result.events[result.events["cluster_id"] == event["cluster_id"]]
+
+
+def listed(page):
+    rows = page.locator("#clusters tbody tr")
+    return rows.evaluate_all("rows => rows.map(row => +row.dataset.cluster)")
 
 
 def drag(page, plot, start, end):
@@ -209,7 +218,8 @@ def test_hover_tells_the_parent_and_the_probabilities_and_a_click_picks(page, ru
     assert told == pytest.approx(list(100 * chances), abs=1)
 
     page.mouse.click(x, y)
-    assert dots(page) == places(run.events[run.events["cluster_id"] == event["cluster_id"]])
+    assert picked(page) == event["event_id"]
+    assert dots(page) == places(family(run, event))
 
 
 def test_hostile_text_stays_text(page, run):
@@ -230,14 +240,13 @@ def test_table_sorts_and_finds_the_cluster_of_any_event(page, run):
     clusters = run.clusters[run.clusters["size"] > 1]
     page.click("th[data-key=ms]")
     page.click("th[data-key=ms]")
-    listed = "rows => rows.map(row => +row.dataset.cluster)"
     earliest = clusters.nsmallest(10, "mainshock_time")["cluster_id"].tolist()
-    assert page.locator("#clusters tbody tr").evaluate_all(listed) == earliest
+    assert listed(page) == earliest
     page.click("th[data-key=size]")
 
     event = used(run).query("role == 'aftershock'").iloc[-1]
     page.fill("#search", event["event_id"])
-    assert page.locator("#clusters tbody tr").evaluate_all(listed) == [event["cluster_id"]]
+    assert listed(page) == [event["cluster_id"]]
 
 
 def test_zooming_one_plot_narrows_the_other(page, run):
@@ -259,12 +268,201 @@ def test_zooming_one_plot_narrows_the_other(page, run):
     page.click("#show >> text=All")
 
 
-def test_every_chart_is_drawn(page):
-    charts = page.locator("[data-chart]")
-    assert charts.count() >= 7
-    assert charts.filter(has=page.locator(".js-line, .point")).count() == charts.count()
+def test_the_first_screen_says_what_the_terminal_does(page, phone, run):
+    closing = list(run_summary(run.summary))[-4:]
+    for screen in (page, phone):
+        assert_on_first_screen(screen, "h1", "#trust", "#next-step", "#files")
+        assert screen.inner_text("h1").startswith(f"{len(run.declustered):,} of ")
+        told = screen.locator("#trust div, #next-step").all_inner_texts()
+        assert [re.findall(r"\w+", text.lower()) for text in told] == [
+            re.findall(r"\w+", line.lower()) for line in closing
+        ]
 
 
+def test_numbers_that_differ_are_explained_and_none_is_internal(page, run):
+    laws, text = run.hazard.laws, page.inner_text("main")
+    assert laws["full"].m_min == pytest.approx(2.495) and "2.495" not in text
+    assert "Rates are from magnitude 2.5." in text
+    assert f"kept events have b = {laws['mainshock'].b:.2f}: use that" in text
+    assert f"before declustering, have b = {laws['full'].b:.2f}" in text
+    page.click("#parameters >> text=that of the kept events")
+    assert page.url.endswith("#b-values")
+
+
+def test_the_files_for_openquake_are_linked_from_the_top(page):
+    links = page.locator("#files a").evaluate_all("all => all.map(a => a.getAttribute('href'))")
+    assert {"declustered.csv", "hazard/source_model.xml"} < set(links)
+    page.click("#files >> text=completeness")
+    assert 0 < page.locator("#periods").bounding_box()["y"] < 300
+    assert page.inner_text("#periods tbody td:nth-child(3) >> nth=0") == "2.5"
+    assert page.is_visible("a[href='hazard/completeness.csv']")
+
+
+@pytest.mark.parametrize("part", ["td.words", "button"])
+def test_a_large_event_is_shown_whatever_the_view_was(page, run, part):
+    event = run.large_removed_events[1]
+    page.click("#show >> text=Kept")
+    page.click("[data-zoom=timeline] >> nth=0")
+    page.click(f"#large-events tbody tr:nth-child(2) {part}")
+    assert picked(page) == event["event_id"]
+    assert dots(page) == places(family(run, event))
+    assert f"of {event['time'][:10]}, in the cluster of" in page.inner_text("#status")
+    ring = page.evaluate("[map.layout.shapes[0].xanchor, map.layout.shapes[0].yanchor]")
+    assert {tuple(ring)} == places(run.events[run.events["event_id"] == event["event_id"]])
+    assert 0 < page.locator("#map").bounding_box()["y"] < 200
+
+
+def test_pointing_at_a_large_event_picks_it_among_small_ones(page, run):
+    events = used(run).set_index("event_id")
+    x, y = pixel_of(page, events)
+    tried = []
+    for name, large in events.nlargest(20, "magnitude").iterrows():
+        away = np.hypot(x - x[name], y - y[name])[events["magnitude"] < large["magnitude"] - 0.6]
+        if away.min() < 3:  # The very centre of a small event, under the large one.
+            page.mouse.move(x[away.idxmin()], y[away.idxmin()])
+            told = events.loc[page.text_content("#tooltip small")]
+            assert told["magnitude"] > large["magnitude"] - 0.5
+            tried.append(told.name)
+    stars = set(run.clusters.nlargest(6, "size")["mainshock_id"])
+    assert set(tried) & stars and set(tried) - stars
+
+
+def test_the_date_of_any_member_finds_its_cluster(page, run):
+    events = used(run).assign(day=lambda rows: rows["time"].dt.strftime("%Y-%m-%d"))
+    days = events[events["is_mainshock"]].set_index("cluster_id")["day"]
+    event = events[events["day"] != events["cluster_id"].map(days)].iloc[-1]
+    that_day = events[events["day"] == event["day"]]
+    wanted = set(that_day.query("role != 'single'")["cluster_id"])
+    page.click("[data-zoom=map] >> nth=0")  # The search is not confined to the view.
+    for query in (event["day"], event["day"].replace("-0", "-").replace("-", "/")):
+        page.fill("#search", query)
+        assert set(listed(page)) == wanted
+    page.fill("#search", f"{event['time']:%Y-%m-%dT%H:%M:%S}")
+    page.click("#clusters tbody tr")
+    assert picked(page) == event["event_id"]
+
+
+@pytest.mark.slow
+def test_back_a_reload_and_the_address_keep_the_view(page):
+    def view(page):
+        plots = [(dots(page, plot), limits(page, plot)[:2]) for plot in ("map", "timeline")]
+        rounded = [(held, [str(end)[:9] for end in ends]) for held, ends in plots]
+        return picked(page), page.inner_text("#status"), page.input_value("#quantity"), rounded
+
+    views, zooms = [view(page)], ("[data-zoom=map]", "[data-zoom=timeline]")
+    for step in ("#large-events button", *zooms, "#show >> text=Removed"):
+        page.click(f"{step} >> nth=0")
+        views.append(view(page))
+    page.select_option("#quantity", "latitude")
+    last = view(page)
+    assert all(a != b for a, b in zip(views, [*views[1:], last], strict=True))
+
+    address = page.url
+    page.reload()
+    assert view(drawn(page)) == last
+    for earlier in reversed(views):
+        page.go_back()
+        settle(page)
+        assert view(drawn(page)) == earlier
+    page.goto(address)
+    assert view(drawn(page)) == last
+    assert 0 < page.locator("#map").bounding_box()["y"] < 400
+
+
+def test_an_address_that_makes_no_sense_shows_everything(page, run):
+    go_to(page, "?cluster=x&event=&box=3_1_a&period=9_1&show=]&plot=time")
+    assert dots(page) == places(used(run)) and picked(page) is None
+
+
+@pytest.mark.slow
+def test_every_job_can_be_done_by_keyboard(page, run):
+    def press(selector, *keys):
+        tab_to(page, selector)
+        for key in keys or ["Enter"]:
+            page.keyboard.press(key)
+
+    events = used(run).set_index("event_id", drop=False)
+    press("nav a[href='#explorer']")
+    whole = limits(page)
+    press("#map", "+", "ArrowRight")
+    assert np.ptp(limits(page)[:2]) == pytest.approx(np.ptp(whole[:2]) / 2)
+    assert np.mean(limits(page)[:2]) > np.mean(whole[:2])
+    press("#reset-zoom")
+    assert limits(page) == pytest.approx(whole) and focused(page) == "map"
+    press("#timeline", "+")
+    assert 0 < len(dots(page)) < len(events)
+    press("#timeline", "0")
+
+    press("[data-step=largest]")
+    largest = events.loc[picked(page)]
+    assert largest["magnitude"] == events["magnitude"].max()
+    press("[data-step=cluster]")
+    assert dots(page) == places(family(run, largest))
+    press("[data-step=later]")
+    later = family(run, largest).query("time > @largest.time").iloc[0]
+    assert picked(page) == later["event_id"]
+    press("[data-step=parent]")
+    assert picked(page) == later["parent_id"]
+    press("[data-copy=sequence-command]")
+    assert page.evaluate("String(getSelection())") == page.text_content("#sequence-command")
+    page.keyboard.press("Escape")
+
+    press("#show :checked", "ArrowRight")
+    assert dots(page) == places(run.declustered)
+    first_page = listed(page)
+    press("#next", *["Enter"] * 12)  # Past the last page, where the focus must stay.
+    assert not set(listed(page)) & set(first_page) and focused(page) == "next"
+    tab_to(page, "#search")
+    page.keyboard.insert_text(later["event_id"])
+    page.keyboard.press("Enter")
+    assert picked(page) == later["event_id"]
+    press("#large-events button")
+    assert picked(page) == run.large_removed_events[0]["event_id"]
+
+
+def test_a_touch_screen_has_instructions_that_work(page, phone, run):
+    assert re.findall("Click|Tap", page.inner_text("#instructions")) == ["Click"]
+    told = phone.inner_text("#explorer")
+    assert "Tap an event" in told and not re.search("Click|Point|Drag|keyboard", told)
+    event = loneliest(used(run), used(run).dropna(subset="parent_id"))
+    whole = limits(phone)
+    phone.touchscreen.tap(*pixel_of(phone, event))
+    assert picked(phone) == event["event_id"] and limits(phone) == whole
+    card = phone.locator("#event").bounding_box()
+    assert 0 < card["y"] < card["y"] + card["height"] <= phone.viewport_size["height"] + 1
+
+    phone.tap("#map-frame >> text=+")
+    west, east, south, north = limits(phone)
+    assert east - west == pytest.approx(np.ptp(whole[:2]) / 2, rel=0.05)
+    middle = (west + east) / 2, (south + north) / 2
+    assert middle == pytest.approx((event["longitude"], event["latitude"]), abs=1e-4)
+    phone.tap("#steps >> text=Its cluster")
+    assert dots(phone) == places(family(run, event))
+    other = next(k for k in listed(phone) if k != event["cluster_id"])
+    phone.tap(f"#clusters [data-cluster='{other}']")
+    assert dots(phone) == places(family(run, {"cluster_id": other}))
+
+
+def test_every_chart_is_drawn_for_the_reader_who_comes_to_it(page):
+    charts = page.locator("[data-chart]").all()
+    assert len(charts) >= 7
+    for chart in charts:
+        chart.scroll_into_view_if_needed()
+        chart.locator(".js-line, .point").first.wait_for(state="attached")
+
+
+def test_the_page_is_accessible(page):
+    page.click("#large-events button")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("[data-chart]:empty").count() == 0
+    assert_accessible(page)
+
+
+def test_the_page_is_accessible_on_a_phone(phone):
+    assert_accessible(phone)
+
+
+@pytest.mark.slow
 def test_webgl_draws_every_event_across_180_degrees_and_year_1(browser, ancient_pacific, tmp_path):
     with opened(browser, ancient_pacific, tmp_path) as page:
         assert page.locator("#map canvas").count()
@@ -283,8 +481,9 @@ def test_webgl_draws_every_event_across_180_degrees_and_year_1(browser, ancient_
         assert -200 < min(years) < max(years) < -80
 
 
+@pytest.mark.slow
 def test_without_webgl_a_phone_draws_the_largest_and_says_so(browser, ancient_pacific, tmp_path):
-    with opened(browser, ancient_pacific, tmp_path, WITHOUT_WEBGL, width=380) as page:
+    with opened(browser, ancient_pacific, tmp_path, narrow(380), WITHOUT_WEBGL) as page:
         assert page.evaluate("document.documentElement.scrollWidth") <= 380
         assert "only the 4,000 largest" in page.text_content("#status")
         assert page.locator("#map .point").count() >= 4000
@@ -292,6 +491,7 @@ def test_without_webgl_a_phone_draws_the_largest_and_says_so(browser, ancient_pa
         assert drawn >= set(used(ancient_pacific).query("magnitude > 3.15")["latitude"].round(5))
 
 
+@pytest.mark.slow
 def test_the_tables_fit_a_phone(browser, catalog, tmp_path):
     events = catalog.head(900).assign(event_id=lambda rows: "smi:local/event/" * 4 + rows.event_id)
     boxes = {"a_zone_with_a_name_that_has_no_place_at_which_to_break": 32, "empty": 50}
@@ -307,7 +507,7 @@ def test_the_tables_fit_a_phone(browser, catalog, tmp_path):
     table.write_text("year,magnitude\n2000,3.0\n2000.6,2.5\n")
     zones = {"type": "FeatureCollection", "features": features}
     result = sd.decluster(events, zones=zones, completeness=table, model=sd.southern_california())
-    with opened(browser, result, tmp_path, width=360) as page:
+    with opened(browser, result, tmp_path, narrow(360)) as page:
         tables = set(page.locator("table").evaluate_all("all => all.map(table => table.id)"))
         assert tables >= {"picks", "parameters", "periods", "laws", "zones", "poisson", "clusters"}
         spilling = "all => all.filter(c => c.scrollWidth > c.clientWidth).map(c => c.innerText)"
@@ -315,6 +515,7 @@ def test_the_tables_fit_a_phone(browser, catalog, tmp_path):
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+@pytest.mark.slow
 def test_a_mine_fills_the_map_and_is_told_in_metres(browser, tmp_path):
     random, count = np.random.default_rng(0), 60
     events = {
@@ -337,6 +538,7 @@ def test_a_mine_fills_the_map_and_is_told_in_metres(browser, tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_a_mainshock_before_the_period_keeps_its_star(browser, catalog, tmp_path):
     events = catalog.head(300)
     whole = sd.decluster(events, method="gardner-knopoff")

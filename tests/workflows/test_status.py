@@ -7,8 +7,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pandas as pd
 import pytest
+from in_browser import HOSTILE, PHONE, assert_answers_first, browser, visiting  # noqa: F401
 from live_runs import CORE, events, first_runs, run, status_of  # noqa: F401
-from test_report_in_browser import HOSTILE, browser  # noqa: F401
 
 import seisdecluster as sd
 from seisdecluster.workflows.forecast import limits
@@ -87,15 +87,9 @@ def test_an_old_catalog_is_described_as_of_its_end_and_a_live_one_as_of_now(run,
 
 
 def test_the_page_works_offline_on_a_phone_and_goes_stale_by_itself(browser, followed):
-    folder, errors, requests = followed[0], [], []
-    address, active = (folder / "status.html").as_uri(), status_of(folder)["active"][0]
-    with browser.new_context(offline=True, viewport={"width": 360, "height": 800}) as context:
-        page = context.new_page()
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        context.on("request", lambda request: requests.append(request.url))
-        page.goto(address)
-        assert page.is_hidden("#stale") and not errors and requests == [address]
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    folder, active = followed[0], status_of(followed[0])["active"][0]
+    with visiting(browser, folder / "status.html", PHONE) as page:
+        assert page.is_hidden("#stale")
         card = page.locator("article").first
         assert f"{HOSTILE}0" in card.text_content() and page.locator("img, script").count() == 1
         told = [float(text.strip("<>%\xa0")) for text in card.locator("td b").all_text_contents()]
@@ -105,3 +99,27 @@ def test_the_page_works_offline_on_a_phone_and_goes_stale_by_itself(browser, fol
         page.clock.set_fixed_time(datetime.now(UTC) + timedelta(hours=26))
         page.reload()
         assert page.is_visible("#stale") and "26 hours ago" in page.inner_text("#fetched")
+        assert "seisdecluster update" in page.inner_text("#stale") and page.is_hidden("#next-step")
+
+
+def test_the_page_answers_first_and_is_accessible(browser, followed):
+    larger = status_of(followed[0])["active"][0]["chances"][-1]["week"]["probability"]
+    with visiting(browser, followed[0] / "status.html") as page:
+        assert_answers_first(page, "h1", ".lead", "#next-step")
+        assert "Ridgecrest" in page.inner_text(".lead")
+        told = float(page.inner_text(".lead b").strip("<>%\xa0"))
+        assert told == pytest.approx(100 * larger, abs=1.01)
+
+
+def test_the_page_reloads_only_when_it_is_left_alone(browser, followed):
+    with visiting(browser, followed[0] / "status.html") as page:
+        page.clock.install()
+        page.reload()
+        page.evaluate("window.isOld = true")
+        for _ in range(2):
+            page.clock.fast_forward("04:00")
+            page.keyboard.press("Tab")
+        assert page.evaluate("window.isOld")
+        with page.expect_navigation():
+            page.clock.fast_forward("05:01")
+        assert not page.evaluate("window.isOld")
