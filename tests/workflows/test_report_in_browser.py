@@ -317,7 +317,7 @@ def test_pointing_at_a_large_event_picks_it_among_small_ones(page, run):
     x, y = pixel_of(page, events)
     tried = []
     for name, large in events.nlargest(20, "magnitude").iterrows():
-        away = np.hypot(x - x[name], y - y[name])[events["magnitude"] < large["magnitude"] - 0.6]
+        away = np.hypot(x - x[name], y - y[name])[events["magnitude"] < large["magnitude"] - 0.7]
         if away.min() < 3:  # The very centre of a small event, under the large one.
             page.mouse.move(x[away.idxmin()], y[away.idxmin()])
             told = events.loc[page.text_content("#tooltip small")]

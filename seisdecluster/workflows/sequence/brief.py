@@ -93,9 +93,8 @@ def _judge_kind(found: "Sequence") -> Finding:
     if found.kind == "unclear":
         return Finding(Level.CARE, "the signs settle on neither a swarm nor aftershocks")
     against = len(votes) - votes.count(found.kind) - votes.count(VOTES[0])
-    what = "a swarm" if found.kind == "swarm" else found.kind
     reason = (
-        f"of 3 signs, {votes.count(found.kind)} point to {what} and {against or 'none'} against"
+        f"{found.kind}, by {votes.count(found.kind)} of 3 signs, with {against or 'none'} against"
     )
     return Finding(Level.CARE if against else Level.SOUND, reason)
 
@@ -105,7 +104,8 @@ def _judge_planes(found: "Sequence") -> Finding:
         return Finding(Level.UNRELIABLE, f"no plane is resolved: {found.why_no_planes}")
     planes = counted(len(found.planes), "plane")
     if unresolved := sum(plane.dip is None for plane in found.planes):
-        return Finding(Level.CARE, f"the events outline {planes}, {unresolved} with no known dip")
+        which = "no dip" if unresolved == len(found.planes) else f"no dip for {unresolved} of them"
+        return Finding(Level.CARE, f"the events outline {planes}, but give {which}")
     return Finding(Level.SOUND, f"the events outline {planes}, with strike and dip")
 
 

@@ -63,9 +63,9 @@ def _findings(summary: Mapping[str, Any]) -> Iterator[Finding]:
         yield Finding(Level.CARE, "no aftershock is known yet to tell how active the sequence is")
     if advisory["zone"]["cut"]:
         yield Finding(Level.CARE, "it leaves out part of the aftershock zone")
-    basis = "the model given" if advisory["model_source"] == "given" else "this region's past"
-    seen = " and on the aftershocks so far" if so_far else ""
-    yield Finding(Level.SOUND, f"it rests on {basis}{seen}")
+    basis = "that was given" if advisory["model_source"] == "given" else "of this region's past"
+    seen = ", and the aftershocks so far" if so_far else ""
+    yield Finding(Level.SOUND, f"its chances come from a model {basis}{seen}")
 
 
 def observed(summary: Mapping[str, Any]) -> list[dict[str, Any]]:

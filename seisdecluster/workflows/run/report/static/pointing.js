@@ -3,16 +3,16 @@
 
 const REACH_PIXELS = { mouse: 12, touch: 24 };
 const LEAST_RADIUS = 3;
-const RIVAL_MAGNITUDES = 0.5;
+const RIM_MAGNITUDES = 1.2; // At its rim, a dot counts as this much smaller than at its centre.
 
-/** Of the dots under a place, the nearest of the largest; failing that, the nearest within reach. */
+/** Of the dots under a place, the largest and best centred; failing that, the nearest within reach. */
 function eventAt(scene, plot, { clientX, clientY, pointerType }) {
   const isMap = plot === mapHolder;
   const pixelOf = isMap ? mapPixels(scene) : timelinePixels(scene);
   const { left, top } = plot.getBoundingClientRect();
   const isTouch = pointerType === "touch";
   const reach = REACH_PIXELS[isTouch ? "touch" : "mouse"];
-  const near = [];
+  const [under, near] = [[], []];
   for (const { rows, marker } of scene.layers) {
     for (const row of rows) {
       const [x, y] = pixelOf(row);
@@ -22,13 +22,13 @@ function eventAt(scene, plot, { clientX, clientY, pointerType }) {
       const size = marker.size ?? scene.scale.size(magnitude) * (isMap ? 1 : TIMELINE_DOTS);
       // A finger covers more than the dot that it aims at.
       const radius = Math.max(size / 2, LEAST_RADIUS) + (isTouch ? LEAST_RADIUS : 0);
-      near.push({ row, away, magnitude, isUnder: away <= radius });
+      const claim = magnitude - (RIM_MAGNITUDES * away) / radius;
+      (away <= radius ? under : near).push({ row, away, claim });
     }
   }
-  const under = near.filter(({ isUnder }) => isUnder);
-  const least = extremes(under.map(({ magnitude }) => magnitude))[1] - RIVAL_MAGNITUDES;
-  const rivals = under.length ? under.filter(({ magnitude }) => magnitude > least) : near;
-  return rivals.sort((a, b) => a.away - b.away || b.magnitude - a.magnitude)[0]?.row ?? null;
+  under.sort((a, b) => b.claim - a.claim);
+  near.sort((a, b) => a.away - b.away);
+  return (under[0] ?? near[0])?.row ?? null;
 }
 
 /** Call back when a plot is pressed and let go in one place, which plotly's drag layer hides. */
