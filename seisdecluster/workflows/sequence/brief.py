@@ -78,10 +78,7 @@ def verdicts(found: "Sequence") -> list[Verdict]:
         "its faults": _judge_planes(found),
         "its b-value": _judge_b(found),
     }
-    return [
-        Verdict.of(use, [finding._replace(reason=typeset(finding.reason))])
-        for use, finding in findings.items()
-    ]
+    return [Verdict.of(use, [finding]) for use, finding in findings.items()]
 
 
 def _judge_kind(found: "Sequence") -> Finding:

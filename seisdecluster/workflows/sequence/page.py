@@ -26,6 +26,7 @@ def write_page(found: Sequence, warnings: list[str], missing: dict[str, str], pa
     content = describe_sequence(found) | {
         "found": found,
         "brief": brief,
+        "trust": [each._replace(why=brief.typeset(each.why)) for each in brief.verdicts(found)],
         "warnings": warnings,
         "missing": missing,
         "images": {
