@@ -382,7 +382,11 @@ def test_every_job_can_be_done_by_keyboard(page, run):
             page.keyboard.press(key)
 
     events = used(run).set_index("event_id", drop=False)
-    press("nav a[href='#explorer']")
+    page.focus("nav a")  # Where the first Tab on a new page lands.
+    press("nav a[href='#removed']")
+    press("#large-events button")
+    assert picked(page) == run.large_removed_events[0]["event_id"] and focused(page) == "map"
+    page.keyboard.press("Escape")
     whole = limits(page)
     press("#map", "+", "ArrowRight")
     assert np.ptp(limits(page)[:2]) == pytest.approx(np.ptp(whole[:2]) / 2)
@@ -404,6 +408,7 @@ def test_every_job_can_be_done_by_keyboard(page, run):
     press("[data-step=parent]")
     assert picked(page) == later["parent_id"]
     press("[data-copy=sequence-command]")
+    assert later["parent_id"][-9:] in page.text_content("#sequence-command")
     assert page.evaluate("String(getSelection())") == page.text_content("#sequence-command")
     page.keyboard.press("Escape")
 
@@ -416,8 +421,6 @@ def test_every_job_can_be_done_by_keyboard(page, run):
     page.keyboard.insert_text(later["event_id"])
     page.keyboard.press("Enter")
     assert picked(page) == later["event_id"]
-    press("#large-events button")
-    assert picked(page) == run.large_removed_events[0]["event_id"]
 
 
 def test_a_touch_screen_has_instructions_that_work(page, phone, run):

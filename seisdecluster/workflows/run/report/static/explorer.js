@@ -94,7 +94,7 @@ function drawControls() {
     button.ariaDisabled = scene.steps[button.dataset.step] === undefined;
   }
   if (cluster) {
-    const id = events.id[cluster.mainshock];
+    const id = events.id[event !== null && clusterOf(event) === cluster ? event : cluster.mainshock];
     const words = ["seisdecluster sequence .", ...(id[0] === "-" ? ["--"] : []), shellWord(id)];
     byId("sequence-command").textContent = words.join(" ");
     byId("context-key").hidden = cluster.rows.every(isUsed);
