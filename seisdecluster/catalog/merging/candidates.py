@@ -37,6 +37,16 @@ class Reports(NamedTuple):
         """The epicentres as unit vectors."""
         return unit_vectors(self.latitude, self.longitude)
 
+    def around(self, others: Self, seconds: float = REACH_SECONDS, km: float = REACH_KM) -> Ints:
+        """The rows within the time of some others, and within a box that holds their places."""
+        if not len(others.seconds):
+            return np.empty(0, int)
+        ends = others.seconds[0] - seconds, others.seconds[-1] + seconds
+        rows = np.arange(*np.searchsorted(self.seconds, ends), dtype=int)
+        here, there = self.take(rows).vectors, others.vectors
+        outside = np.maximum(there.min(axis=1)[:, None] - here, here - there.max(axis=1)[:, None])
+        return rows[EARTH_RADIUS_KM * outside.max(axis=0) <= km]
+
 
 def differences(first: Reports, second: Reports) -> Floats:
     """Second less first, as rows of seconds, km east, km north and magnitude."""

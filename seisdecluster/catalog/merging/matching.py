@@ -1,8 +1,8 @@
 """The chance that two agencies' reports are of one earthquake.
 
-Each report of the smaller catalog is an anchor. The other catalog has at most one match for it,
-which differs by their `Scatter`. A `Mixture` learns that for each period, beside the distinct
-earthquakes that lie near by coincidence.
+The anchors are the reports of the catalog that has fewer in the time and place that both cover. The
+other catalog has at most one match for each, which differs by their `Scatter`. A `Mixture` learns
+that for each period, beside the distinct earthquakes that lie near by coincidence.
 """
 
 from collections.abc import Iterable, Iterator
@@ -24,7 +24,7 @@ _BLOCK = 20_000  # Anchors whose candidates are held at once.
 _ODDS = (1e-3, 1e12)  # Lower ones do not count, and higher ones would swamp the sums.
 _MESSAGE_PASSES = 30
 _SURE_ENOUGH = 2 / 3  # To lose a distinct earthquake is twice as bad as to keep a duplicate.
-_LEAST_SHARE = 0.1
+LEAST_SHARE = 0.1
 _KM_PER_SECOND = 100 / 86_400  # For telling where two catalogs mingle.
 
 
@@ -47,10 +47,10 @@ NO_LINKS = Links(np.empty(0, int), np.empty(0, int), np.empty(0), np.empty(0, bo
 
 def match(first: Reports, second: Reports) -> tuple[Links, list[float]]:
     """The pairs that may be one earthquake, and the starts of the periods. Both are in order."""
-    if len(second.seconds) < len(first.seconds):
+    if len(second.around(first)) < len(within := first.around(second)):
         links, starts = match(second, first)
         return links._replace(first=links.second, second=links.first), starts
-    if not (len(first.seconds) and len(within := _span(first, second))):
+    if not len(within):
         return NO_LINKS, []
     blocks = (Candidates.find(first.take(rows), second) for rows in _blocks(within))
     parts = find_periods(np.hstack([likeliest_differences(pairs) for pairs in blocks]))
@@ -63,13 +63,13 @@ def match(first: Reports, second: Reports) -> tuple[Links, list[float]]:
     # much elsewhere, it takes that of its neighbour.
     shared = sum(len(periods[k].rows) * model.scatter.shares.sum() for k, model in learnt.items())
     for k, period in enumerate(periods):
-        if k not in learnt and shared > _LEAST_SHARE * len(within):
+        if k not in learnt and shared > LEAST_SHARE * len(within):
             nearest = learnt[min(learnt, key=lambda other: abs(other - k))]
             weighed += period.weigh(period.adopt(nearest.scatter))
     links = _one_to_one(*map(np.concatenate, zip(*weighed, strict=True)))
     # Agencies that record the same place at the same time share much. A few alike pairs among
     # many neighbours are only the doublets that any one catalog has.
-    most = links.probability.sum() / _LEAST_SHARE
+    most = links.probability.sum() / LEAST_SHARE
     if most < len(first.seconds) and most < count_neighbours(first, second):
         return NO_LINKS, []
     return links, [float(first.seconds[period.rows[0]]) for period in periods]
@@ -90,7 +90,7 @@ class _Period:
 
     def __init__(self, anchors: Reports, rows: Ints, others: Reports) -> None:
         self._anchors, self.rows, self._others = anchors, rows, others
-        self._magnitudes = others.magnitude[_span(others, anchors.take(rows))]
+        self._magnitudes = others.magnitude[others.around(anchors.take(rows))]
         some = rows[:: len(rows) // _SAMPLE_ANCHORS + 1]
         crowding = len(self._candidates(some).anchor) // _SAMPLE_PAIRS + 1
         self._sample = self._candidates(some[::crowding])
@@ -140,12 +140,6 @@ class _Period:
 
     def _candidates(self, rows: Ints) -> Candidates:
         return Candidates.find(self._anchors.take(rows), self._others)
-
-
-def _span(reports: Reports, others: Reports) -> Ints:
-    """The reports that lie within the time of some others."""
-    ends = others.seconds[:1] - REACH_SECONDS, others.seconds[-1:] + REACH_SECONDS
-    return np.arange(*np.searchsorted(reports.seconds, np.concatenate(ends)), dtype=int)
 
 
 def _blocks(rows: Ints) -> list[Ints]:

@@ -86,10 +86,14 @@ def _overlaps(
         first, second = np.delete(first, i), np.delete(second, j)
         links, periods = match(reports.take(first), reports.take(second))
         links = links._replace(first=first[links.first], second=second[links.second])
-        if len(i) or links.is_likely.any():
+        left = [
+            rows[~np.isin(rows, linked[links.is_likely])]
+            for rows, linked in ((first, links.first), (second, links.second))
+        ]
+        matched = len(i) + len(first) - len(left[0])
+        warn_if_unmatched(reports.take(left[0]), reports.take(left[1]), matched, pair, reporter)
+        if matched:
             yield Overlap(Links.joined([sure, links]), periods)
-        else:
-            warn_if_unmatched(reports.take(first), reports.take(second), pair, reporter)
 
 
 def _joined(earthquake: Ints, agency: Ints, overlaps: list[Overlap]) -> Ints:

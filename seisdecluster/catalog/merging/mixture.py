@@ -3,6 +3,7 @@
 Distinct earthquakes come by chance, at the catalog's pace, and as aftershocks, whose rate falls
 with the lag. They lie in rings of distance with the catalog's usual magnitudes, or are as alike in
 place and magnitude as matches are. So likeness alone proves nothing: the times must agree too.
+Nor may it speak against a match, so the narrowest kind of match is as narrow as the innermost ring.
 """
 
 from typing import Self

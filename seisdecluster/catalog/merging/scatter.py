@@ -8,9 +8,12 @@ from scipy.special import gammaln, stdtrit
 
 from seisdecluster.arrays import Floats
 
-# One kind of match each: a revised solution, two networks, and historical reports. The columns
-# are seconds, km east, km north and magnitude. A fit starts here, and few matches leave it near.
-_USUAL_SCALES = np.array([[0.3, 1, 1, 0.1], [3, 10, 10, 0.2], [30, 40, 40, 0.3]])
+# One kind of match each: a copied origin, which differs by rounding, a revised solution, two
+# networks, and historical reports. The columns are seconds, km east, km north and magnitude. A fit
+# starts here, and few matches leave it near.
+_USUAL_SCALES = np.array(
+    [[0.3, 0.02, 0.02, 0.2], [0.3, 1, 1, 0.1], [3, 10, 10, 0.2], [30, 40, 40, 0.3]]
+)
 KINDS = len(_USUAL_SCALES)
 _PRIOR_MATCHES = 2.0
 _DEGREES_OF_FREEDOM = 4.0
