@@ -78,7 +78,7 @@ def _clear_lags(first: Reports, second: Reports) -> list[float]:
     by_event = [_lags_of_alike(first.take(row), second) for row in largest[:, None]]
     lags = np.concatenate([np.empty(0), *by_event])
     agreeing = sum((_count_near(own, lags) > 0 for own in by_event), np.zeros(len(lags), int))
-    peaks = []
+    peaks: list[tuple[int, float]] = []
     while len(peaks) < _MOST_LAGS and agreeing.any():
         apart = np.abs(lags - lags[agreeing.argmax()])
         peaks.append((agreeing.max(), float(np.median(lags[apart <= _NEAR_SECONDS]))))
