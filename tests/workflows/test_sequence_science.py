@@ -10,7 +10,7 @@ import pytest
 from figure_checks import drawn_texts, overlaps
 from reference import haversine_km
 from simulated_sequences import as_catalog, diffusing_swarm, fault, gutenberg_richter
-from test_report_in_browser import HOSTILE, browser, opened  # noqa: F401
+from test_report_in_browser import HOSTILE, browser, narrow, opened  # noqa: F401
 from typer.testing import CliRunner
 
 import seisdecluster as sd
@@ -132,11 +132,11 @@ def test_the_page_works_offline_and_its_view_turns(browser, written, width):  # 
     assert not errors and requests == [path.as_uri()]
 
 
-def test_a_large_events_name_in_the_report_gives_its_command(browser, doublet, tmp_path):  # noqa: F811
-    with opened(browser, doublet[0], tmp_path, width=360) as page:
-        command = page.locator("#large-events code").first
+def test_a_large_events_row_in_the_report_gives_its_command(browser, doublet, tmp_path):  # noqa: F811
+    with opened(browser, doublet[0], tmp_path, narrow(360)) as page:
+        command = page.locator("#sequence-command")
         assert not command.is_visible()
-        page.locator("#large-events summary").first.click()
+        page.locator("#large-events button").first.click()
         assert shlex.split(command.inner_text()) == [
             "seisdecluster",
             "sequence",

@@ -82,7 +82,8 @@ def sequence(
             **{name: value for name, value in options.items() if value not in (None, [])},
         )
     assert found.folder
-    lines = _summary_lines(describe_sequence(found), brief.facts(found))
+    trust = [(each.use, f"{each.level.words}. {each.why}") for each in brief.verdicts(found)]
+    lines = _summary_lines(describe_sequence(found), [*brief.facts(found), *trust])
     close(
         map(printable, lines), found.folder, quiet, None if options["plots"] is False else api.PAGE
     )
