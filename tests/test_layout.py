@@ -1,6 +1,7 @@
 """The design, as rules on the source."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -49,6 +50,22 @@ def test_a_package_imports_only_from_those_before_it(package):
         if parts[0] == package and name[0] == "seisdecluster" and [*name, ""][1] not in allowed
     ]
     assert wrong == []
+
+
+def test_no_modules_import_each_other():
+    """Imports inside functions and for type checking count too."""
+    names = {parts[:-1] if parts[-1] == "__init__" else parts: parts for parts in MODULES}
+
+    def module_of(name):
+        """`from a.b import c` names a module, or something in one."""
+        return names.get(tuple(name[1:])) or names.get(tuple(name[1:-1]))
+
+    graph = {
+        parts: {module_of(name) for name in imported(tree) if name[0] == "seisdecluster"} - {None}
+        for parts, tree in MODULES.items()
+    }
+    assert ("workflows", "run", "figures", "draw") in graph["workflows", "run", "result"]
+    TopologicalSorter(graph).prepare()  # Its error lists a cycle.
 
 
 def test_only_the_model_computes_with_its_parameters():

@@ -36,6 +36,9 @@ class Plots:
 
     With `on_screen`, new figures are handed to pyplot. Without it, pyplot is not even imported.
     Threads take turns in these methods.
+
+    A result imports its figures, and never the reverse. So a subclass states what it reads of the
+    result as a protocol.
     """
 
     # A file is named after its method, but for these.

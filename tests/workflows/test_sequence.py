@@ -25,8 +25,8 @@ from seisdecluster.workflows.sequence.decay import decay_table
 from seisdecluster.workflows.sequence.figures.context import delay_text
 from seisdecluster.workflows.sequence.figures.draw import SequencePlots
 from seisdecluster.workflows.sequence.figures.family_tree import pruned_tree
+from seisdecluster.workflows.sequence.findings import find_sequence
 from seisdecluster.workflows.sequence.geometry import Profile
-from seisdecluster.workflows.sequence.result import find_sequence
 
 RELEASED_RUN = Path(__file__).parents[1] / "stored" / "run_version_1"
 MAINSHOCK, FORESHOCK = "sim000041", "sim000039"

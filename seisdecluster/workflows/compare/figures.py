@@ -1,7 +1,7 @@
 """Every method on one catalog: cumulative counts, magnitudes, rates, agreement and scores."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -15,34 +15,44 @@ from seisdecluster.plots.accessor import Plots
 from seisdecluster.plots.palette import GREY, INK, SEQUENTIAL, SERIES
 from seisdecluster.plots.style import key, new_figure, tidy
 from seisdecluster.plots.time_axis import time_axis
-from seisdecluster.workflows.compare.result import Comparison
 
 _TIME_STEPS, _STEPS_PER_UNIT = 2000, 100
 _SCORES = {"j1": "J1", "j2": "J2", "precision": "precision", "recall": "recall"}
 
 
+class ComparisonData(Protocol):
+    """What the figure reads of a `Comparison`."""
+
+    @property
+    def recording(self) -> Recording: ...
+    @property
+    def kept(self) -> Mapping[str, Bools]: ...
+    @property
+    def table(self) -> pd.DataFrame: ...
+    @property
+    def agreement(self) -> pd.DataFrame: ...
+    @property
+    def large_magnitude(self) -> float: ...
+    @property
+    def rare_magnitude(self) -> float: ...
+
+
 class ComparisonPlots(Plots):
     """The figure of a comparison."""
 
-    def __init__(self, comparison: Comparison, *, on_screen: bool = True) -> None:
+    def __init__(self, comparison: ComparisonData, *, on_screen: bool = True) -> None:
         super().__init__(on_screen=on_screen)
         self._comparison = comparison
 
     def comparison(self) -> Figure:
         """Plot each method's counts, magnitudes, rates and agreement."""
-        c = self._comparison
-        magnitudes = {"large": c.large_magnitude, "rare": c.rare_magnitude}
-        return self._figure(plot_comparison(c.recording, c.kept, c.table, c.agreement, magnitudes))
+        return self._figure(plot_comparison(self._comparison))
 
 
-def plot_comparison(
-    recording: Recording,
-    kept: Mapping[str, Bools],
-    table: pd.DataFrame,
-    agreement: pd.DataFrame,
-    magnitudes: Mapping[str, float],
-) -> Figure:
-    """Draw a `Comparison`. The first entry of `kept`, and row of `table`, is the whole catalog."""
+def plot_comparison(comparison: ComparisonData) -> Figure:
+    """The first entry of `kept`, and the first row of `table`, is the whole catalog."""
+    recording, kept, table = comparison.recording, comparison.kept, comparison.table
+    magnitudes = {"large": comparison.large_magnitude, "rare": comparison.rare_magnitude}
     colors = dict(zip(kept, (GREY, *SERIES), strict=False))
     scored = "j1" in table
     layout: list[Any] = [["counts", "shares"], ["magnitudes", "agreement"], list(magnitudes)]
@@ -54,7 +64,7 @@ def plot_comparison(
     _plot_magnitudes(panels["magnitudes"], recording, kept, table, colors)
     for size, magnitude in magnitudes.items():
         _plot_rates(panels[size], table, size, magnitude, colors)
-    _plot_agreement(panels["agreement"], list(kept)[1:], agreement)
+    _plot_agreement(panels["agreement"], list(kept)[1:], comparison.agreement)
     if scored:
         _plot_scores(panels["scores"], table.iloc[1:], colors)
     keys = [

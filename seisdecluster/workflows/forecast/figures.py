@@ -1,10 +1,11 @@
 """A forecast's map, counts and probabilities."""
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
@@ -17,9 +18,26 @@ from seisdecluster.plots.basemap import overlay_keys, project
 from seisdecluster.plots.rate_map import plot_rate_map
 from seisdecluster.plots.symbols import plot_stars, star_key
 from seisdecluster.progress import counted
-from seisdecluster.workflows.forecast.result import Forecast
+from seisdecluster.settings import Settings
 
-MAINSHOCK_COLUMNS = ["time", "latitude", "longitude", "magnitude"]
+
+class ForecastData(Protocol):
+    """What the figures read of a `Forecast`."""
+
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def summary(self) -> dict[str, Any]: ...
+    @property
+    def counts(self) -> pd.DataFrame: ...
+    @property
+    def cumulative(self) -> pd.DataFrame: ...
+    @property
+    def recorded_cumulative(self) -> pd.DataFrame: ...
+    @property
+    def rates(self) -> xr.Dataset: ...
+    @property
+    def _mainshocks(self) -> pd.DataFrame: ...
 
 
 class ForecastPlots(Plots):
@@ -32,37 +50,28 @@ class ForecastPlots(Plots):
 
     _FILE_NAMES: ClassVar[Mapping[str, str]] = {"map": "rate_map"}
 
-    def __init__(self, forecast: Forecast, *, on_screen: bool = True) -> None:
+    def __init__(self, forecast: ForecastData, *, on_screen: bool = True) -> None:
         super().__init__(on_screen=on_screen)
         self._forecast = forecast
 
     def map(self, ax: Axes | None = None, *, overlays: OverlayFiles | None = None) -> Axes:
         """Map the expected number of events, and the mainshocks behind them."""
-        shocks, lines = self._mainshocks(), self._overlays(overlays)
-        return self._panel(plot_forecast_map, ax, self._forecast, shocks, lines)
+        return self._panel(plot_forecast_map, ax, self._forecast, self._overlays(overlays))
 
     def counts(self) -> Figure:
         """Plot the count through time, and the probability of each magnitude."""
         return self._figure(plot_forecast_counts(self._forecast))
-
-    def _mainshocks(self) -> pd.DataFrame:
-        """Those of the sequences under way."""
-        history = self._forecast._history
-        rows = [each.row for each in self._forecast._simulator.outlook.sequences]
-        return pd.DataFrame({name: getattr(history, name)[rows] for name in MAINSHOCK_COLUMNS})
 
     def _overlays(self, files: OverlayFiles | None) -> list[Overlay]:
         return overlays_from(self._forecast.settings.overlays if files is None else files)
 
 
 def plot_forecast_map(
-    forecast: Forecast,
-    mainshocks: pd.DataFrame,
-    overlays: Sequence[Overlay] = (),
-    ax: Axes | None = None,
+    forecast: ForecastData, overlays: Sequence[Overlay] = (), ax: Axes | None = None
 ) -> Axes:
     """Where the events are expected."""
     label = f"expected events of M $\\geq$ {forecast.summary['min_magnitude']:g}"
+    mainshocks = forecast._mainshocks
     places = mainshocks[["latitude", "longitude"]].to_numpy(float)
     axes = plot_rate_map(forecast.rates, _title(forecast), label, overlays, ax, places)
     if len(places):
@@ -76,7 +85,7 @@ def plot_forecast_map(
     return axes
 
 
-def plot_forecast_counts(forecast: Forecast) -> Figure:
+def plot_forecast_counts(forecast: ForecastData) -> Figure:
     """The count through time with its intervals, and the chance of an event of each size."""
     figure, summary = style.new_figure(4.2), forecast.summary
     in_time, by_size = figure.subplots(1, 2)
@@ -123,7 +132,7 @@ def plot_forecast_counts(forecast: Forecast) -> Figure:
     return figure
 
 
-def _title(forecast: Forecast) -> str:
+def _title(forecast: ForecastData) -> str:
     days, start = forecast.summary["days"], forecast.summary["start"].partition(".")[0]
     span = "the day" if days == 1 else f"the {days:g} days"
     return f"Forecast of {span} after {start.replace('T', ' ')} UTC"

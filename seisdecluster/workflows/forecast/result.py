@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from seisdecluster.workflows.forecast.figures import ForecastPlots
 
 FORMAT_VERSION = 1
+MAINSHOCK_COLUMNS = ["time", "latitude", "longitude", "magnitude"]
 
 _QUANTILES = {"low_95": 0.025, "low_90": 0.05, "median": 0.5, "high_90": 0.95, "high_95": 0.975}
 
@@ -191,6 +192,12 @@ class Forecast:
             "capped_catalog_ids": np.flatnonzero(capped).tolist(),
             **self._provenance,
         }
+
+    @property
+    def _mainshocks(self) -> pd.DataFrame:
+        """Those of the sequences under way."""
+        history, rows = self._history, [each.row for each in self._simulator.outlook.sequences]
+        return pd.DataFrame({name: getattr(history, name)[rows] for name in MAINSHOCK_COLUMNS})
 
     @property
     def plot(self) -> "ForecastPlots":

@@ -155,6 +155,8 @@ def _write(
         if settings.plots:
             with reporter.stage("draw"):
                 # Importing matplotlib takes a second that --no-plots need not pay.
-                from seisdecluster.workflows.validate.figures.draw import save_figures
+                from seisdecluster.plots.accessor import save_figures
+                from seisdecluster.workflows.validate.figures.draw import ValidationPlots
 
-                save_figures(validation, staged / "figures", settings.figure_formats)
+                plots = ValidationPlots(validation, on_screen=False)
+                save_figures(plots, staged / "figures", settings.figure_formats)

@@ -1,6 +1,7 @@
 """An advisory's map and its count through time, narrow enough to read on a phone."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.region import Region
 from seisdecluster.catalog.times import days_since
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
@@ -16,17 +18,34 @@ from seisdecluster.plots.basemap import map_axes, overlay_keys, project
 from seisdecluster.plots.event_selection import largest_events
 from seisdecluster.plots.symbols import MagnitudeScale, plot_stars, star_key
 from seisdecluster.plots.town_labels import plot_towns
-from seisdecluster.workflows.forecast.advisory.result import Advisory
-from seisdecluster.workflows.forecast.figures import MAINSHOCK_COLUMNS, ForecastPlots
+from seisdecluster.plots.towns import Landmark
+from seisdecluster.workflows.forecast.figures import ForecastData, ForecastPlots
 
 _WIDTH = 4.8
 _SURROUNDINGS, _FARTHEST_TOWN = 0.3, 8
 
 
+class AdvisoryData(ForecastData, Protocol):
+    """What the figures read of an `Advisory`."""
+
+    @property
+    def mainshock(self) -> pd.Series: ...
+    @property
+    def aftershocks(self) -> pd.DataFrame: ...
+    @property
+    def zone(self) -> Region: ...
+    @property
+    def landmark(self) -> Landmark: ...
+    @property
+    def start(self) -> np.datetime64: ...
+    @property
+    def observed_until(self) -> np.datetime64: ...
+
+
 class AdvisoryPlots(ForecastPlots):
     """Every figure of an advisory. See `ForecastPlots` for `ax` and `overlays`."""
 
-    _forecast: Advisory
+    _forecast: AdvisoryData
 
     def zone(self, ax: Axes | None = None, *, overlays: OverlayFiles | None = None) -> Axes:
         """Map the zone, the mainshock and the aftershocks so far."""
@@ -36,11 +55,10 @@ class AdvisoryPlots(ForecastPlots):
         """Plot the count since the mainshock, and its forecast."""
         return self._panel(plot_count_so_far, ax, self._forecast)
 
-    def _mainshocks(self) -> pd.DataFrame:
-        return pd.DataFrame([self._forecast.mainshock[MAINSHOCK_COLUMNS].to_dict()])
 
-
-def plot_zone(advisory: Advisory, overlays: Sequence[Overlay] = (), ax: Axes | None = None) -> Axes:
+def plot_zone(
+    advisory: AdvisoryData, overlays: Sequence[Overlay] = (), ax: Axes | None = None
+) -> Axes:
     """The zone, the mainshock and the aftershocks so far."""
     where, mainshock = ax or style.new_figure(5.2, _WIDTH), advisory.mainshock
     rings, epicentre = advisory.zone.rings(200), [[mainshock["longitude"], mainshock["latitude"]]]
@@ -70,7 +88,7 @@ def plot_zone(advisory: Advisory, overlays: Sequence[Overlay] = (), ax: Axes | N
     return axes
 
 
-def plot_count_so_far(advisory: Advisory, ax: Axes | None = None) -> Axes:
+def plot_count_so_far(advisory: AdvisoryData, ax: Axes | None = None) -> Axes:
     """The recorded count since the mainshock, and how the forecast carries it on."""
     axes, origin = style.new_panel(ax, 4.2, _WIDTH), advisory.mainshock["time"].to_datetime64()
     least = advisory.counts["magnitude"][0]
@@ -101,6 +119,6 @@ def plot_count_so_far(advisory: Advisory, ax: Axes | None = None) -> Axes:
     return axes
 
 
-def _name(advisory: Advisory) -> str:
+def _name(advisory: AdvisoryData) -> str:
     size = f"M{advisory.mainshock['magnitude']:.1f}"
     return f"{size} earthquake" if advisory.summary["swarm"] else f"mainshock, {size}"

@@ -17,7 +17,7 @@ from seisdecluster.plots.towns import Landmark, landmark
 from seisdecluster.workflows.forecast.advisory import brief
 from seisdecluster.workflows.forecast.advisory.situation import Situation
 from seisdecluster.workflows.forecast.advisory.wording import LOCAL
-from seisdecluster.workflows.forecast.result import Forecast, statistics
+from seisdecluster.workflows.forecast.result import MAINSHOCK_COLUMNS, Forecast, statistics
 
 if TYPE_CHECKING:
     from seisdecluster.workflows.forecast.advisory.figures import AdvisoryPlots
@@ -145,6 +145,10 @@ class Advisory(Forecast):
             "model_source": situation.model_source,
         }
         return super()._describe() | {"advisory": advisory}
+
+    @property
+    def _mainshocks(self) -> pd.DataFrame:
+        return pd.DataFrame([self.mainshock[MAINSHOCK_COLUMNS].to_dict()])
 
     @property
     def plot(self) -> "AdvisoryPlots":

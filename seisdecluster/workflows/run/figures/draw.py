@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Protocol
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -19,6 +20,9 @@ from seisdecluster.plots.accessor import (
 from seisdecluster.plots.overview import Overview
 from seisdecluster.plots.rate_map import plot_background_rate
 from seisdecluster.plots.sequence_scaling import plot_scaling
+from seisdecluster.settings import Settings
+from seisdecluster.sweep.threshold import Sweep
+from seisdecluster.workflows.inputs import Inputs
 from seisdecluster.workflows.merge_figure import plot_matches
 from seisdecluster.workflows.run.figures.cluster_map import plot_before_and_after, plot_clusters
 from seisdecluster.workflows.run.figures.completeness import (
@@ -31,8 +35,30 @@ from seisdecluster.workflows.run.figures.recording import plot_recording
 from seisdecluster.workflows.run.figures.sweep_curves import has_curves, plot_sweep
 from seisdecluster.workflows.run.figures.timelines import plot_cumulative, plot_timeline
 from seisdecluster.workflows.run.figures.zones import plot_zones
-from seisdecluster.workflows.run.result import Result
-from seisdecluster.workflows.run.stored import StoredRun
+
+
+class CatalogData(Protocol):
+    """What the figures read of a `StoredRun`."""
+
+    @property
+    def events(self) -> pd.DataFrame: ...
+    @property
+    def clusters(self) -> pd.DataFrame: ...
+    @property
+    def declustered(self) -> pd.DataFrame: ...
+    @property
+    def settings(self) -> Settings: ...
+
+
+class RunData(CatalogData, Protocol):
+    """What the figures read of a `Result`."""
+
+    @property
+    def sweep(self) -> Sweep | None: ...
+    @property
+    def hazard(self) -> Hazard | None: ...
+    @property
+    def _inputs(self) -> Inputs: ...
 
 
 class CatalogPlots(Plots):
@@ -45,7 +71,7 @@ class CatalogPlots(Plots):
 
     _FILE_NAMES: ClassVar[Mapping[str, str]] = {"map": "cluster_map"}
 
-    def __init__(self, run: Result | StoredRun, *, on_screen: bool = True) -> None:
+    def __init__(self, run: CatalogData, *, on_screen: bool = True) -> None:
         super().__init__(on_screen=on_screen)
         self._run = run
 
@@ -90,7 +116,7 @@ class RunPlots(CatalogPlots):
 
     _SLOWEST = ("sweep", "hazard_checks", "cluster_map", "timeline")
     _NOT_SHARED = ("background_rate",)
-    _run: Result
+    _run: RunData
 
     def recording(self) -> Figure:
         """Plot the eras of recording and local rises in the background rate."""

@@ -20,7 +20,7 @@ from seisdecluster.workflows.sequence.figures.magnitudes import (
 from seisdecluster.workflows.sequence.figures.map_and_section import plot_map, plot_section
 from seisdecluster.workflows.sequence.figures.migration import plot_migration
 from seisdecluster.workflows.sequence.figures.time_series import plot_decay, plot_magnitudes
-from seisdecluster.workflows.sequence.result import Sequence
+from seisdecluster.workflows.sequence.findings import Findings
 
 
 class SequencePlots(Plots):
@@ -30,7 +30,7 @@ class SequencePlots(Plots):
     map in plain axes is in degrees of longitude and latitude; cartopy's keep their projection.
     """
 
-    def __init__(self, sequence: Sequence, *, on_screen: bool = True) -> None:
+    def __init__(self, sequence: Findings, *, on_screen: bool = True) -> None:
         super().__init__(on_screen=on_screen)
         self._sequence = sequence
 
@@ -90,7 +90,7 @@ class SequencePlots(Plots):
 
 
 def plot_figures(
-    found: Sequence,
+    found: Findings,
     folder: Path,
     formats: Iterable[str],
     reporter: Reporter,

@@ -1,7 +1,6 @@
 """The figures of a validation."""
 
-from collections.abc import Iterable
-from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,9 @@ from seisdecluster.etas.parameters import LOG_SCALED
 from seisdecluster.plots import accessor, palette, style
 from seisdecluster.workflows.validate.ensemble import CEILING, DEFAULT, METHODS
 from seisdecluster.workflows.validate.figures.paper import plot_etas_experiment, plot_first_model
+from seisdecluster.workflows.validate.paper_etas import ExperimentOutcome
+from seisdecluster.workflows.validate.paper_random_walk import WalkOutcome
 from seisdecluster.workflows.validate.recovery import BLIND, HALF_INTERVAL, summarise_recovery
-from seisdecluster.workflows.validate.result import Validation
 
 _SCORES = {
     "j1": "$J_1$, background",
@@ -25,10 +25,23 @@ _COLUMNS = 3
 _OWN_MODEL = "the validation of a given model leaves out the paper's experiments"
 
 
+class ValidationData(Protocol):
+    """What the figures read of a `Validation`."""
+
+    @property
+    def table(self) -> pd.DataFrame: ...
+    @property
+    def estimates(self) -> pd.DataFrame: ...
+    @property
+    def drawn_walks(self) -> list[WalkOutcome]: ...
+    @property
+    def drawn_experiment(self) -> ExperimentOutcome | None: ...
+
+
 class ValidationPlots(accessor.Plots):
     """Every figure of a validation."""
 
-    def __init__(self, validation: Validation, *, on_screen: bool = True) -> None:
+    def __init__(self, validation: ValidationData, *, on_screen: bool = True) -> None:
         super().__init__(on_screen=on_screen)
         self._validation = validation
 
@@ -51,11 +64,6 @@ class ValidationPlots(accessor.Plots):
         if not (experiment := self._validation.drawn_experiment):
             raise accessor.NothingToPlot(_OWN_MODEL)
         return self._figure(plot_etas_experiment(experiment))
-
-
-def save_figures(validation: Validation, folder: Path, formats: Iterable[str]) -> None:
-    """Draw a figure of each part that was run."""
-    accessor.save_figures(ValidationPlots(validation, on_screen=False), folder, formats)
 
 
 def plot_ensemble(table: pd.DataFrame) -> Figure:
