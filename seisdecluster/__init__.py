@@ -25,10 +25,9 @@ if TYPE_CHECKING:
     from seisdecluster.workflows.forecast.api import forecast
     from seisdecluster.workflows.forecast.result import Forecast
     from seisdecluster.workflows.forecast.scoring import score
-    from seisdecluster.workflows.live.api import update
+    from seisdecluster.workflows.live.api import update, watch
     from seisdecluster.workflows.live.recall import recall
     from seisdecluster.workflows.live.result import Update
-    from seisdecluster.workflows.live.watch import watch
     from seisdecluster.workflows.run.api import (
         decluster,
         example_catalog,
@@ -68,10 +67,9 @@ _LAZY = {
     "workflows.forecast.api": ("forecast",),
     "workflows.forecast.result": ("Forecast",),
     "workflows.forecast.scoring": ("score",),
-    "workflows.live.api": ("update",),
+    "workflows.live.api": ("update", "watch"),
     "workflows.live.recall": ("recall",),
     "workflows.live.result": ("Update",),
-    "workflows.live.watch": ("watch",),
     "io.documents.config": ("load_settings",),
     "io.documents.model": ("load_model", "save_model"),
     "io.write": ("write_catalog",),

@@ -15,14 +15,13 @@ from seisdecluster.cli.commands import (
     forecasting,
     modelling,
     sequences,
-    validating,
 )
 from seisdecluster.cli.process import lean_process
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 for _group in (
-    declustering, following, modelling, catalogs, sequences, comparing, validating, forecasting,
+    declustering, following, modelling, catalogs, sequences, comparing, forecasting,
 ):  # fmt: skip
     for _command in _group.COMMANDS:
         app.command()(_command)

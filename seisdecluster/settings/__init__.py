@@ -11,13 +11,11 @@ from seisdecluster.flags import flag_of
 from seisdecluster.settings.computing import Computing
 from seisdecluster.settings.declustering import Criterion, Declustering
 from seisdecluster.settings.drawing import Drawing
-from seisdecluster.settings.fields import Group
+from seisdecluster.settings.fields import Group, as_plain, time_as_text
 from seisdecluster.settings.fitting import Fitting
 from seisdecluster.settings.hazard import Hazard, Sources
 from seisdecluster.settings.keywords import Options, PathLike
-from seisdecluster.settings.merging import Merging
-from seisdecluster.settings.plain import as_plain, time_as_text
-from seisdecluster.settings.reading import ColumnField, Reading
+from seisdecluster.settings.reading import ColumnField, Merging, Reading
 from seisdecluster.settings.selecting import Selecting
 
 __all__ = ["SECTIONS", "ColumnField", "Criterion", "Settings"]

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 import seisdecluster as sd
 from seisdecluster.cli.app import app
-from seisdecluster.cli.commands.validating import _closing_line
+from seisdecluster.cli.commands.comparing import _closing_line
 from seisdecluster.etas.fitting.estimator import Fit
 from seisdecluster.sweep import criteria
 from seisdecluster.workflows.validate import api, checks, design, ensemble, paper_etas

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import IO
 
 from seisdecluster.errors import InputError
-from seisdecluster.io.files.code_pages import CODE_PAGES, guess_code_page
 from seisdecluster.io.files.source import MAX_LOADED_BYTES, open_binary
+from seisdecluster.io.tables.field_names import field_named
 from seisdecluster.progress import Reporter
 
 _MARKS = (
@@ -26,6 +26,33 @@ _WORD = re.compile(r'[^\s,;|"]{1,200}', re.ASCII)
 _HEAD_BYTES = 2**16
 _CHUNK_BYTES = 2**20
 _SAMPLE_WORDS = 300
+CODE_PAGES = {
+    "cp1252": "Windows-1252 (Western)",
+    "cp1254": "Windows-1254 (Turkish)",
+    "cp1250": "Windows-1250 (Central European)",
+    "cp1251": "Windows-1251 (Cyrillic)",
+    "cp1253": "Windows-1253 (Greek)",
+    "cp1256": "Windows-1256 (Arabic)",
+    "cp932": "Shift JIS (Japanese)",
+    "gb18030": "GB 18030 (Chinese)",
+    "big5": "Big5 (Chinese)",
+    "cp949": "Windows-949 (Korean)",
+}
+# A catalog has too little prose for letter statistics to tell the Latin pages apart, but the right
+# one gives letters that all belong to one language. Earlier entries win ties.
+_ALPHABETS = {
+    "cp1252": (
+        "áéíóúüñ",
+        "àâçéèêëîïôùûüœ",
+        "äöüß",
+        "àèéìòù",
+        "áàâãçéêíóôõú",
+        "áðéíóúýþæö",
+        "æøåäö",
+    ),
+    "cp1254": ("çğıİöşüâî",),
+    "cp1250": ("áčďéěíňóřšťúůýžľô", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+}
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -77,7 +104,7 @@ def find_encoding(path: Path, reporter: Reporter, stated: str = "auto") -> str:
     sound, strays = _words_beyond_ascii(path)
     if not strays:
         return _UTF_8
-    page = "cp1252" if len(sound) >= len(strays) else guess_code_page(strays)
+    page = "cp1252" if len(sound) >= len(strays) else _guess_code_page(strays)
     example = strays[0].decode(page, "replace")[:40]
     reporter.warn(
         f"{path} is not all UTF-8; the rest is read as {CODE_PAGES[page]}, as in {example!r}. "
@@ -134,3 +161,34 @@ def _words_beyond_ascii(path: Path) -> tuple[set[str], list[bytes]]:
                 elif not word.isascii():
                     sound.add(word)
     return sound, list(strays)[:_SAMPLE_WORDS]
+
+
+def _guess_code_page(words: list[bytes]) -> str:
+    """A key of `CODE_PAGES`, from words that each hold some byte beyond ASCII."""
+    sample = b" ".join(words)
+    # Headers that come out as known names are surer than statistics on a few words.
+    known = {page: _count_names(words[:50], page) for page in CODE_PAGES}
+    if sorted(known.values())[-1] >= max(2, sorted(known.values())[-2] + 1):
+        return max(known, key=known.__getitem__)
+    if len(re.findall(rb"[\x80-\xff]", sample)) > 1.2 * len(re.findall(rb"[A-Za-z]", sample)):
+        from charset_normalizer import from_bytes
+
+        others = [page for page in CODE_PAGES if page not in _ALPHABETS]
+        if match := from_bytes(sample, cp_isolation=others).best():
+            return match.encoding
+
+    def fit(page: str) -> float:
+        letters = [c for c in set(sample.decode(page, "ignore")) if c.isalpha() and not c.isascii()]
+        return max(
+            sum(letter in alphabet or letter.lower() in alphabet for letter in letters)
+            for alphabet in _ALPHABETS[page]
+        ) / max(len(letters), 1)
+
+    # Western names mix languages, so that page is also what is left when none fits well.
+    best = max(_ALPHABETS, key=fit)
+    return best if fit(best) > 0.85 else "cp1252"
+
+
+def _count_names(words: list[bytes], page: str) -> int:
+    names = (word.decode(page, "replace") for word in words)
+    return sum(field_named(name) is not None and "\ufffd" not in name for name in names)

@@ -5,9 +5,11 @@ be written, and waits in a scratch file, because the output has its own order.
 """
 
 import io
+import math
 import re
 import warnings
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -17,21 +19,23 @@ import pandas as pd
 from lxml import etree
 
 from seisdecluster.arrays import Bools, Ints
+from seisdecluster.catalog.magnitude_types import ORIGINAL, OWN, TYPE, usual_spelling
 from seisdecluster.catalog.table import COLUMNS, ORIGINAL_ID
 from seisdecluster.errors import InputError
 from seisdecluster.io.files.source import open_binary
 from seisdecluster.io.files.xml import local_name
-from seisdecluster.io.quakeml.preferred import UsedMagnitudes
 from seisdecluster.io.quakeml.records import (
     LABEL_NAMESPACE,
     LABEL_PREFIX,
     Record,
     obspy_record,
     table_of_events,
+    xml_magnitude,
     xml_record,
 )
 from seisdecluster.io.quakeml.stream import catalog_elements, is_quakeml
 from seisdecluster.io.quakeml.text import BED_NAMESPACE, standard_types
+from seisdecluster.io.tables.cells import as_numbers, number_or_nan
 from seisdecluster.progress import Reporter, counted
 
 # An event that uses the prefix of our labels for a namespace of its own.
@@ -61,7 +65,7 @@ class Originals:
         # An id that several earthquakes shared has been numbered since.
         tables = [table, *[table.assign(event_id=table[k]) for k in {ORIGINAL_ID} & {*table}]]
         wanted = {None, "", *(name for own in tables for name in own["event_id"])}
-        self._used = UsedMagnitudes(pd.concat(tables))
+        self._used = _UsedMagnitudes(pd.concat(tables))
         try:
             records = (record for source in rich for record in self._store(source, wanted))
             found = table_of_events(records, "the input", _Unheard())
@@ -178,3 +182,65 @@ def _match(table: pd.DataFrame, found: pd.DataFrame) -> Ints:
 def _numbered(events: pd.DataFrame, key: Iterable[str]) -> pd.DataFrame:
     """Number the repeats of each event, so that they pair off in order."""
     return events.assign(repeat=events.groupby(list(key), dropna=False, sort=False).cumcount())
+
+
+class _UsedMagnitudes:
+    """A table's magnitudes by event id: as used, as read before any conversion, and the type."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        used = table["magnitude"].to_numpy(float)
+        read = as_numbers(table[ORIGINAL]) if ORIGINAL in table else used
+        if OWN in table:
+            read = np.where(np.isnan(own := as_numbers(table[OWN])), read, own)
+        types = table[TYPE].astype("str").fillna("") if TYPE in table else [""] * len(table)
+        self._rows: dict[str, dict[float, tuple[float, float, str]]] = defaultdict(dict)
+        rows = zip(used.tolist(), read.tolist(), types, strict=True)
+        for name, row in zip(table["event_id"], rows, strict=True):
+            self._rows[name][row[0] if math.isnan(row[1]) else row[1]] = row
+
+    def mark(self, event: Any, record: Record) -> Any:
+        """Change `event` to prefer its row's magnitude, and return that; or else the record's."""
+        namespace = event.tag[: -len("event")]
+        elements = event.findall(f"{namespace}magnitude")
+        by_value = self._rows.get((record["event_id"] or "").strip(), {})
+        own = number_or_nan(record["magnitude"])
+        # An id may be repeated. Then the row that agrees with the record is this event's.
+        rows = [by_value[own]] if own in by_value else list(by_value.values())
+        if not rows or (len(elements) == 1 and rows[0][0] == own):
+            return record["magnitude"]
+        listed = list(map(xml_magnitude, elements))
+        for used, read, name in rows:
+            same = [k for k, magnitude in enumerate(listed) if magnitude.value == used]
+            typed = [k for k in same if usual_spelling(listed[k].type) == usual_spelling(name)]
+            sources = [k for k, magnitude in enumerate(listed) if magnitude.value == read]
+            if typed or (same and (used == read or math.isnan(read))):
+                _prefer(event, [elements[k] for k in typed or same])
+            elif sources:
+                _prefer(event, [_converted(elements[sources[0]], used, name)])
+            else:
+                continue
+            return repr(used)
+        return record["magnitude"]
+
+
+def _converted(source: Any, value: float, name: str) -> Any:
+    """A new magnitude beside the one that it was converted from."""
+    namespace = source.tag[: -len("magnitude")]
+    stem = source.get("publicID", "smi:local/magnitude").strip()
+    source.addnext(element := etree.Element(source.tag, publicID=f"{stem}/converted/{value!r}"))
+    mag = etree.SubElement(element, f"{namespace}mag")
+    etree.SubElement(mag, f"{namespace}value").text = repr(value)
+    if name.isprintable() and name:
+        etree.SubElement(element, f"{namespace}type").text = name
+    return element
+
+
+def _prefer(event: Any, equals: list[Any]) -> None:
+    """Prefer one of some equal magnitudes, unless the event does already."""
+    tag = f"{event.tag[: -len('event')]}preferredMagnitudeID"
+    ids = [element.get("publicID", "").strip() for element in equals]
+    if (event.findtext(tag) or "").strip() in ids or not ids[0]:
+        return
+    if (reference := event.find(tag)) is None:
+        event.insert(0, reference := etree.Element(tag))
+    reference.text = ids[0]

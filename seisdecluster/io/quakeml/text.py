@@ -14,6 +14,10 @@ from seisdecluster.io.files.xml import NOT_IN_XML, spelled_out
 from seisdecluster.io.quakeml.records import LABEL_NAMESPACE, label_name
 from seisdecluster.io.writers.rows import cells, escaped, is_text, lines
 
+_EVENT_ID = re.compile(rb'[^>]*? publicID="([^"]*)"')
+_PUBLIC_ID = re.compile(rb' publicID="([^"]*)"')
+# An id is declared in an attribute, and referred to by an element such as <originID>.
+_USE = re.compile(rb"""( publicID="|ID>\s*)([^"<\s]+)""")
 BED_NAMESPACE = "http://quakeml.org/xmlns/bed/1.2"
 CLOSING = "\n</eventParameters></q:quakeml>\n"
 
@@ -25,6 +29,33 @@ _RESOURCE_ID = re.compile(
 _NOT_IN_KEY = re.compile(r"[^a-zA-Z0-9._-]")
 _NOT_IN_TEXT = re.compile(f"[&<>]|{NOT_IN_XML}")
 _REFERENCES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
+
+
+class PublicIds:
+    """The ids of the events written so far."""
+
+    def __init__(self) -> None:
+        self._repeats: dict[bytes, int] = {}
+        self._inner: set[bytes] = set()
+
+    def unique(self, event: bytes, is_repeated: bool) -> bytes:
+        """An event's XML, in which ids that are taken end in (2), (3), ...
+
+        `is_repeated` if other rows have its id. Only then are the ids inside it remembered.
+        """
+        if not (match := _EVENT_ID.match(event)):
+            return event
+        name, suffix = match[1], b""
+        while name + suffix in self._repeats:
+            self._repeats[name] += 1
+            suffix = b"(%d)" % self._repeats[name]
+        self._repeats[name + suffix] = 1
+        if not (suffix or is_repeated):
+            return event
+        own = set(_PUBLIC_ID.findall(event))
+        taken = own & self._inner | {name} if is_repeated else own
+        self._inner |= own
+        return _USE.sub(lambda use: use[0] + suffix if use[2] in taken else use[0], event)
 
 
 def opening(description: str) -> str:

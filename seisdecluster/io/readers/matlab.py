@@ -6,8 +6,8 @@ import pandas as pd
 
 from seisdecluster.arrays import Floats
 from seisdecluster.errors import InputError
+from seisdecluster.io.files.binary_tables import WIDTHS, matlab_arrays
 from seisdecluster.io.files.child_process import parse_apart
-from seisdecluster.io.files.matlab_arrays import WIDTHS, matlab_arrays
 from seisdecluster.io.tables.event_table import to_event_table
 from seisdecluster.io.tables.field_matching import missing_fields
 from seisdecluster.io.tables.layouts import find_layout

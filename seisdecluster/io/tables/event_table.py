@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from seisdecluster.arrays import Bools
+from seisdecluster.catalog.event_types import WITHDRAWN
 from seisdecluster.catalog.magnitude_types import TYPE
 from seisdecluster.catalog.region import wrap_longitude
 from seisdecluster.catalog.table import REQUIRED, spare_name
@@ -20,8 +21,8 @@ from seisdecluster.io.tables.field_matching import Found, find_fields, is_event_
 from seisdecluster.io.tables.local_grid import read_grid_places
 from seisdecluster.io.tables.magnitude_columns import find_magnitudes
 from seisdecluster.io.tables.sense import Reading, check_reading
+from seisdecluster.io.tables.units import name_and_unit
 from seisdecluster.io.tables.unused import account_for_columns
-from seisdecluster.io.tables.withdrawn import with_withdrawn
 from seisdecluster.io.times.from_columns import read_times
 from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import ColumnField, Settings
@@ -35,6 +36,10 @@ RANGES: dict[ColumnField, tuple[float, float]] = {
 }
 _EXAMPLES = {"time": "2019-07-06T03:19:53", "latitude": "35.77", "longitude": "-117.6"}
 _FIELDS: tuple[ColumnField, ...] = ("time", *RANGES, "event_id", "event_type")
+_STATUS = re.compile(
+    r"(?:event|origin|review|evaluation|eval)?(?:status|state)|quality|estado|stato"
+)
+_DELETED = r"(?i)\s*(?:deleted?|rejected|withdrawn|retracted|cancell?ed|not.existing)\s*"
 
 
 def to_event_table(
@@ -117,7 +122,9 @@ def to_event_table(
     if is_foreign:
         account_for_columns(raw, table, times.local, found, origins, source, settings, reporter)
     rest = pd.DataFrame(added, raw.index, copy=False)
-    return with_withdrawn(pd.concat([table, rest], axis=1).reset_index(drop=True), source, reporter)
+    return _with_withdrawn(
+        pd.concat([table, rest], axis=1).reset_index(drop=True), source, reporter
+    )
 
 
 def _account(
@@ -175,3 +182,20 @@ def _unusable_text(
         f"first is {example}."
     )
     return text
+
+
+def _with_withdrawn(table: pd.DataFrame, source: str, reporter: Reporter) -> pd.DataFrame:
+    """The event table, with QuakeML's type for such records. A type that they had is kept too."""
+    for name in (name for name in table if _STATUS.fullmatch(name_and_unit(name)[0])):
+        cells = table[name].astype("str")
+        words = [word for word in cells.dropna().unique() if re.fullmatch(_DELETED, word)]
+        types = table.get("event_type", pd.Series(np.nan, table.index, "str"))
+        if (deleted := cells.isin(words) & (types != WITHDRAWN)).any():
+            reporter.warn(
+                f"Column {name!r} of {source} says {words[0]!r} of "
+                f"{counted(int(deleted.sum()), 'record')}. Their type is now {WITHDRAWN!r}, so "
+                "they are not used unless you pass --event-types all."
+            )
+            before = {spare_name("event_type", table): types} if "event_type" in table else {}
+            table = table.assign(event_type=types.mask(deleted, WITHDRAWN), **before)
+    return table

@@ -20,10 +20,11 @@ from seisdecluster.io.tables.field_names import (
     FOLLOWERS,
     GROUPS,
     VAGUE_TYPES,
+    axis_named,
     field_named,
+    field_near,
     name_of,
 )
-from seisdecluster.io.tables.near_misses import axis_named, field_near
 from seisdecluster.io.tables.units import is_special_case, name_and_unit, plain, says_utc
 from seisdecluster.io.times.clocks import CLOCK_TEXT, FINER_PARTS, holds_halves
 from seisdecluster.settings import ColumnField

@@ -10,8 +10,13 @@ from seisdecluster.arrays import Floats
 from seisdecluster.catalog.region import wrap_longitude
 from seisdecluster.errors import InputError
 from seisdecluster.io.tables.cells import as_numbers
-from seisdecluster.io.tables.field_names import field_named
-from seisdecluster.io.tables.near_misses import LENGTHS_KM, axis_named, field_near, length_named
+from seisdecluster.io.tables.field_names import (
+    LENGTHS_KM,
+    axis_named,
+    field_named,
+    field_near,
+    length_named,
+)
 from seisdecluster.io.tables.units import name_and_unit, words_of
 from seisdecluster.numerics.sphere import ANTIPODE_KM, KM_PER_DEGREE
 from seisdecluster.progress import Reporter

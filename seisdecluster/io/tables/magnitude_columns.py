@@ -1,6 +1,7 @@
-"""Tables with several magnitudes for an event, in columns by type."""
+"""Tables with several magnitudes for an event: in columns by type, or listed as the ISC does."""
 
 import re
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,18 +10,23 @@ import pandas as pd
 from seisdecluster.arrays import Bools, Floats
 from seisdecluster.catalog.magnitude_types import (
     TYPE,
+    Magnitude,
+    choose_magnitude,
     is_of_type,
     usual_spelling,
+    warn_of_rule,
 )
 from seisdecluster.errors import InputError
-from seisdecluster.io.tables.cells import as_numbers, as_text, first_values
+from seisdecluster.io.tables.cells import as_numbers, as_text, first_values, number_or_nan
 from seisdecluster.io.tables.field_matching import Found, candidates, is_event_table
-from seisdecluster.io.tables.field_names import is_like_magnitude, scale_named
+from seisdecluster.io.tables.field_names import is_like_magnitude, name_of, scale_named
+from seisdecluster.io.tables.splitting import Row
 from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import Settings
 
 # Where another type gives this much, a magnitude of exactly 0 stands for "not measured".
 _FAR_FROM_ZERO = 1.5
+_LISTED = ["author", "type", "mag"]
 
 
 class Magnitudes(NamedTuple):
@@ -154,3 +160,47 @@ def _types(
     if column.dtype.kind not in "iuf" and first_values(column).str.contains("[Mm]").any():
         return as_text(column).str.extract(r"([Mm][A-Za-z_]*)", expand=False).array
     return None
+
+
+def lists_magnitudes(names: Sequence[str]) -> bool:
+    """Whether a header ends with author, type and magnitude, once or more."""
+    words = [re.sub(r"\d+$", "", name_of(name)) for name in names if name]
+    return words[-3:] == _LISTED and _start(names) is not None
+
+
+def _start(names: Sequence[str]) -> int | None:
+    words = [re.sub(r"\d+$", "", name_of(name)) for name in names]
+    return next((k for k in range(len(words)) if words[k : k + 3] == _LISTED), None)
+
+
+def with_listed_magnitude(
+    names: list[str], rows: Iterator[Row], source: str, settings: Settings, reporter: Reporter
+) -> tuple[list[str], Iterator[Row]]:
+    """A table with the chosen magnitude of each line first, and the others in one last cell."""
+    start = _start(names) or 0
+    author = next(k for k, name in enumerate(names) if name_of(name).startswith("author"))
+
+    def reordered() -> Iterator[Row]:
+        by_rule = []
+        for number, cells in rows:
+            if len(cells) < start or not any(map(str.isdigit, "".join(cells[:start]))):
+                yield number, cells
+                continue
+            rest = [cell.strip() for cell in cells[start:]] + [""] * 2
+            groups = [rest[k : k + 3] for k in range(0, len(rest) - 2, 3) if any(rest[k : k + 3])]
+            listed = [
+                Magnitude(
+                    number_or_nan(value.replace(",", ".")),
+                    kind,
+                    by,
+                    by == [*cells, ""][author].strip(),
+                )
+                for by, kind, value in groups
+            ]
+            k, was_open = choose_magnitude(listed, None, settings.magnitude_type)
+            chosen = groups.pop(k) if groups else [""] * 3
+            by_rule += [chosen[1]] * was_open
+            yield number, [*cells[:start], *chosen, ",".join(map(",".join, groups))]
+        warn_of_rule(by_rule, source, reporter)
+
+    return [*names[: start + 3], "surplus_fields"], reordered()

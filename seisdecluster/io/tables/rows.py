@@ -14,7 +14,7 @@ from seisdecluster.errors import InputError
 from seisdecluster.io.tables.cells import is_no_value
 from seisdecluster.io.tables.event_table import to_event_table
 from seisdecluster.io.tables.field_matching import Found, match_columns, missing_fields
-from seisdecluster.io.tables.magnitude_lists import lists_magnitudes, with_listed_magnitude
+from seisdecluster.io.tables.magnitude_columns import lists_magnitudes, with_listed_magnitude
 from seisdecluster.io.tables.ragged import Ragged
 from seisdecluster.io.tables.splitting import SPACES, Row, count_numeric, is_comment, is_like_record
 from seisdecluster.io.tables.units import is_unit, name_and_unit

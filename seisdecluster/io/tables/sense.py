@@ -16,8 +16,12 @@ from seisdecluster.catalog.resolution import FINEST_KM
 from seisdecluster.errors import InputError
 from seisdecluster.io.tables.cells import holds_numbers
 from seisdecluster.io.tables.coordinates import PARTS
-from seisdecluster.io.tables.field_names import field_named
-from seisdecluster.io.tables.near_misses import axis_named, field_near, names_another_thing
+from seisdecluster.io.tables.field_names import (
+    axis_named,
+    field_named,
+    field_near,
+    names_another_thing,
+)
 from seisdecluster.io.tables.units import counts_backward, depth_unit, name_and_unit
 from seisdecluster.numerics.sphere import EARTH_RADIUS_KM, unit_vectors
 from seisdecluster.progress import Reporter, counted

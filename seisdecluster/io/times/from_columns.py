@@ -21,8 +21,7 @@ from seisdecluster.io.tables.cells import (
 from seisdecluster.io.tables.field_names import name_of
 from seisdecluster.io.tables.units import name_and_unit, says_local, stated_offset
 from seisdecluster.io.times.clocks import FINER_PARTS, clock_text, completed, component, zone_hours
-from seisdecluster.io.times.numbers import times_from_numbers
-from seisdecluster.io.times.parse import add_hours, compose_times, parse_times
+from seisdecluster.io.times.parse import add_hours, compose_times, parse_times, times_from_numbers
 from seisdecluster.io.times.text_layouts import first_day_of, month_named
 from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import ColumnField, Settings

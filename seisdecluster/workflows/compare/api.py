@@ -4,6 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
+import pandas as pd
+
+from seisdecluster.clusters.scores import score_clusters
 from seisdecluster.etas.fitting.fit import fit_model
 from seisdecluster.etas.model import Model
 from seisdecluster.hazard.completeness import find_completeness_change
@@ -14,17 +17,20 @@ from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
 from seisdecluster.io.writers.csv import write_csv
 from seisdecluster.methods.registry import METHODS, warn_of_idle_settings
 from seisdecluster.numerics.accuracy import computing
-from seisdecluster.progress import Reporter
+from seisdecluster.progress import Reporter, counted
 from seisdecluster.settings import Settings
 from seisdecluster.settings.keywords import Options, listing_options
 from seisdecluster.workflows.compare.result import Comparison
-from seisdecluster.workflows.compare.truth import score, true_background
 from seisdecluster.workflows.inputs import Inputs, prepare, saved_model, warn_of_own_index
 from seisdecluster.workflows.run.api import decluster_inputs
 from seisdecluster.workflows.run.result import Result
 
 _DATA_FILES = ("methods.csv", "agreement.csv", "events.csv", "model.json", "config.toml")
 _FIGURE = "figures/comparison"
+_FLAGS = {
+    **dict.fromkeys(("true", "t", "yes", "1", "1.0"), True),
+    **dict.fromkeys(("false", "f", "no", "0", "0.0"), False),
+}
 
 
 @listing_options
@@ -87,12 +93,12 @@ def compare(
         }
     _check_completeness(inputs, model, reporter)
     used = inputs.selection.rows[inputs.history.scored]
-    truth = true_background(inputs.table.iloc[used], reporter)
+    truth = _true_background(inputs.table.iloc[used], reporter)
     comparison = Comparison(
         results=results,
         scores={}
         if truth is None
-        else {name: score(result.events.iloc[used], truth) for name, result in results.items()},
+        else {name: _score(result.events.iloc[used], truth) for name, result in results.items()},
         warnings=list(reporter.warnings),
         notes=list(reporter.notes),
         timings_s=dict(reporter.timings_s),
@@ -165,3 +171,29 @@ def _write(
 
                 plots = ComparisonPlots(comparison, on_screen=False)
                 save_figures(plots, staged / "figures", settings.figure_formats)
+
+
+def _true_background(used: pd.DataFrame, reporter: Reporter) -> "pd.Series[bool] | None":
+    """The column `true_background` as flags; None if it is absent or, with a warning, unusable."""
+    if "true_background" not in used:
+        return None
+    flags = used["true_background"].astype("str").str.strip().str.lower().map(_FLAGS)
+    if unclear := int(flags.isna().sum()):
+        reporter.warn(
+            f"true_background is neither True nor False for {counted(unclear, 'used event')}, "
+            "so no method is scored. Fill the column in, or select the labelled events."
+        )
+        return None
+    return flags.astype(bool)
+
+
+def _score(used: pd.DataFrame, truth: "pd.Series[bool]") -> dict[str, float | None]:
+    """Score labelled events. J2 needs the column `true_cluster_id`, and is None without it."""
+    has_clusters = "true_cluster_id" in used and used["true_cluster_id"].notna().any()
+    scores = score_clusters(
+        background=used["is_background"],
+        cluster=used["cluster_id"],
+        true_background=truth,
+        true_cluster=used["true_cluster_id" if has_clusters else "cluster_id"],
+    )
+    return {**scores._asdict(), "j2": scores.j2 if has_clusters else None}

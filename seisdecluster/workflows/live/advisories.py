@@ -17,8 +17,7 @@ from seisdecluster.settings import Settings
 from seisdecluster.settings.computing import Computing
 from seisdecluster.settings.fitting import Fitting
 from seisdecluster.workflows.forecast.advisory.mainshock import described
-from seisdecluster.workflows.live.activity import Active
-from seisdecluster.workflows.live.standing import Standing
+from seisdecluster.workflows.live.standing import Active, Standing
 
 FOLDER = "advisories"
 

@@ -1,13 +1,25 @@
-"""The `update` job."""
+"""The `update` job, and `watch`, which repeats it whatever became of the last."""
 
+import gc
+import math
+import time
+from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 
+from seisdecluster.catalog.times import iso_time
+from seisdecluster.errors import InputError
 from seisdecluster.io.read import CatalogLike, PathLike, catalog_parts
-from seisdecluster.progress import Reporter
+from seisdecluster.progress import HeldReporter, Reporter
 from seisdecluster.settings.keywords import TimeLike
-from seisdecluster.workflows.live.cycle import run_cycle
-from seisdecluster.workflows.live.request import Request, instant
+from seisdecluster.workflows.live.cycle import check_source, reason_of, run_cycle
+from seisdecluster.workflows.live.reporting import gist
+from seisdecluster.workflows.live.request import Request, instant, present
 from seisdecluster.workflows.live.result import Update
+
+# Data go stale after this many intervals, but a slow fit must not make them so.
+_MISSED_CYCLES, _LEAST_STALE_HOURS = 3, 1.0
+_LONGEST_INTERVAL_SECONDS = 31 * 86_400
 
 
 def update(
@@ -80,3 +92,96 @@ def update(
         plots=plots,
     )
     return run_cycle(Path(run), request, reporter or Reporter())
+
+
+def watch(
+    run: PathLike,
+    catalog: CatalogLike | None = None,
+    *,
+    every: float = 300.0,
+    cycles: int | None = None,
+    additions_only: bool = False,
+    provider: str | None = None,
+    days: float | None = None,
+    min_magnitude: float | None = None,
+    refit: bool | None = None,
+    stale_hours: float | None = None,
+    advisory_magnitude: float | None = None,
+    plots: bool | None = None,
+    log: Callable[[str], object] = print,
+    reporter: Reporter | None = None,
+) -> Update | None:
+    """`update` a run again and again, from a file that is rewritten or from a service.
+
+    A cycle that fails marks the run as stale, and the next one tries again.
+
+    Args:
+        run: a run directory.
+        catalog: the file or files to read at each cycle. With none, the run's service is asked.
+        every: the seconds from the start of one cycle to that of the next.
+        cycles: how many to run; by default, until it is stopped.
+        additions_only: delete no event for being absent.
+        provider: as for `update`.
+        days: as for `update`.
+        min_magnitude: as for `update`.
+        refit: False to hold the model; by default it is fitted again as the data call for.
+        stale_hours: how long fetched data stay fresh; by default three intervals, or an hour.
+        advisory_magnitude: as for `update`.
+        plots: as for `update`.
+        log: is given one line for each cycle.
+        reporter: receives the warnings that the cycle before did not have.
+
+    Returns:
+        The `Update` of the last cycle, or None if that failed.
+
+    Raises:
+        InputError: if the folder holds no run, or an argument cannot be used.
+
+    Examples:
+        >>> import seisdecluster as sd
+        >>> events = sd.simulate(days=60, seed=1)
+        >>> _ = sd.run(events[:-5], "out", method="gardner-knopoff", plots=False)
+        >>> _ = sd.write_catalog(events, "feed.csv")
+        >>> _ = sd.watch("out", "feed.csv", every=0, cycles=2)
+        20...Z update 1: 5 added...
+        20...Z no change; ...
+    """
+    if not 0 <= every <= _LONGEST_INTERVAL_SECONDS:
+        raise InputError(
+            f"--every is {every:g}. Give seconds, up to {_LONGEST_INTERVAL_SECONDS:,}."
+        )
+    if cycles is not None and cycles < 1:
+        raise InputError(f"--cycles is {cycles}. Give 1 or more, or leave it out.")
+    if stale_hours is None:
+        stale_hours = max(_MISSED_CYCLES * every / 3600, _LEAST_STALE_HOURS)
+    request = Request(
+        parts=[] if catalog is None else catalog_parts(catalog),
+        additions_only=additions_only,
+        provider=provider,
+        days=days,
+        min_magnitude=min_magnitude,
+        refit=refit,
+        stale_hours=stale_hours,
+        advisory_magnitude=advisory_magnitude,
+        plots=plots,
+    )
+    folder, reporter = Path(run), reporter or Reporter()
+    check_source(folder, request)
+    said: set[str] = set()
+    for number in count(1):
+        started, held = time.monotonic(), HeldReporter(reporter)
+        try:
+            line = str(last := run_cycle(folder, request, held))
+        except Exception as error:
+            reporter.progress(1)  # The terminal stops here if that was Ctrl-C in disguise.
+            last, line = None, f"failed: {reason_of(error)}"
+        log(f"{iso_time(present())[:19]}Z {line} ({time.monotonic() - started:.1f} s)")
+        for message in held.warnings:
+            if gist(message) not in said:
+                reporter.show_warning(message)  # To record them too would grow without end.
+        said = set(map(gist, held.warnings)) | (set() if last else said)
+        if number >= (cycles or math.inf):
+            break
+        gc.collect()  # The command line collects seldom, and figures hold cycles of references.
+        time.sleep(max(started + every - time.monotonic(), 0))
+    return last

@@ -20,7 +20,7 @@ from seisdecluster.workflows.forecast.limits import Request, plan
 from seisdecluster.workflows.forecast.observed import history_near
 from seisdecluster.workflows.forecast.result import statistics
 from seisdecluster.workflows.forecast.simulating import simulate_batches
-from seisdecluster.workflows.live.activity import Active
+from seisdecluster.workflows.live.standing import Active
 
 _WINDOWS = ("day", "week")
 # A chance of 1 % needs the most. Where each simulation is large, so are the chances.

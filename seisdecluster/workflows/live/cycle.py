@@ -16,7 +16,6 @@ from seisdecluster.io.times.parse import parse_time
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.progress import Reporter
 from seisdecluster.workflows.live import changes
-from seisdecluster.workflows.live.activity import Active, active_sequences
 from seisdecluster.workflows.live.advisories import issue_advisories
 from seisdecluster.workflows.live.changes import CHANGES
 from seisdecluster.workflows.live.delivery import INSTANT, Delivery
@@ -29,7 +28,13 @@ from seisdecluster.workflows.live.reporting import NewsReporter
 from seisdecluster.workflows.live.request import Request, present
 from seisdecluster.workflows.live.result import Update
 from seisdecluster.workflows.live.revising import revised
-from seisdecluster.workflows.live.standing import Standing, known_until, times_of
+from seisdecluster.workflows.live.standing import (
+    Active,
+    Standing,
+    active_sequences,
+    known_until,
+    times_of,
+)
 from seisdecluster.workflows.live.state import STATE, LastFile, State
 from seisdecluster.workflows.live.status import Status, as_stale, describe_status, with_advisories
 from seisdecluster.workflows.run.stored import StoredRun, load_run, read_summary

@@ -1,13 +1,15 @@
 """Select and label the revised catalog, with the last model or with one fitted again from it."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from seisdecluster.arrays import Bools, Ints
-from seisdecluster.catalog.magnitudes import TOLERANCE
+from seisdecluster.catalog.magnitudes import TOLERANCE, rupture_length_km
 from seisdecluster.catalog.region import Region, describe_bounds
 from seisdecluster.catalog.selection import Selection, select
 from seisdecluster.catalog.times import days_since
@@ -18,9 +20,9 @@ from seisdecluster.io.documents.zones import geology_of
 from seisdecluster.progress import HeldReporter, Reporter, counted
 from seisdecluster.settings import Settings
 from seisdecluster.workflows.forecast.advisory.mainshock import described
+from seisdecluster.workflows.forecast.advisory.zone import aftershock_zone
 from seisdecluster.workflows.inputs import Inputs, window_of
 from seisdecluster.workflows.live.delivery import Delivery
-from seisdecluster.workflows.live.growing import grown
 from seisdecluster.workflows.live.records import Records
 from seisdecluster.workflows.live.request import Request
 from seisdecluster.workflows.live.state import State
@@ -33,6 +35,8 @@ from seisdecluster.workflows.run.stored import StoredRun
 # New data of this share move a parameter by about its root, a fifth of a standard error.
 _WORTH_A_FIT = 0.05
 _PLACE = ["latitude", "longitude"]
+_LOCATION_KM = 10.0  # As for an advisory's zone, but less for a region that is itself that small.
+_BESIDE_IN_RADII = 3.0  # Of the event's zone. Further off, its aftershocks hardly reach the region.
 
 
 @dataclass(frozen=True)
@@ -210,7 +214,7 @@ def _region(
         return region, news.iloc[:0]
     status = _select(table, is_living, region, settings, unheard).status
     outside = news[status[news.index] == "outside_region"]
-    wider, beside = grown(region, outside[outside["magnitude"] >= large_magnitude(mc) - TOLERANCE])
+    wider, beside = _grown(region, outside[outside["magnitude"] >= large_magnitude(mc) - TOLERANCE])
     if is_free:
         is_used = _select(table, is_living, None, settings, unheard).status == "used"
         if len(beside) or is_used[outside.index].any():
@@ -234,3 +238,23 @@ def _reason(model: Model | None, history: History, unfitted: int) -> str | None:
     if (days := float(days_since(model.end, history.end))) > _WORTH_A_FIT * model.duration_days:
         return f"{days:,.1f} days have passed since the last fit, of {model.duration_days:,.0f}"
     return None
+
+
+def _grown(region: Region, large: pd.DataFrame) -> tuple[Region, pd.DataFrame]:
+    """The region joined to the aftershock zones of those large events outside that lie beside it.
+
+    Those events are returned too.
+    """
+    if large.empty:
+        return region, large
+    allowance = min(_LOCATION_KM, math.sqrt(region.area_km2) / 4)
+    radius = rupture_length_km(large["magnitude"].to_numpy()) + allowance
+    km = region.km_to_edge(large["latitude"].to_numpy(), large["longitude"].to_numpy())
+    beside, parts = large[km <= _BESIDE_IN_RADII * radius], [region.shape]
+    for _, event in beside.iterrows():
+        zone = aftershock_zone(event, large.iloc[:0], allowance)
+        shape = zone.near(float(np.mean(region.bounds[:2]))).shape
+        # The land between is taken in too, so that the region stays in one piece.
+        facing = region.shape & shape.buffer(2 * shape.distance(region.shape))
+        parts.append((shape | facing).convex_hull)
+    return (Region(shapely.union_all(parts)) if len(beside) else region), beside

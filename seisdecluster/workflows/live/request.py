@@ -9,7 +9,7 @@ import numpy as np
 
 from seisdecluster.errors import InputError
 from seisdecluster.io.times.parse import parse_time
-from seisdecluster.settings.plain import time_as_text
+from seisdecluster.settings.fields import time_as_text
 
 _MOST_DAYS = 36_525
 

@@ -13,11 +13,10 @@ from seisdecluster.io.times.parse import parse_time
 from seisdecluster.progress import HeldReporter, Reporter
 from seisdecluster.version import __version__
 from seisdecluster.workflows.forecast.advisory.zone import holds
-from seisdecluster.workflows.live.activity import Active
 from seisdecluster.workflows.live.advisories import issued
 from seisdecluster.workflows.live.chances import chances
 from seisdecluster.workflows.live.changes import KINDS, OF_RECORDS
-from seisdecluster.workflows.live.standing import Standing, times_of
+from seisdecluster.workflows.live.standing import Active, Standing, times_of
 from seisdecluster.workflows.live.state import State
 from seisdecluster.workflows.run.result import DELETED
 

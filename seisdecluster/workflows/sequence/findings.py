@@ -18,20 +18,18 @@ from seisdecluster.sequences.kind import FEWEST_EVENTS, generations, weigh_kinds
 from seisdecluster.sequences.migration import Migration, fit_migration
 from seisdecluster.workflows.run.result import Result
 from seisdecluster.workflows.run.stored import StoredRun
-from seisdecluster.workflows.sequence.decay import decay_table
 from seisdecluster.workflows.sequence.faults import Plane, find_planes
 from seisdecluster.workflows.sequence.footprint import Footprint, find_footprint
-from seisdecluster.workflows.sequence.geometry import Profile
+from seisdecluster.workflows.sequence.geometry import Profile, Section, cut_sections
 from seisdecluster.workflows.sequence.magnitudes import (
     Magnitudes,
     completeness_at,
     study_magnitudes,
 )
 from seisdecluster.workflows.sequence.members import in_time_order, members
-from seisdecluster.workflows.sequence.omori import OmoriFit, complete_from, fit_omori
+from seisdecluster.workflows.sequence.omori import OmoriFit, complete_from, decay_table, fit_omori
 from seisdecluster.workflows.sequence.origin import Origin, choose_origin
 from seisdecluster.workflows.sequence.request import Request, Window
-from seisdecluster.workflows.sequence.sections import Section, cut_sections
 
 _MOST_MARKED, _EVENTS_PER_MARK = 8, 10
 _LATE = 0.25  # The share of the events before the largest.

@@ -5,11 +5,13 @@ After Ogata (1983), J. Phys. Earth 31, 115-124. For n events at times t_i from S
     ln L = n ln K - p sum ln(t_i + c) - K A,    A = the integral of (t + c)^-p from S to T.
 
 It counts aftershocks of every generation, so its K, c and p are not those of the ETAS model.
+`decay_table` sets the counts beside those that the model expects.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import exprel
 
@@ -27,6 +29,8 @@ _MARGIN = 0.2  # At mc(t) itself, half of the events are still missed.
 _P_RANGE = 0.2, 3.0  # Beyond it the rate is nearly steady, or falls like an exponential.
 _TRIED_C = 40
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
+_BINS_PER_DECADE = 4
+_EVENTS_PER_BIN = 3  # On average, unless a bin would then span over a decade.
 
 
 class OmoriFit(NamedTuple):
@@ -134,3 +138,35 @@ def _standard_errors(
     slopes = np.array([np.ones(len(shifted)), -p * (start + c) / shifted, -np.log(shifted)])
     errors = np.sqrt(np.diag(np.linalg.inv((slopes * events) @ slopes.T)))
     return K * float(errors[0]), (start + c) * float(errors[1]), float(errors[2])
+
+
+def decay_table(
+    days: Floats, magnitude: Floats, last_day: float, model: Model | None, mc: float
+) -> pd.DataFrame:
+    """Count a cluster's events in bins of time after its mainshock, which lies at day 0.
+
+    Each bin runs from over `start_days` up to `end_days`; the last ends with the study period, at
+    `last_day`. With a model, `expected` is the count that all the cluster's events together
+    should trigger in the bin, and `expected_direct` the mainshock's share of that.
+    """
+    after = np.sort(days[days > 0])
+    edges = _edges(after, last_day) if len(after) else np.zeros(1)
+    count = np.diff(np.searchsorted(after, edges, side="right"))
+    table = pd.DataFrame({"start_days": edges[:-1], "end_days": edges[1:], "count": count})
+    if model is None or table.empty:
+        return table.assign(expected=np.nan, expected_direct=np.nan)
+    # A saved model may count events below this run's mc.
+    so_far = model.share_above(mc) * model.triggering.aftershocks_until(days, magnitude, edges)
+    expected, direct = np.diff(so_far)
+    return table.assign(expected=expected, expected_direct=direct)
+
+
+def _edges(after: Floats, last_day: float) -> Floats:
+    """Edges even in log time. An empty bin joins the next, so only the last can be empty."""
+    first, last = after[0] / 2, max(last_day, after[-1])
+    decades = np.log10(last / first)
+    bins = np.clip(len(after) / _EVENTS_PER_BIN, decades, _BINS_PER_DECADE * decades)
+    edges = np.geomspace(first, last, int(np.ceil(bins)) + 1)
+    edges[-1] = last
+    counts = np.diff(np.searchsorted(after, edges, side="right"))
+    return np.unique([first, *edges[1:][counts > 0], last])

@@ -16,8 +16,8 @@ from seisdecluster.plots import palette, style
 from seisdecluster.plots.accessor import OverlayFiles
 from seisdecluster.plots.basemap import map_axes, overlay_keys, project
 from seisdecluster.plots.event_selection import largest_events
+from seisdecluster.plots.labels import plot_towns
 from seisdecluster.plots.symbols import MagnitudeScale, plot_stars, star_key
-from seisdecluster.plots.town_labels import plot_towns
 from seisdecluster.plots.towns import Landmark
 from seisdecluster.workflows.forecast.figures import ForecastData, ForecastPlots
 

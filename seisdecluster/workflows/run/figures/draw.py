@@ -29,8 +29,10 @@ from seisdecluster.workflows.run.figures.completeness import (
     plot_completeness,
     plot_completeness_map,
 )
-from seisdecluster.workflows.run.figures.frequency_magnitude import plot_frequency_magnitude
-from seisdecluster.workflows.run.figures.hazard_checks import plot_hazard_checks
+from seisdecluster.workflows.run.figures.hazard_checks import (
+    plot_frequency_magnitude,
+    plot_hazard_checks,
+)
 from seisdecluster.workflows.run.figures.recording import plot_recording
 from seisdecluster.workflows.run.figures.sweep_curves import has_curves, plot_sweep
 from seisdecluster.workflows.run.figures.timelines import plot_cumulative, plot_timeline

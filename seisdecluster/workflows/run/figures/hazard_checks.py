@@ -1,4 +1,4 @@
-"""Whether the declustered catalog is Poisson, the model fits, and completeness is steady."""
+"""Whether the kept events follow the law of magnitudes and are Poisson, and the model fits."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -12,13 +12,50 @@ from seisdecluster.display import p_value_text
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.time_axis import time_axis
-from seisdecluster.workflows.run.figures.frequency_magnitude import CATALOG_LOOKS
 
+# The name, colour and marker of each catalog.
+CATALOG_LOOKS = {
+    "full": ("all events", palette.ALL_EVENTS, "o"),
+    "background": ("background (first of each cluster)", palette.ORANGE, "s"),
+    "mainshock": ("mainshocks (largest of each cluster)", palette.BLUE, "^"),
+}
+_MARKS_PER_UNIT = 20
 # 95 % of Brownian bridges, and of Brownian motions, stay within this many standard deviations.
 _BRIDGE_95, _MOTION_95 = 1.358, 2.241
 _MOST_POINTS = 2000
 _MAGNITUDE_GROUPS, _FEWEST_IN_GROUP = 30, 20
 _BAND: dict[str, Any] = {"color": palette.GREY, "alpha": 0.25, "linewidth": 0}
+
+
+def plot_frequency_magnitude(hazard: Hazard, ax: Axes | None = None) -> Axes:
+    """The annual rate above each magnitude in the three catalogs, with their fitted laws."""
+    axes, keys = style.new_panel(ax, 5.5, 7.5), []
+    for name, (label, color, marker) in CATALOG_LOOKS.items():
+        magnitudes, rates = hazard.exceedances(name, _MARKS_PER_UNIT)
+        if not len(magnitudes):
+            continue
+        axes.scatter(magnitudes, rates, 18, color, marker=marker, linewidths=0, alpha=0.85)
+        label += f": {hazard.recording.in_rates(hazard.catalogs[name]).sum():,}"
+        if law := hazard.laws[name]:
+            ends = magnitudes[[0, -1]]
+            axes.plot(ends, hazard.law_at(law, ends), color=color, lw=1)
+            label += (
+                f"\n$a$ = {law.a:.2f} \N{PLUS-MINUS SIGN} {law.a_error:.2f}, "
+                f"$b$ = {law.b:.2f} \N{PLUS-MINUS SIGN} {law.b_error:.2f}"
+            )
+            if name != "full" and (full := hazard.laws["full"]):
+                label += f" ({law.b - full.b:+.2f})".replace("-", "\N{MINUS SIGN}")
+        keys.append(style.key(label, color=color, marker=marker))
+    when = " over the complete periods" if len(hazard.completeness) > 1 else ""
+    style.tidy(
+        axes,
+        f"Frequency and magnitude{when}, with Gutenberg-Richter fits",
+        xlabel="magnitude",
+        ylabel="events per year at or above the magnitude",
+        yscale="log",
+    )
+    axes.legend(handles=keys, loc="best", frameon=False, labelspacing=0.8)
+    return axes
 
 
 def plot_hazard_checks(hazard: Hazard) -> Figure:

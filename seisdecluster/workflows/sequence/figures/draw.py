@@ -18,8 +18,11 @@ from seisdecluster.workflows.sequence.figures.magnitudes import (
     plot_moment,
 )
 from seisdecluster.workflows.sequence.figures.map_and_section import plot_map, plot_section
-from seisdecluster.workflows.sequence.figures.migration import plot_migration
-from seisdecluster.workflows.sequence.figures.time_series import plot_decay, plot_magnitudes
+from seisdecluster.workflows.sequence.figures.time_series import (
+    plot_decay,
+    plot_magnitudes,
+    plot_migration,
+)
 from seisdecluster.workflows.sequence.findings import Findings
 
 

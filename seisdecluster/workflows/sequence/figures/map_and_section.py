@@ -15,9 +15,8 @@ from seisdecluster.arrays import Floats
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import given_axes, palette, style
 from seisdecluster.plots.accessor import NothingToPlot
-from seisdecluster.plots.basemap import map_aspect, map_axes, overlay_keys, project
+from seisdecluster.plots.basemap import add_locator, map_aspect, map_axes, overlay_keys, project
 from seisdecluster.plots.distances import unit_for
-from seisdecluster.plots.locator import add_locator
 from seisdecluster.plots.overview import beyond_note, on_map
 from seisdecluster.workflows.sequence import brief
 from seisdecluster.workflows.sequence.figures.context import PLANE_COLORS, FigureContext
