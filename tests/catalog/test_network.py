@@ -128,7 +128,8 @@ def test_each_zone_is_counted_for_as_long_as_it_was_complete():
         )
     ]
     zones = {"type": "FeatureCollection", "features": features}
-    found = sd.decluster(events, zones=zones, source_events="all", **QUICK).hazard.zones
+    options = QUICK | {"method": "gardner-knopoff", "source_events": "all"}
+    found = sd.decluster(events, zones=zones, **options).hazard.zones
     above_m4 = 10 ** (found.a - 3.95 * found.b)
     np.testing.assert_allclose(above_m4, [5, 2.5, 2.5], rtol=0.2)
     np.testing.assert_allclose(found.b, 1, atol=0.1)

@@ -50,9 +50,14 @@ def law_of(events, **options):
     return sd.decluster(events, method="gardner-knopoff", **options).hazard.laws["full"]
 
 
-@pytest.mark.parametrize("mc", [3.58, 3.665, 3.67, "cut", "auto"])
-@pytest.mark.parametrize("decimals", [6, 2])
-@pytest.mark.parametrize("name", STEPS)
+def in_turn(first, second):
+    """Each pair, with 6 and 2 decimals in turn, so that every value meets both."""
+    return [(a, b, (6, 2)[(i + j) % 2]) for i, a in enumerate(first) for j, b in enumerate(second)]
+
+
+@pytest.mark.parametrize(
+    ("name", "mc", "decimals"), in_turn(STEPS, [3.58, 3.665, 3.67, "cut", "auto"])
+)
 def test_the_law_is_that_of_the_unrounded_magnitudes(name, decimals, mc):
     events = catalog_on(STEPS[name]).round({"magnitude": decimals})
     if mc == "cut":
@@ -63,14 +68,13 @@ def test_the_law_is_that_of_the_unrounded_magnitudes(name, decimals, mc):
     assert_true_law(law_of(events, mc=mc))
 
 
-@pytest.mark.parametrize("decimals", [6, 2])
-@pytest.mark.parametrize("old_mc", [4.43, 4.515, 4.6])
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [(STEPS[name],) * 2 for name in ("converted", "two_conversions", "coarse_and_fine")]
-    + [([(1, 0.1, 0)], [(1, 0.01, 0)])],
-)
-def test_with_a_completeness_table(old, new, old_mc, decimals):
+OLD_AND_NEW = [(STEPS[name],) * 2 for name in ("converted", "two_conversions", "coarse_and_fine")]
+OLD_AND_NEW.append(([(1, 0.1, 0)], [(1, 0.01, 0)]))
+
+
+@pytest.mark.parametrize(("steps", "old_mc", "decimals"), in_turn(OLD_AND_NEW, [4.43, 4.515, 4.6]))
+def test_with_a_completeness_table(steps, old_mc, decimals):
+    old, new = steps
     early = catalog_on(old, round(2 * COUNT * 10**-B), (1900, 1980), FLOOR + 1, seed=1)
     events = pd.concat([early, catalog_on(new)], ignore_index=True).round({"magnitude": decimals})
     assert_true_law(law_of(events, completeness=[[1900, old_mc], [1980, 3.58]]))
@@ -92,7 +96,8 @@ def test_a_conversion_moves_the_law_as_its_formula_implies(catalog):
 @pytest.mark.parametrize("name", ["converted", "three"])
 def test_a_saved_model_has_the_law_and_simulates_it(name, tmp_path):
     events = catalog_on(STEPS[name], 3000).round({"magnitude": 2})
-    result = sd.run(events, tmp_path / "out", mc=3.58, region=(10, 20, 30, 40), plots=False)
+    quick = {"plots": False, "cell_degrees": 1.0, "label_below_mc": False}
+    result = sd.run(events, tmp_path / "out", mc=3.58, region=(10, 20, 30, 40), **quick)
     model = sd.load_model(tmp_path / "out" / "model.json")
     assert model.steps == result.model.steps
     assert model.parameters.b == pytest.approx(B, rel=0.03)

@@ -124,7 +124,7 @@ MODELS = {
 }
 
 
-@pytest.fixture(params=MODELS)
+@pytest.fixture(scope="module", params=MODELS)
 def model(request):
     return MODELS[request.param]
 
@@ -133,6 +133,7 @@ def expected_count(model):
     return intensity.temporal_intensity(model, history_with()).expected_in_period
 
 
+@pytest.fixture(scope="module")
 def first_generation(model):
     """Many copies of the background and of the parents' direct aftershocks."""
     rng = np.random.default_rng(0)
@@ -211,8 +212,8 @@ def test_the_long_term_map_is_that_of_the_whole_period(model):
     np.testing.assert_allclose(cells / cells.sum(), model.background.cell_shares(GRID))
 
 
-def test_samples_fill_the_cells_and_the_days_as_expected(model):
-    events = first_generation(model)
+def test_samples_fill_the_cells_and_the_days_as_expected(model, first_generation):
+    events = first_generation
     found = GRID.count(events.latitude, events.longitude)
     expected = COPIES * intensity.expected_by_cell(model, GRID, history_with(), DAYS)
     assert np.abs((found - expected) / np.sqrt(expected)).max() < 4
@@ -222,8 +223,8 @@ def test_samples_fill_the_cells_and_the_days_as_expected(model):
     assert (np.abs(np.searchsorted(np.sort(events.days), days) - so_far) < 4 * so_far**0.5).all()
 
 
-def test_sampled_magnitudes_start_at_the_completeness_of_their_time(model):
-    events = first_generation(model)
+def test_sampled_magnitudes_start_at_the_completeness_of_their_time(model, first_generation):
+    events = first_generation
     above = events.magnitude - 2.5 - model.detection.mc_excess_at(add_days(START, events.days))
     assert above.min() == pytest.approx(0, abs=1e-9)
     assert above.mean() + 0.005 == pytest.approx(1 / (1.1 * np.log(10)), rel=0.02)

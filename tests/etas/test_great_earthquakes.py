@@ -24,7 +24,9 @@ from seisdecluster.etas.parameters import FITTED, LOG_SCALED
 from seisdecluster.etas.presets import with_slab
 from seisdecluster.numerics.accuracy import computing
 from seisdecluster.numerics.steps import Steps
+from seisdecluster.plots.style import save_figure
 from seisdecluster.workflows.inputs import prepare
+from seisdecluster.workflows.sequence.figures.draw import SequencePlots
 
 USUAL = sd.southern_california().with_parameters(
     0.7, alpha=0.8, p=1.1, d0_km=0.4, gamma=0.35, q=1.6, b=1.0, background_per_day=0.4
@@ -227,9 +229,13 @@ def test_a_fit_finds_every_part_that_is_there(events, fitted):
     assert 0.5 <= fitted.depths.scatter_km < 1.0
 
 
+@pytest.fixture(scope="module")
+def fast(events):
+    return sd.fit(events.sample(frac=1, random_state=0), region=RICH.region.bounds, pairs="fast")
+
+
 @pytest.mark.parametrize("limit", [reference.short_of(0.3), 0.4])
-def test_fast_and_exact_fits_agree(events, fitted, limit):
-    fast = sd.fit(events.sample(frac=1, random_state=0), region=RICH.region.bounds, pairs="fast")
+def test_fast_and_exact_fits_agree(fitted, fast, limit):
     for name, error in fitted.standard_errors.items():
         expected = getattr(fitted.parameters, name)
         assert getattr(fast.parameters, name) == pytest.approx(expected, abs=limit * error), name
@@ -314,7 +320,8 @@ def test_a_score_keeps_depth_apart_from_time_and_space(events, fitted):
 
 def test_the_map_of_a_sequence_has_its_footprint(events, fitted, tmp_path):
     sd.run(events, tmp_path / "run", model=fitted, plots=False, draws=0)
-    found = sd.sequence(tmp_path / "run", events.event_id[events.magnitude.argmax()])
+    found = sd.sequence(tmp_path / "run", events.event_id[events.magnitude.argmax()], plots=False)
+    save_figure(SequencePlots(found, on_screen=False).map().figure, tmp_path / "map.png")
     footprint, after = found.footprint, found.events.query("0 < days_from_mainshock < 30")
     inside = footprint.density >= footprint.level
     km = reference.haversine_km(

@@ -162,7 +162,7 @@ def test_a_law_that_has_no_room_for_the_large_events_starts_higher():
 def test_an_outage_is_left_out_and_the_written_table_gives_the_law_again(tmp_path, table, method):
     events = complete(centuries(np.random.default_rng(5)), periods_of(TABLE))
     events = events[~events.time.between("1960", "1980")]
-    options = {"method": method, "draws": 0, "plots": False}
+    options = {"method": method, "draws": 0, "plots": False, "source_model": False}
     result = sd.run(events, tmp_path, completeness=table, **options)
     law, written = result.hazard.laws["full"], tmp_path / "hazard/completeness.csv"
     true = 20 * 10 ** (3.95 - law.m_min)
