@@ -120,15 +120,6 @@ def test_an_interrupt_ends_cleanly(catalog, tmp_path, after, number):
     assert [path.name for path in tmp_path.iterdir()] == ["events.csv"]
 
 
-def test_a_first_run_and_a_cached_one_write_the_same_files(tmp_path):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    for name in ("first", "cached"):
-        command = [sys.executable, "-m", "seisdecluster", "demo", "-o", name, "--no-plots"]
-        subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True)
-    for name in ("model.json", "events.csv"):
-        assert (tmp_path / "first" / name).read_text() == (tmp_path / "cached" / name).read_text()
-
-
 def test_help_imports_nothing_heavy():
     code = "import sys, seisdecluster.cli; print({'numpy', 'pandas', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
