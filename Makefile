@@ -3,15 +3,22 @@ BIN := .venv/bin
 RUNTIME := .venv/.installed-runtime
 TOOLS := .venv/.installed-tools
 LOWEST := build/lowest
+# The workers fill the cores already, and idle BLAS threads would spin for a third of the time.
+# Each takes a run of neighbouring tests, which share fixtures, and then helps the others.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -q \
+	--numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint docs install lock test-lowest
+.PHONY: demo test test-slow lint docs install lock test-lowest
 
 demo: $(RUNTIME)
 	$(BIN)/seisdecluster demo -o demo --overwrite
 
-# The workers fill the cores already, and idle BLAS threads would spin for a third of the time.
 test: $(TOOLS)
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+# Real catalogs, the browser, the manual's examples, and any other test of over two seconds.
+test-slow: $(TOOLS)
+	$(PYTEST) -m slow
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 from pathlib import Path
@@ -13,7 +14,18 @@ settings.load_profile("seeded")
 
 style.DPI = 60  # Filling and packing pixels that nobody looks at is much of a figure's cost.
 
+gc.set_threshold(100_000)  # The collector would visit the libraries' objects again and again.
+
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+SLOW_FILES = "test_manual.py", "test_notebook.py", "test_*_in_browser.py"
+
+
+@pytest.hookimpl(tryfirst=True)  # Before `-m` selects.
+def pytest_collection_modifyitems(items):
+    """Beside those marked so, every test of a real catalog or of `SLOW_FILES` is slow."""
+    for item in items:
+        if "shared" in item.fixturenames or any(map(item.path.match, SLOW_FILES)):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(autouse=True)

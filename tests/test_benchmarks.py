@@ -52,6 +52,7 @@ def test_an_absent_peer_is_skipped_with_the_remedy(load, monkeypatch):
         load("peer_tools").python_with("a peer", "no_such_peer")
 
 
+@pytest.mark.slow
 def test_absent_data_is_skipped_with_the_remedy(tmp_path):
     command = [sys.executable, BENCHMARKS / "run.py", "socal", "kernel", "--data", tmp_path]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
@@ -59,6 +60,7 @@ def test_absent_data_is_skipped_with_the_remedy(tmp_path):
     assert "Targets met: 0 of 0. Skipped: 2. Failed: 0." in printed
 
 
+@pytest.mark.slow
 def test_the_scorecard_measures_a_catalog_and_compares_two_tables(load, catalog, tmp_path):
     scorecard = load("scorecard")
     catalog.iloc[:, :6].to_csv(tmp_path / "own.csv", index=False)

@@ -44,6 +44,7 @@ def service(monkeypatch):
         server.shutdown()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "test",
     [

@@ -40,6 +40,7 @@ def test_the_order_names_every_package():
     assert {parts[0] for parts in MODULES} == set(ORDER)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", ORDER[:-1])
 def test_a_package_imports_only_from_those_before_it(package):
     allowed = ORDER[: ORDER.index(package) + 1]

@@ -166,6 +166,7 @@ def test_a_period_too_busy_to_learn_from_takes_the_scatter_of_another(socal):
     assert events_per_earthquake(table, first_day) == pytest.approx(1, abs=0.06)
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.randoms(use_true_random=True), st.integers(1, 120), st.floats(0.1, 1))
 def test_the_order_of_rows_changes_nothing(catalog, random, count, share):
@@ -245,6 +246,7 @@ def test_one_file_of_several_agencies(pair):
         sd.read_catalog(both, merge_by="quake")
 
 
+@pytest.mark.slow
 def test_a_run_writes_its_matches_and_its_events_read_back_merged(files, tmp_path):
     words = ["run", *map(str, files), "-o", str(out := tmp_path / "out"), "--no-plots"]
     words += ["--method", "gardner-knopoff", "--priority", "b,a"]

@@ -55,6 +55,7 @@ def in_turn(first, second):
     return [(a, b, (6, 2)[(i + j) % 2]) for i, a in enumerate(first) for j, b in enumerate(second)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "mc", "decimals"), in_turn(STEPS, [3.58, 3.665, 3.67, "cut", "auto"])
 )
@@ -72,6 +73,7 @@ OLD_AND_NEW = [(STEPS[name],) * 2 for name in ("converted", "two_conversions", "
 OLD_AND_NEW.append(([(1, 0.1, 0)], [(1, 0.01, 0)]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("steps", "old_mc", "decimals"), in_turn(OLD_AND_NEW, [4.43, 4.515, 4.6]))
 def test_with_a_completeness_table(steps, old_mc, decimals):
     old, new = steps
@@ -80,6 +82,7 @@ def test_with_a_completeness_table(steps, old_mc, decimals):
     assert_true_law(law_of(events, completeness=[[1900, old_mc], [1980, 3.58]]))
 
 
+@pytest.mark.slow
 def test_a_conversion_moves_the_law_as_its_formula_implies(catalog):
     events = catalog.round({"magnitude": 1}).assign(magnitude_type="mb")
     before = sd.decluster(events, mc=2.7)
@@ -93,11 +96,11 @@ def test_a_conversion_moves_the_law_as_its_formula_implies(catalog):
         assert moved.rate_above(6.0) == pytest.approx(law.rate_above(4.97 / 0.85), rel=of_rate)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["converted", "three"])
 def test_a_saved_model_has_the_law_and_simulates_it(name, tmp_path):
     events = catalog_on(STEPS[name], 3000).round({"magnitude": 2})
-    quick = {"plots": False, "cell_degrees": 1.0, "label_below_mc": False}
-    result = sd.run(events, tmp_path / "out", mc=3.58, region=(10, 20, 30, 40), **quick)
+    result = sd.run(events, tmp_path / "out", mc=3.58, region=(10, 20, 30, 40), plots=False)
     model = sd.load_model(tmp_path / "out" / "model.json")
     assert model.steps == result.model.steps
     assert model.parameters.b == pytest.approx(B, rel=0.03)
@@ -118,6 +121,7 @@ def test_a_saved_model_has_the_law_and_simulates_it(name, tmp_path):
     assert scores["n_events"] == (later.magnitude[later.time > "2020-01-02"] >= 3.58).sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [3, 20, 100, 2000, 100_000])
 @pytest.mark.parametrize("width", [0, 0.001, 0.01, 0.05, 0.1])
 def test_no_step_is_found_by_chance(width, count):

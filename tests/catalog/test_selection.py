@@ -140,6 +140,7 @@ def test_a_projected_zone_round_a_pole_has_its_area_on_the_map():
     assert zone.region.contains(np.array([-90.0, -88.0]), np.array([0.0, 179.0])).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "region",
     [

@@ -53,6 +53,7 @@ def test_config_prints_the_defaults(cli, write):
     assert sd.load_settings(write(cli("config").stdout, "config.toml")) == sd.Settings()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [1, 2, 20])
 def test_tiny_catalogs_give_a_whole_run(cli, catalog, tmp_path, size):
     sd.write_catalog(catalog.head(size), "tiny.csv")
@@ -104,6 +105,7 @@ def test_ids_cannot_drive_the_terminal(cli, catalog):
     assert "\\x1b[2J[/red]sim" in outcome.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize(
     ("after", "number"), [("select", signal.SIGINT), ("write", signal.SIGTERM)]
@@ -129,6 +131,7 @@ def test_every_public_name_exists():
     assert [name for name in sd.__all__ if not hasattr(sd, name)] == []
 
 
+@pytest.mark.slow
 def test_helper_processes_write_the_same_files(catalog, tmp_path):
     sd.write_catalog(catalog.head(300), tmp_path / "events.csv")
     written = []

@@ -32,6 +32,7 @@ def test_a_chain_is_cut_at_its_weakest_link_only_beyond_the_limits(last_day, mag
     assert split((0, 1, 2, last_day), magnitudes, [-1, 0, 1, 2], [0, 9, 2, 5]).tolist() == expected
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(st.integers(1, 700), st.integers(4, 8), st.integers(1, 4), st.floats(1, 9)),

@@ -212,6 +212,7 @@ def test_the_long_term_map_is_that_of_the_whole_period(model):
     np.testing.assert_allclose(cells / cells.sum(), model.background.cell_shares(GRID))
 
 
+@pytest.mark.slow
 def test_samples_fill_the_cells_and_the_days_as_expected(model, first_generation):
     events = first_generation
     found = GRID.count(events.latitude, events.longitude)
@@ -223,6 +224,7 @@ def test_samples_fill_the_cells_and_the_days_as_expected(model, first_generation
     assert (np.abs(np.searchsorted(np.sort(events.days), days) - so_far) < 4 * so_far**0.5).all()
 
 
+@pytest.mark.slow
 def test_sampled_magnitudes_start_at_the_completeness_of_their_time(model, first_generation):
     events = first_generation
     above = events.magnitude - 2.5 - model.detection.mc_excess_at(add_days(START, events.days))

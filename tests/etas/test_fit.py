@@ -47,6 +47,7 @@ def test_true_parameters_are_recovered_within_their_errors(changes):
         assert abs(getattr(model.parameters, name) - true) < 3.5 * error < 1.2 * true, name
 
 
+@pytest.mark.slow
 def test_the_fit_and_its_errors_match_a_general_optimiser(catalog):
     events, names = catalog.head(400), ("alpha", "p", "gamma", "q")
     held = {"K": 0.03, "c_days": 0.01, "d0_km": 0.7, "background_per_day": 0.6}
@@ -103,6 +104,7 @@ def test_the_smoothed_background_is_a_density_that_leaves_each_event_out(catalog
     np.testing.assert_allclose(found, factors * (terms.sum(axis=1) - terms.diagonal()), rtol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [

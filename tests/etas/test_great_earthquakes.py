@@ -193,6 +193,7 @@ def test_the_completeness_of_a_sequence_is_learned_from_its_magnitudes(true_offs
     assert mc.at(np.array([1.0]))[0] == pytest.approx(7 - true_offset, abs=0.15)
 
 
+@pytest.mark.slow
 def test_the_fast_path_finds_the_exact_parents(events):
     history, found = history_of(events.head(2500), region=RICH.region.bounds), {}
     background = intensity.background_rates(RICH, history)
@@ -234,6 +235,7 @@ def fast(events):
     return sd.fit(events.sample(frac=1, random_state=0), region=RICH.region.bounds, pairs="fast")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [reference.short_of(0.3), 0.4])
 def test_fast_and_exact_fits_agree(fitted, fast, limit):
     for name, error in fitted.standard_errors.items():
@@ -256,6 +258,7 @@ def test_a_fit_adds_no_part_that_is_not_there():
     assert hidden > 0.99 * unhidden and model.sequence_prior.spread == 0
 
 
+@pytest.mark.slow
 def test_classic_and_fixed_values_keep_parts_off(events):
     few = events.head(2500)
     classic = sd.fit(few, etas="classic")
@@ -318,6 +321,7 @@ def test_a_score_keeps_depth_apart_from_time_and_space(events, fitted):
     assert with_depth["depth_gain"] > 0.1 and without["depth_gain"] == 0
 
 
+@pytest.mark.slow
 def test_the_map_of_a_sequence_has_its_footprint(events, fitted, tmp_path):
     sd.run(events, tmp_path / "run", model=fitted, plots=False, draws=0)
     found = sd.sequence(tmp_path / "run", events.event_id[events.magnitude.argmax()], plots=False)
@@ -333,6 +337,7 @@ def test_the_map_of_a_sequence_has_its_footprint(events, fitted, tmp_path):
     assert sd.sequence(tmp_path / "run", lone, plots=False).footprint is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pairs", ["exact", "fast"])
 def test_a_steep_bend_stops_at_its_limit_by_any_path(pairs):
     steep = replace(USUAL, m_max=6.0).with_parameters(alpha=0.4, bend=1.3).with_parameters(0.7)

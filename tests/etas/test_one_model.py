@@ -95,6 +95,7 @@ def test_a_small_catalog_passes_smoothly_from_the_prior_to_a_fit(typical):
     assert np.abs(np.diff([model.branching_ratio for model in fits])).max() < 0.1
 
 
+@pytest.mark.slow
 def test_a_fit_that_starts_from_an_earlier_one_ends_where_a_fresh_one_does(typical):
     events, whole = typical
     warm = sd.fit(events, initial=sd.fit(events.head(len(events) * 9 // 10)))

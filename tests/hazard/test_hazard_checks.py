@@ -105,6 +105,7 @@ def completeness_change(events, mc=2.5):
 
 
 # With seed 3, an M7.2 hides events for six weeks, and that passes for an era.
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 2, reference.short_of(3), 4, 5, 6, 7])
 def test_the_blind_hours_after_large_events_are_no_change_of_completeness(seed):
     events = sd.simulate(seed=seed)

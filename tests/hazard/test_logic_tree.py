@@ -140,6 +140,7 @@ def test_the_evidence_has_this_runs_values(run):
     assert "Gardner, J. K." in text and "Zhuang" not in text
 
 
+@pytest.mark.slow
 def test_a_short_record_hears_nothing_of_sources_and_any_may_turn_them_off(catalog, tmp_path):
     sd.write_catalog(catalog.head(300), tmp_path / "months.csv")
     command = (

@@ -60,6 +60,7 @@ def test_the_fit_maximises_the_poisson_likelihood(seed, b, delta_m):
     assert (law.a, law.b) == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "delta_m"), [([[1950, 4.0]], 0.0), ([[1950, 4.0]], 0.1), (TABLE, 0.1)]
 )
@@ -98,6 +99,7 @@ def test_too_little_data_gives_no_law_and_a_little_gives_no_absurd_one():
     assert even.b == pytest.approx(np.log10(1 + 0.1 / 0.4) / 0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("shape", "caution"),
@@ -157,6 +159,7 @@ def test_a_law_that_has_no_room_for_the_large_events_starts_higher():
     assert held.hazard.laws["full"].m_min == 4.75 and "underrates large events" in said(held)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sweep", "gardner-knopoff"])
 @pytest.mark.parametrize("table", [None, TABLE])
 def test_an_outage_is_left_out_and_the_written_table_gives_the_law_again(tmp_path, table, method):

@@ -17,6 +17,7 @@ import seisdecluster as sd
 from seisdecluster.cli.app import app
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("events", ["mainshock", "background", "all"])
 def test_gridded_sources_hold_the_chosen_rate_where_the_background_lies(catalog, tmp_path, events):
     result = sd.run(catalog, tmp_path, source_events=events, source_min_magnitude=2.5, **QUICK)
@@ -112,6 +113,7 @@ def test_each_zone_has_the_law_of_its_own_events(catalog, tmp_path):
     pd.testing.assert_frame_equal(again.hazard.zones, result.hazard.zones)
 
 
+@pytest.mark.slow
 def test_zones_with_three_events_or_none_and_hostile_names(catalog, tmp_path):
     lone = reference.events_at(*[(-7000 + 400 * k, 38.5, -120.5 + k / 3, 3.0) for k in range(3)])
     names = ['=1+1, "a" <b>&amp; $x^', "none\x07 ]]> --", "\u56db\u5ddd"]
@@ -155,6 +157,7 @@ def test_the_smaller_zone_takes_an_overlap_and_holes_are_cut_open(catalog, tmp_p
     assert sum(map(rate_of, found)) == pytest.approx(total, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "shape",
     [

@@ -310,6 +310,7 @@ def written_catalogs(draw):
     return truth, ending.join(lines).encode(encoding)
 
 
+@pytest.mark.slow
 def test_a_random_layout_is_read_back_the_same_or_refused(tmp_path):
     outcomes = []
 

@@ -84,6 +84,7 @@ def test_named_kilometres_are_not_degrees(write):
         assert km_apart(sd.read_catalog(path, columns=columns)) == pytest.approx(5)
 
 
+@pytest.mark.slow
 def test_metres_get_the_labels_of_degrees_and_come_back(catalog, result, tmp_path):
     grid = pyproj.Proj(proj="aeqd", lat_0=34.5, lon_0=-117.5, datum="WGS84")
     x, y = np.round(grid(catalog.longitude, catalog.latitude), 3)

@@ -74,6 +74,7 @@ with output_directory(pathlib.Path(sys.argv[1]), True, {}) as staged:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("moves", "expected"), [(0, "old"), (2, "old"), (5, "new")])
 def test_what_a_killed_process_left_is_cleared_and_made_whole(tmp_path, moves, expected):
     with output_directory(tmp_path, False, {}) as staged:

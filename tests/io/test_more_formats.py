@@ -235,6 +235,7 @@ def matlab(**variables):
     return file.getvalue()
 
 
+@pytest.mark.slow
 def test_matlab_files_with_a_zmap_matrix(write, tmp_path):
     assert events_in(write(matlab(cat=ZMAP, grid=np.full((5, 12), 99.0), name="x"))) == [EVENT] * 2
     with h5py.File(tmp_path / "new.mat", "w", userblock_size=512) as file:
@@ -280,12 +281,14 @@ NOISE = st.binary(max_size=3) | st.sampled_from(
 EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 9), NOISE), min_size=1, max_size=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 @given(edits=EDITS)
 def test_mangled_text_is_read_or_refused(tmp_path_factory, name, edits):
     assert_read_or_refused(FILES[name], edits, tmp_path_factory.getbasetemp() / "mangled")
 
 
+@pytest.mark.slow
 @settings(max_examples=10)  # Each starts a process.
 @given(st.sampled_from([PARQUET, matlab(a=ZMAP)]), EDITS)
 def test_mangled_binary_files_are_read_or_refused(tmp_path_factory, content, edits):

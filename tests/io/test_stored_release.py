@@ -53,6 +53,7 @@ def test_its_model_gives_its_labels(events, model):
         pd.testing.assert_series_equal(found[name], stored[name], check_dtype=False)
 
 
+@pytest.mark.slow
 def test_its_config_runs_and_every_key_of_its_summary_is_still_written(events, tmp_path):
     stored = sd.load_run(RELEASE / "run")
     sd.run(events, tmp_path, stored.settings)
@@ -63,6 +64,7 @@ def test_its_config_runs_and_every_key_of_its_summary_is_still_written(events, t
     assert (again.events.is_mainshock == stored.events.is_mainshock).mean() > 0.9
 
 
+@pytest.mark.slow
 def test_its_advisory_can_be_scored_and_its_keys_are_still_written(events, tmp_path):
     stored = json.loads((RELEASE / "advisory" / "summary.json").read_text())
     tested = sd.score(events, forecast=RELEASE / "advisory", end=stored["end"])

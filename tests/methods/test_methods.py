@@ -63,6 +63,7 @@ def test_clusters_are_trees_with_one_first_and_one_largest_event(small, result, 
     assert ("model check" in "".join(run_summary(found.summary))) == is_fitted
 
 
+@pytest.mark.slow
 @each_variant
 def test_row_order_threads_and_the_date_line_change_nothing(small, options):
     first = sd.decluster(small, threads=1, **options).events
@@ -75,6 +76,7 @@ def test_row_order_threads_and_the_date_line_change_nothing(small, options):
     assert jaccard(sd.decluster(moved, **options).events.is_background, first.is_background) > 0.98
 
 
+@pytest.mark.slow
 @each_variant
 def test_aftershocks_are_found_at_negative_unbinned_magnitudes(small, options):
     # The same catalog, shrunk to the size of its smaller earthquakes.
@@ -91,6 +93,7 @@ def test_aftershocks_are_found_at_negative_unbinned_magnitudes(small, options):
     assert events.true_background[linked].mean() < 0.5 * events.true_background[~linked].mean()
 
 
+@pytest.mark.slow
 @each_variant
 def test_an_earlier_event_outside_the_study_holds_its_aftershock(options):
     events = events_at((0, 35, -117, 7), (0.02, 35, -116.99, 4), (2000, 33.1, -114.1, 4))
@@ -100,6 +103,7 @@ def test_an_earlier_event_outside_the_study_holds_its_aftershock(options):
     assert found.clusters.mainshock_status[0] == "outside_period"
 
 
+@pytest.mark.slow
 @each_variant
 @pytest.mark.parametrize("count", [1, 3, 60])
 def test_events_at_one_place_or_one_instant_give_a_result(options, count):
@@ -155,6 +159,7 @@ def test_the_interval_is_that_of_a_sum_of_independent_events(result):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pairs", ["exact", "fast"])
 def test_stochastic_parents_come_as_often_as_the_model_says(catalog, result, pairs):
     def run(seed):

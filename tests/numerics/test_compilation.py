@@ -38,6 +38,7 @@ def read_only_install(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_a_read_only_install_caches_in_the_home_folder(read_only_install, tmp_path):
     assert [read_only_install(tmp_path) for _ in range(2)] == [0, 1]
     with (tmp_path / "seisdecluster" / "numerics" / "fastmath.py").open("a") as callee:

@@ -38,6 +38,7 @@ def test_local_jobs_come_back_in_order_and_take_one_thread_each():
         assert list(map_jobs(pool, task, [0.05, 0, 0.02])) == [(0.05, 1), (0, 1), (0.02, 1)]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_results_of_one_local_thread(monkeypatch):
     plan = design.choose_plan(True, None)
     small = replace(

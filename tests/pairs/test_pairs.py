@@ -220,6 +220,7 @@ def test_fine_lists_know_the_strongest_parents(history, rates):
     assert (parent == np.where(rates.any(axis=1), rates.argmax(axis=1), -1)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"etas": "classic"}])
 def test_a_small_catalog_gets_the_exact_fit_with_errors_from_lists(catalog, options):
     exact, found = (sd.fit(catalog, pairs=mode, **options) for mode in ("exact", "auto"))

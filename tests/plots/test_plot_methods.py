@@ -49,6 +49,7 @@ def written(catalog, tmp_path_factory):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["run", "sequence", "advisory", "comparison"])
 def test_every_written_figure_has_a_method_that_shows_it_whole(written, kind):
     result, folder = written[kind]
@@ -69,6 +70,7 @@ def test_every_written_figure_has_a_method_that_shows_it_whole(written, kind):
         plt.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", [None, "constrained", "tight"])
 def test_panels_keep_to_their_cells_of_a_users_grid(written, layout):
     run, found, advisory = (written[kind][0] for kind in ("run", "sequence", "advisory"))
@@ -189,6 +191,7 @@ def test_a_figure_that_a_notebook_has_shown_is_not_shown_again(written, monkeypa
     assert plt.get_fignums() == left
 
 
+@pytest.mark.slow
 def test_matplotlib_is_loaded_only_to_draw_and_pyplot_only_to_show(tmp_path):
     script = f"""
 import sys, seisdecluster as sd

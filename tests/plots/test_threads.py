@@ -33,6 +33,7 @@ def pixels(drawn):
     return file.getvalue()
 
 
+@pytest.mark.slow
 def test_two_threads_write_the_same_figures(catalog, tmp_path):
     events, model = catalog.head(150), sd.southern_california()
 
@@ -47,6 +48,7 @@ def test_two_threads_write_the_same_figures(catalog, tmp_path):
     assert len(first) > 10 and first == second
 
 
+@pytest.mark.slow
 def test_threads_plot_and_save_without_touching_each_others_settings(result):
     def small():
         result.plot.frequency_magnitude(ax=Figure(figsize=(3, 2)).add_subplot())

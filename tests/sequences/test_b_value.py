@@ -45,6 +45,7 @@ def test_each_group_has_its_own_b():
     assert np.isnan(b[1]) and (np.abs(b - [0.8, 0, 1.5])[::2] < 3 * error[::2]).all()
 
 
+@pytest.mark.slow
 def test_missed_aftershocks_leave_b_within_its_errors():
     tables, naive = [], []
     for rng in map(np.random.default_rng, range(3)):

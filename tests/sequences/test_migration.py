@@ -27,6 +27,7 @@ def test_a_steady_front_gives_its_speed_and_fits_better_so():
     assert fit.steady.misfit < fit.diffusion.misfit
 
 
+@pytest.mark.slow
 def test_ordinary_sequences_are_seldom_said_to_migrate():
     model = sd.southern_california()
     result = sd.decluster(sd.simulate(model, days=4500, seed=1), model=model, draws=0)

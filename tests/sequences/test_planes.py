@@ -22,6 +22,7 @@ def planes_of(points, place=(35.0, -117.0), frame=None, **columns):
     return find_planes(events, Profile(*(frame or place), 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize("faults", FAULTS.values(), ids=FAULTS)
 def test_faults_are_found_among_location_errors_and_scatter(faults, seed):
@@ -46,6 +47,7 @@ CLOUDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [40, 600])
 @pytest.mark.parametrize("cloud", CLOUDS.values(), ids=CLOUDS)
 def test_a_round_cloud_has_no_plane(cloud, count):

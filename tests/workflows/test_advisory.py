@@ -50,6 +50,7 @@ def mainshock(catalog):
     return catalog.loc[catalog.magnitude[catalog.time > "2003-02"].idxmax()]
 
 
+@pytest.mark.slow
 def test_nothing_after_the_start_changes_any_number(catalog, mainshock):
     start = mainshock.time + pd.Timedelta(hours=6)
     options = {"model": None, "start": start, "simulations": 300}
@@ -90,6 +91,7 @@ def test_the_table_counts_the_catalogs_of_each_window():
     assert made.larger.probability.tolist() == larger and larger[-1] > 0
 
 
+@pytest.mark.slow
 def test_a_zone_gets_what_a_plain_forecast_puts_there_from_events_outside_it():
     box, options = (-116.9, -116, 33, 34.5), {"days": 30, "max_magnitude": 5.5}
     made = advise(region=box, simulations=1000, **options)
@@ -125,6 +127,7 @@ def test_rows_below_mc_agree_with_a_catalog_that_records_them():
     assert ours.probability.tolist() == pytest.approx(truth.probability.tolist(), abs=0.08)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("magnitude", [5.0, 7.0, 8.0])
 def test_a_lone_mainshock_gets_the_usgs_generic_law(magnitude):
     made = advise(ALONE.assign(magnitude=magnitude), model=None, simulations=300)
@@ -137,6 +140,7 @@ def test_a_lone_mainshock_gets_the_usgs_generic_law(magnitude):
     assert 0.01 < made.larger.probability[1] < 0.1
 
 
+@pytest.mark.slow
 def test_days_of_foreshocks_are_no_usual_rate():
     rng = np.random.default_rng(0)
     swarm = np.column_stack(
@@ -222,6 +226,7 @@ def test_a_mainshock_beyond_all_earlier_events_keeps_its_whole_zone(catalog):
     assert made.zone.bounds[3] > 37.65 and not warned(made, "beyond the area")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [5, 50, 200, 1000])
 def test_a_few_more_events_of_history_change_little(catalog, count):
     mainshock = events_at((1, 34, -117, 6), start=catalog.time[1100])
@@ -351,6 +356,7 @@ def test_bad_requests_are_refused(options, remedy):
         advise(**options)
 
 
+@pytest.mark.slow
 def test_the_command_needs_only_a_catalog_and_an_event(catalog, mainshock, tmp_path):
     known = catalog[catalog.time <= mainshock.time + pd.Timedelta(days=1)]
     sd.write_catalog(known, tmp_path / "events.csv")

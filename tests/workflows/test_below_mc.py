@@ -13,6 +13,7 @@ def labelled(catalog):
     return sd.decluster(catalog, mc=3.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method", ["sweep", "stochastic", "nearest-neighbor", "gardner-knopoff", "reasenberg"]
 )
@@ -65,6 +66,7 @@ def test_the_order_of_rows_does_not_matter(catalog, labelled):
     pd.testing.assert_frame_equal(found[LABELS], labelled.events[LABELS], check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_sequence_shows_them_but_counts_its_decay_from_mc(labelled, tmp_path):
     quiet = sd.run(labelled.events.iloc[:, :6], tmp_path / "run", model=labelled.model, plots=False)
     largest = quiet.clusters.nlargest(1, "size").iloc[0]

@@ -18,6 +18,7 @@ SEQUENCE = events_at(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("alpha", "per_day", "faulted"),
     [(0.5, 0.1, True), (0.5, 0.8, False), (0.75, 0.8, True), (1.0, 0.1, False), (1.0, 0.5, True)],
@@ -119,6 +120,7 @@ def test_a_few_small_events_far_apart_stay_apart():
     assert len(sd.decluster(events).clusters) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"start": "2020-01-02"}, {"region": (-117, -115, 34, 36)}])
 def test_aftershocks_of_an_event_outside_the_study_are_not_kept(options):
     events = events_at((0, 35, -117.05, 7), (1.5, 35, -116.98, 4), (400, 34.1, -115.1, 4))
@@ -160,6 +162,7 @@ def test_every_large_removed_event_is_named_with_its_weakest_link(result):
         assert event["weakest_link"]["event_id"] == strength[list(path)].idxmin()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("with_ids", [True, False])
 def test_row_order_and_threads_change_nothing(catalog, with_ids):
     events = catalog.assign(time=catalog.time.dt.floor("h"))  # Makes ties in time.

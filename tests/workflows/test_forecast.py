@@ -85,6 +85,7 @@ def test_the_expected_count_solves_the_renewal_equation(p, tau_days):
     assert np.abs((drawn - expected) / np.sqrt(expected)).max() < 4
 
 
+@pytest.mark.slow
 def test_the_90_percent_intervals_cover_simulated_truth(catalog):
     days = ((catalog.time - PRESET.start) / pd.Timedelta(days=1)).to_numpy()
     columns = catalog[["latitude", "longitude", "magnitude"]].to_numpy().T

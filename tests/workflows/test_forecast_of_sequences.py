@@ -42,6 +42,7 @@ def with_aftershocks(count, days, day=0.0, place=(34.5, -117.5), magnitude=6.5, 
     return events.assign(event_id=f"{day}-" + events.event_id)
 
 
+@pytest.mark.slow
 def test_a_fresh_mainshock_gets_the_total_and_the_spread_of_the_prior():
     row = forecast().counts.iloc[0]
     assert row["median"] == pytest.approx(10**2.5, rel=0.2)
@@ -56,6 +57,7 @@ def test_a_deep_mainshock_is_less_productive():
     assert deep / shallow == pytest.approx(10**-1.2, rel=0.25)
 
 
+@pytest.mark.slow
 def test_the_setting_counts_where_the_catalog_knows_nothing():
     def median(setting, **known):
         model = replace(MODEL, sequence_prior=SequencePrior(**known))
@@ -69,11 +71,13 @@ def test_the_setting_counts_where_the_catalog_knows_nothing():
     assert median("stable-continent", magnitude=3.0, **own) == pytest.approx(published, rel=0.35)
 
 
+@pytest.mark.slow
 def test_an_eras_rate_does_not_scale_the_prior_again():
     risen = replace(MODEL, detection=Detection((Era(fraction=0.5), Era(MODEL.start, 1.5))))
     assert forecast(model=risen).counts["median"][0] == pytest.approx(10**2.5, rel=0.2)
 
 
+@pytest.mark.slow
 def test_large_events_go_by_their_own_b():
     rng = np.random.default_rng(0)
     magnitudes = 2.5 + rng.exponential(1 / (1.4 * np.log(10)), 20_000)
@@ -90,6 +94,7 @@ def test_large_events_go_by_their_own_b():
     )
 
 
+@pytest.mark.slow
 def test_a_rare_great_event_does_not_decide_the_mean():
     """A third of the aftershocks come from events that few simulations have."""
     model = replace(PLAIN, background=UniformBackground(PLAIN.region), m_max=8.0).with_parameters(
@@ -122,6 +127,7 @@ def test_the_first_day_tells_a_busy_sequence_from_a_quiet_one():
         assert made.summary["sequences"][0]["aftershocks_so_far"] > 0.9 * count
 
 
+@pytest.mark.slow
 def test_earlier_sequences_nearby_move_the_prior_and_distant_ones_do_not():
     def median(place):
         past = [with_aftershocks(400, 7, -400.0 * k, place, 5.5, k) for k in (1, 2, 3)]
@@ -131,6 +137,7 @@ def test_earlier_sequences_nearby_move_the_prior_and_distant_ones_do_not():
     assert median((36.5, -120.0)) == pytest.approx(10**2.5, rel=0.3)
 
 
+@pytest.mark.slow
 def test_a_foreshock_does_not_narrow_its_mainshocks_interval():
     made = forecast(pd.concat([with_aftershocks(30, 1, -1.0, magnitude=5.5), MAINSHOCK]))
     assert made.counts.high_90[0] > 15 * made.counts.low_90[0]
@@ -148,6 +155,7 @@ def test_the_network_records_fewer_small_events_than_there_are():
     pd.testing.assert_frame_equal(unhidden.recorded_counts, unhidden.counts)
 
 
+@pytest.mark.slow
 def test_the_errors_of_the_parameters_widen_the_intervals():
     rng = np.random.default_rng(0)
     where = [rng.uniform(*x, 3000) for x in ((-30, 0), (32, 37), (-121, -114), (2.5, 3))]
@@ -189,6 +197,7 @@ def test_simulated_aftershocks_fall_on_the_footprint():
     assert by_longitude.sel(longitude=slice(-117.5, -117.35)).sum() > 0.75 * by_longitude.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [0.9, 1.9])
 def test_the_prior_is_fitted_to_the_totals_of_a_catalogs_sequences(level):
     rng = np.random.default_rng(0)

@@ -78,6 +78,7 @@ def test_a_background_that_has_changed_is_followed(per_day):
     assert made.counts.low_90[0] <= truth <= made.counts.high_90[0]
 
 
+@pytest.mark.slow
 def test_a_steady_catalog_keeps_its_calibration(catalog):
     model, ranks = sd.fit(catalog, end=2002), []
     for start in pd.date_range("2002-01-05", periods=40, freq="17D"):

@@ -17,6 +17,7 @@ def said(result):
     return " ".join(result.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", [[0.0], [-2.0], [-1.0, 0.0]])
 def test_a_detached_spike_of_magnitudes_is_unknown(catalog, result, values):
     spoiled = catalog.copy()
@@ -61,6 +62,7 @@ def test_separate_regions_are_named_with_options_that_select_them(catalog):
     assert [(run.events.status == "used").sum() for run in runs] == [500, 300]
 
 
+@pytest.mark.slow
 def test_two_levels_of_completeness_are_warned_of(catalog):
     events = catalog.copy()
     events.loc[events.latitude > 34, "magnitude"] += 3
@@ -72,6 +74,7 @@ def test_two_levels_of_completeness_are_warned_of(catalog):
     assert "implausible" not in said(sd.decluster(catalog, method="reasenberg"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_independent_events_of_two_ages_are_nearly_all_kept(seed):
     rng = np.random.default_rng(seed)

@@ -67,6 +67,7 @@ def test_a_comparison_has_labels_too(comparison, catalog):
     assert kept.tolist() == comparison.results["reasenberg"].declustered["event_id"].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "start",
     [
@@ -128,6 +129,7 @@ def test_the_typed_options_are_the_settings():
     assert "mc" not in inspect.signature(sd.sequence).parameters
 
 
+@pytest.mark.slow
 def test_a_sequence_of_a_result_is_that_of_its_folder(result, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = sd.sequence(result)

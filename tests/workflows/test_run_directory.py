@@ -132,6 +132,7 @@ def test_the_stored_config_finds_an_overlay_given_by_a_relative_path(small, tmp_
     assert sd.load_settings("out/config.toml").overlays == (str(tmp_path / "faults.json"),)
 
 
+@pytest.mark.slow
 def test_overwrite_replaces_only_what_a_run_wrote(source, small, tmp_path, quick_figures):
     sd.run(source, tmp_path)
     (tmp_path / "notes.txt").write_text("mine")
@@ -179,6 +180,7 @@ def test_a_failure_while_writing_leaves_nothing(small, tmp_path, monkeypatch, fa
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moves_before_failure", [0, 3, 8, 15])
 def test_an_interrupted_overwrite_leaves_the_earlier_run(
     catalog, small, tmp_path, monkeypatch, moves_before_failure
@@ -198,6 +200,7 @@ def test_an_interrupted_overwrite_leaves_the_earlier_run(
     assert snapshot(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_the_users_comments_survive_a_run_over_its_own_config(catalog, tmp_path):
     events, path = catalog.head(30), tmp_path / "config.toml"
     sd.run(events, tmp_path, plots=False, columns={"event_type": ""})

@@ -124,6 +124,7 @@ def test_a_pruned_tree_keeps_the_lines_of_descent(nodes):
         assert ancestor[event] == next(k for k in ancestors(parent, event) if k in rows)
 
 
+@pytest.mark.slow
 def test_no_labels_overlap_and_an_odd_id_stays_text(stored):
     odd = {MAINSHOCK: r"$\nosuch$", FORESHOCK: "_../x"}
     found = find_sequence(replace(stored, events=stored.events.replace(odd)), "_../x")
@@ -221,6 +222,7 @@ def test_delays_are_told_in_a_fitting_unit():
     assert texts == ["0", "+30 s", "+3 h", "\N{MINUS SIGN}2.3 d", "+20 yr"]
 
 
+@pytest.mark.slow
 def test_a_sequence_with_more_trees_of_small_foreshocks_than_rows_is_drawn(tmp_path):
     # The stored run is edited, so that each small event heads a tree within the cluster.
     rows = [(0, 34.0, -117.0, 6.5)]

@@ -172,6 +172,7 @@ def test_a_swarm_of_background_events_is_chosen_by_place_and_time(swarm_run):
     assert "outward" in outcome.stdout and "  mainshock" not in outcome.stdout
 
 
+@pytest.mark.slow
 def test_a_swarm_is_drawn_as_one_and_in_metres(swarm_run):
     run = sd.load_run(swarm_run)
     found = sd.sequence(run, region=(-117.01, -116.99, 34.99, 35.01), plots=False)

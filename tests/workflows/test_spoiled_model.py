@@ -123,7 +123,7 @@ def test_the_unspoiled_model_can_be_used(document, events, write):
     assert all(use(events, write(json.dumps(document), "model.json")) for use in USES)
 
 
-@pytest.mark.parametrize("value", [1e300, -1e300, 0])
+@pytest.mark.parametrize("value", [1e300, -1e300, pytest.param(0, marks=pytest.mark.slow)])
 def test_each_spoiled_number_is_harmless_or_named(document, events, write, value):
     wrong = []
     for path in numbers_in(document):

@@ -77,6 +77,7 @@ def test_the_tests_agree_with_pycsep(kind, folders, futures):
         assert shares == pytest.approx(theirs.quantile, abs=0.15)
 
 
+@pytest.mark.slow
 def test_the_magnitude_test_fails_for_a_wrong_b_and_not_for_the_count():
     rng = np.random.default_rng(0)
 

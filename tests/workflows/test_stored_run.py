@@ -29,6 +29,7 @@ def test_a_run_of_the_second_release_opens_and_gives_its_labels_again():
     assert again.declustered.event_id.tolist() == run.declustered.event_id.tolist()
 
 
+@pytest.mark.slow
 def test_a_run_comes_back_as_it_was_written(catalog, tmp_path):
     events = catalog.head(12)[["time", "latitude", "longitude", "magnitude"]].astype(
         {"time": "str"}

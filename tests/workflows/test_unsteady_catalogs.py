@@ -91,6 +91,7 @@ def test_a_historical_catalog_gives_its_eras_labels_and_rates(historical, centur
     )
 
 
+@pytest.mark.slow
 def test_eras_do_not_depend_on_row_order_or_threads(historical, injection):
     for (events, result), options in ((historical, {"mc": 4.0}), (injection, {})):
         shuffled = sd.decluster(events.sample(frac=1, random_state=0), threads=1, **options)
@@ -115,6 +116,7 @@ def test_a_fitted_history_simulates_like_itself(historical):
         assert ours.magnitude.mean() == pytest.approx(theirs.magnitude.mean(), abs=0.25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sweep", "gardner-knopoff"])
 def test_a_completeness_table_sets_the_eras_and_all_of_them_count(centuries, method, write):
     limit = np.select([centuries.time < "1800", centuries.time < "1950"], [6.0, 5.0], 4.0)
@@ -171,6 +173,7 @@ def test_a_bad_table_names_the_cause(steady, write, text, message):
         sd.decluster(steady[0], completeness=write(text, "table.csv"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wrong", ["1900-01-01", "1996-01-01", "2105-03-01"])
 def test_a_mistyped_year_changes_little_and_is_named(steady, wrong):
     events, clean = steady
@@ -242,6 +245,7 @@ def test_a_saved_unsteady_model_gives_its_labels_again(historical, injection, tm
         assert again.summary["hazard"]["eras"] == result.summary["hazard"]["eras"]
 
 
+@pytest.mark.slow
 def test_the_changes_show_in_the_summary_the_report_and_a_figure(injection, tmp_path):
     events = injection[0]
     sd.write_catalog(events[~events.time.between("2001", "2003")], tmp_path / "catalog.csv")
@@ -262,12 +266,14 @@ def test_a_single_sequence_is_no_collapse():
     assert len(result.declustered) < 0.1 * len(sequence)
 
 
+@pytest.mark.slow
 def test_a_stored_table_is_valid_toml_and_json(historical, tmp_path):
     result = sd.run(historical[0], tmp_path, completeness=TABLE, plots=False, draws=0)
     assert sd.load_run(tmp_path).settings.completeness == result.settings.completeness
     assert json.loads((tmp_path / "summary.json").read_text())["selection"]["mc"] == 4
 
 
+@pytest.mark.slow
 def test_a_decay_from_before_the_catalog_is_not_taken_for_eras(steady):
     events, rng = steady[0], np.random.default_rng(0)
     days = 3000 ** rng.random(2500)

@@ -116,6 +116,7 @@ def test_the_newest_event_can_be_withdrawn(run, events):
     assert counts(sd.update(run, events[:-21])) == {"deleted": 1}
 
 
+@pytest.mark.slow
 @settings(max_examples=3, phases=[Phase.generate])
 @given(st.integers(0, 10**6), st.booleans())
 def test_every_earlier_state_can_be_had_again(first_runs, events, tmp_path_factory, seed, has_ids):
@@ -174,6 +175,7 @@ def test_an_update_that_changes_nothing_changes_no_file(etas_run, events):
     assert contents(etas_run, {*STATUS_FILES, "live.json"}) == before
 
 
+@pytest.mark.slow
 def test_the_model_and_its_rates_hold_until_the_data_call_for_a_fit(etas_run, events):
     def fit():
         names = "model.json", "hazard/background_rate.dat", "hazard/completeness.csv"
@@ -197,6 +199,7 @@ def test_the_model_and_its_rates_hold_until_the_data_call_for_a_fit(etas_run, ev
     assert (held.events["p_parent"] / fresh.events["p_parent"]).min() > 0.45
 
 
+@pytest.mark.slow
 def test_a_parent_is_kept_until_another_is_twice_as_likely(tmp_path):
     def parents(km):
         """Of an event between two equal ones that are 5 km from it, but for `km` more to one."""
@@ -217,6 +220,7 @@ def test_a_parent_is_kept_until_another_is_twice_as_likely(tmp_path):
     assert parents(-3)[:2] == ("e1", "e1")
 
 
+@pytest.mark.slow
 def test_a_model_that_the_user_gave_is_held_unless_a_fit_is_asked_for(first_runs, events, tmp_path):
     sd.run(events[:-20], tmp_path / "run", model=first_runs / "etas/model.json", **SMALL_FILES)
     with pytest.warns(sd.DeclusterWarning, match="The model is held"):
@@ -235,6 +239,7 @@ def test_names_do_not_depend_on_the_order_of_the_rows(first_runs, events, tmp_pa
     assert (tmp_path / "a/events.csv").read_bytes() == (tmp_path / "b/events.csv").read_bytes()
 
 
+@pytest.mark.slow
 def test_the_region_grows_for_a_large_event_beside_it_and_for_no_other(events, tmp_path):
     sd.run(events, tmp_path / "run", region=(-119, -115, 33, 36), **SMALL_FILES)
     rows = (0, 34, -114.9, 3.0), (1, 35, -110, 6.5), (2, 36.2, -117, 6.0), (3, 36.3, -117, 3.0)
@@ -250,6 +255,7 @@ def test_the_region_grows_for_a_large_event_beside_it_and_for_no_other(events, t
     assert stored.model.region.bounds[:3] == (-119, -115, 33)
 
 
+@pytest.mark.slow
 def test_in_a_merged_run_a_file_replaces_only_its_own_agencys_reports(events, tmp_path):
     local = events.assign(magnitude_type="ML")
     other = events[::2].assign(event_id=lambda t: "o" + t["event_id"], magnitude_type="Mw")
@@ -283,6 +289,7 @@ def test_declustered_quakeml_keeps_the_full_events_of_inputs_that_are_gone(event
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["run_version_1", "run_version_2", "release_3269d71/run"])
 def test_a_run_of_an_earlier_release_is_updated(name, tmp_path):
     folder = shutil.copytree(STORED / name, tmp_path / "run")

@@ -47,6 +47,7 @@ def lines_of(content, rows):
     return b"".join(content.splitlines(keepends=True)[rows])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spoil", "reason"),
     [
@@ -122,6 +123,7 @@ def test_a_second_update_is_turned_away_and_touches_nothing(run, events):
     assert sd.update(run, events).counts["added"] == 20
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("fatal", [8, 22])
@@ -188,6 +190,7 @@ def feed(monkeypatch):
     feed.close()
 
 
+@pytest.mark.slow
 @pytest.mark.loopback
 def test_watch_loses_nothing_of_a_service_that_fails_at_random(feed, tmp_path):
     feed.first_run(tmp_path / "run", **QUICK)
@@ -196,6 +199,7 @@ def test_watch_loses_nothing_of_a_service_that_fails_at_random(feed, tmp_path):
     assert all(word in " ".join(lines) for word in ("added", "revised", "deleted", "failed"))
 
 
+@pytest.mark.slow
 @pytest.mark.loopback
 def test_a_service_is_named_once_and_its_deletions_are_told_from_its_troubles(feed, tmp_path):
     folder = tmp_path / "run"

@@ -49,6 +49,7 @@ def failures(validation):
     return " | ".join(check.name for check in validation.checks if check.verdict == "failed")
 
 
+@pytest.mark.slow
 def test_the_command_passes_and_writes_every_part(shrink, tmp_path):
     shrink()
     outcome = cli("-o", tmp_path, "--quick")
@@ -100,6 +101,7 @@ def test_a_broken_pick_fails_on_the_first_model(shrink, monkeypatch, name, broke
     assert expected in failures(sd.validate())
 
 
+@pytest.mark.slow
 def test_a_broken_default_criterion_fails_on_the_ensemble(shrink, monkeypatch):
     find_count = criteria.find_count
     monkeypatch.setattr(criteria, "agrees", lambda *_: False)
@@ -208,6 +210,7 @@ def test_the_full_plan_is_large_and_fails_on_a_loss_in_a_single_regime():
     assert failed == ["J2 lead on reasenberg, least in swarms"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "expected"), [(0.5, "at most"), (2.5, "at least")])
 def test_wrong_standard_errors_fail_a_quick_validation(monkeypatch, factor, expected):
     def quick_ensemble(quick, model):
