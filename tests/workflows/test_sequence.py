@@ -24,9 +24,9 @@ from seisdecluster.workflows.sequence.api import sequence_folder
 from seisdecluster.workflows.sequence.figures.context import delay_text
 from seisdecluster.workflows.sequence.figures.draw import SequencePlots
 from seisdecluster.workflows.sequence.figures.family_tree import pruned_tree
-from seisdecluster.workflows.sequence.findings import find_sequence
 from seisdecluster.workflows.sequence.geometry import Profile
 from seisdecluster.workflows.sequence.omori import decay_table
+from seisdecluster.workflows.sequence.study import find_sequence
 
 RELEASED_RUN = Path(__file__).parents[1] / "stored" / "run_version_1"
 MAINSHOCK, FORESHOCK = "sim000041", "sim000039"

@@ -20,9 +20,9 @@ from seisdecluster.settings.drawing import Drawing
 from seisdecluster.settings.keywords import DrawingOptions, listing_options
 from seisdecluster.workflows.run.result import Result
 from seisdecluster.workflows.run.stored import StoredRun, load_run
-from seisdecluster.workflows.sequence.findings import find_sequence
 from seisdecluster.workflows.sequence.request import Request, Window, read_lines, read_origin
 from seisdecluster.workflows.sequence.result import Sequence
+from seisdecluster.workflows.sequence.study import find_sequence
 from seisdecluster.workflows.sequence.summary import describe_sequence
 
 PAGE = "sequence.html"
@@ -110,8 +110,8 @@ def sequence(
         overlays = tuple(_overlays(settings, "overlays" in options, reporter))
     with reporter.stage("study"):
         event_id = None if event_id is None else str(event_id)
-        findings = find_sequence(run, event_id, request, reporter)
-        found = Sequence(**vars(replace(findings, overlays=overlays)))
+        study = find_sequence(run, event_id, request, reporter)
+        found = Sequence(**vars(replace(study, overlays=overlays)))
     home = run.folder if isinstance(run, StoredRun) else None
     if output is None:
         if home is None:

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from seisdecluster.display import card
 from seisdecluster.workflows.sequence import brief
-from seisdecluster.workflows.sequence.findings import Findings
+from seisdecluster.workflows.sequence.study import Study
 
 if TYPE_CHECKING:
     from seisdecluster.workflows.sequence.figures.draw import SequencePlots
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Sequence(Findings):
+class Sequence(Study):
     """A cluster, seen from one of its events; or the events of a place and a time.
 
     Attributes:

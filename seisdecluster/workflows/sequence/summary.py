@@ -9,13 +9,13 @@ from seisdecluster.catalog.times import iso_time
 from seisdecluster.sequences.kind import seismic_moment
 from seisdecluster.version import __version__
 from seisdecluster.workflows.sequence import brief
-from seisdecluster.workflows.sequence.findings import Findings
 from seisdecluster.workflows.sequence.request import Window
+from seisdecluster.workflows.sequence.study import Study
 
 FORMAT_VERSION = 1
 
 
-def describe_sequence(found: Findings) -> dict[str, Any]:
+def describe_sequence(found: Study) -> dict[str, Any]:
     """The content of a sequence's `summary.json`."""
     events, days = found.events, found.events["days_from_mainshock"]
     mainshock, cluster = events.iloc[found.mainshock], events["cluster_id"].iloc[found.chosen]
@@ -73,7 +73,7 @@ def _window(window: Window) -> dict[str, Any]:
     }
 
 
-def _migration(found: Findings) -> dict[str, Any] | None:
+def _migration(found: Study) -> dict[str, Any] | None:
     """A rate is given only where there is a front."""
     if not (fit := found.migration):
         return None

@@ -21,8 +21,8 @@ from seisdecluster.plots.symbols import STAR_ZORDER, MagnitudeScale, plot_stars,
 from seisdecluster.progress import counted
 from seisdecluster.workflows.run.report.formatting import number
 from seisdecluster.workflows.sequence import brief
-from seisdecluster.workflows.sequence.findings import Findings
 from seisdecluster.workflows.sequence.geometry import is_near
+from seisdecluster.workflows.sequence.study import Study
 
 ALONE = "the event is alone in its cluster"
 PLANE_COLORS = (
@@ -44,13 +44,13 @@ class FigureContext:
     Both tables keep the positions of `sequence.events` as their index.
     """
 
-    sequence: Findings
+    sequence: Study
     drawn: pd.DataFrame
     body: pd.DataFrame
     scale: MagnitudeScale
 
     @classmethod
-    def of(cls, sequence: Findings) -> Self:
+    def of(cls, sequence: Study) -> Self:
         """Choose the events to draw and to frame."""
         events = sequence.events
         # The table rounds these to a metre, which would show in a mine.

@@ -23,7 +23,7 @@ from seisdecluster.workflows.sequence.figures.time_series import (
     plot_magnitudes,
     plot_migration,
 )
-from seisdecluster.workflows.sequence.findings import Findings
+from seisdecluster.workflows.sequence.study import Study
 
 
 class SequencePlots(Plots):
@@ -33,7 +33,7 @@ class SequencePlots(Plots):
     map in plain axes is in degrees of longitude and latitude; cartopy's keep their projection.
     """
 
-    def __init__(self, sequence: Findings, *, on_screen: bool = True) -> None:
+    def __init__(self, sequence: Study, *, on_screen: bool = True) -> None:
         super().__init__(on_screen=on_screen)
         self._sequence = sequence
 
@@ -93,7 +93,7 @@ class SequencePlots(Plots):
 
 
 def plot_figures(
-    found: Findings,
+    found: Study,
     folder: Path,
     formats: Iterable[str],
     reporter: Reporter,

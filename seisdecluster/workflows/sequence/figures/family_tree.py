@@ -16,7 +16,7 @@ from seisdecluster.plots.distances import unit_for
 from seisdecluster.plots.png import PngCanvas
 from seisdecluster.plots.symbols import MagnitudeScale, plot_stars
 from seisdecluster.workflows.sequence.figures.context import ALONE, FigureContext, delay_text
-from seisdecluster.workflows.sequence.findings import Findings
+from seisdecluster.workflows.sequence.study import Study
 
 MOST_ROWS = 30
 
@@ -24,7 +24,7 @@ MOST_ROWS = 30
 _ROW_HEIGHT, _INDENT, _WIDEST_TREE, _COLUMN_GAP = 0.25, 0.3, 3.0, 0.22
 
 
-def pruned_tree(sequence: Findings, most: int = MOST_ROWS) -> tuple[list[int], Ints]:
+def pruned_tree(sequence: Study, most: int = MOST_ROWS) -> tuple[list[int], Ints]:
     """The events to show, each after its ancestors, and every event's nearest shown ancestor.
 
     They are the first event, the one asked for and its parent, and then the largest.

@@ -36,7 +36,7 @@ _LATE = 0.25  # The share of the events before the largest.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Findings:
+class Study:
     """What the figures, the page and the summary are made from. `Sequence` explains each."""
 
     events: pd.DataFrame
@@ -68,7 +68,7 @@ def find_sequence(
     event_id: str | None,
     request: Request | None = None,
     reporter: Reporter | None = None,
-) -> Findings:
+) -> Study:
     """The cluster of an event, or the window that `request` gives."""
     request, selection = request or Request(), run.summary["selection"]
     events, event_id = members(run, event_id, request.window)
@@ -116,7 +116,7 @@ def find_sequence(
         first_day = complete_from(magnitude[mainshock], mc, run.model)
         omori, why_no_omori = fit_omori(days[is_counted], first_day)
     last_day = float(days_since(times[mainshock], end))
-    return Findings(
+    return Study(
         events=events,
         chosen=int(np.argmax(events["event_id"] == event_id)),
         mainshock=mainshock,
