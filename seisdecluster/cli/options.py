@@ -18,6 +18,9 @@ Catalogs = Annotated[
     list[Path],
     typer.Argument(metavar="CATALOG", help="Catalog files, the most trusted first."),
 ]
+OutputFolder = Annotated[
+    Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")
+]
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", metavar=" ", help="Replace an earlier output.")
 ]

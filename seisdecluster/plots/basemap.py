@@ -16,9 +16,7 @@ from seisdecluster.arrays import Floats
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.geography import (
-    BASEMAP_FILE,
     DETAIL,
-    GRID_DEGREES,
     Bounds,
     outlines,
     within,
@@ -31,7 +29,6 @@ from seisdecluster.plots.map_frame import (
     scale_bar_corner,
 )
 from seisdecluster.plots.projection import (
-    LON_LAT,
     frame_given_axes,
     km_per_x,
     limits_of,
@@ -41,10 +38,7 @@ from seisdecluster.plots.projection import (
     window_of,
 )
 
-__all__ = [
-    "BASEMAP_FILE", "GRID_DEGREES", "LON_LAT", "map_aspect", "map_axes", "overlay_keys",
-    "plot_geography", "project",
-]  # fmt: skip
+__all__ = ["add_locator", "map_aspect", "map_axes", "overlay_keys", "plot_geography", "project"]
 
 _DASHES = ("-", "--", "-.", ":")
 _SHARE, _GAP = 0.28, 0.015  # Of the map's shorter side.

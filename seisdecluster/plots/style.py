@@ -16,37 +16,10 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory, offset_copy
 
-from seisdecluster.plots.palette import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
 from seisdecluster.plots.png import PngCanvas
 from seisdecluster.plots.powers import write_powers_plainly
 from seisdecluster.plots.screen import NotebookFigure
 from seisdecluster.plots.turns import in_turn
-
-__all__ = [
-    "BLUE",
-    "GREEN",
-    "GREY",
-    "INK",
-    "ORANGE",
-    "PURPLE",
-    "SKY",
-    "VERMILION",
-    "WIDTH",
-    "figure_of",
-    "freeze_layout",
-    "in_turn",
-    "key",
-    "legend_below",
-    "new_figure",
-    "new_panel",
-    "plain",
-    "save_figure",
-    "set_title",
-    "side_legend",
-    "strip_below",
-    "text_size",
-    "tidy",
-]  # fmt: skip
 
 WIDTH = 10.0
 DPI = 220

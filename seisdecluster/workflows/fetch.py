@@ -17,7 +17,7 @@ from seisdecluster.io.fdsn.query import Query
 from seisdecluster.io.fdsn.replies import Replies
 from seisdecluster.io.fdsn.service import Service
 from seisdecluster.io.files.staging import check_file
-from seisdecluster.io.quakeml import table_of_events
+from seisdecluster.io.quakeml.records import table_of_events
 from seisdecluster.io.read import PathLike
 from seisdecluster.io.times.parse import parse_time
 from seisdecluster.io.write import output_format, write_catalog

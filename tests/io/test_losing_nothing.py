@@ -18,7 +18,8 @@ from reference import events_at
 
 import seisdecluster as sd
 from seisdecluster.io.files.output_directory import check_directory, output_directory
-from seisdecluster.io.files.staging import check_writable, files_in
+from seisdecluster.io.files.scratch import files_in
+from seisdecluster.io.files.staging import check_writable
 from seisdecluster.io.writers.csep import write_csep
 
 STORED_RUN = Path(__file__).parents[1] / "stored" / "run_version_1"

@@ -11,9 +11,10 @@ from reference import haversine_km
 import seisdecluster as sd
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.plots import event_selection, style
-from seisdecluster.plots.basemap import LON_LAT, add_locator, map_axes, project
+from seisdecluster.plots.basemap import add_locator, map_axes, project
 from seisdecluster.plots.labels import label_points
 from seisdecluster.plots.overview import Overview
+from seisdecluster.plots.projection import LON_LAT
 from seisdecluster.plots.time_axis import time_axis
 from seisdecluster.workflows.run.figures.cluster_map import plot_before_and_after, plot_clusters
 from seisdecluster.workflows.run.figures.sweep_curves import plot_sweep

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from obspy.io.quakeml.core import _validate
 
 import seisdecluster as sd
-from seisdecluster.io.files.staging import files_in
+from seisdecluster.io.files.scratch import files_in
 from seisdecluster.plots.accessor import Plots
 from seisdecluster.workflows.run import output
 from seisdecluster.workflows.run.figures import draw

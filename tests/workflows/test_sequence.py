@@ -18,7 +18,7 @@ from typer.testing import CliRunner
 
 import seisdecluster as sd
 from seisdecluster.cli.app import app
-from seisdecluster.io.files.staging import files_in
+from seisdecluster.io.files.scratch import files_in
 from seisdecluster.plots.accessor import figure_methods
 from seisdecluster.workflows.sequence.api import sequence_folder
 from seisdecluster.workflows.sequence.figures.context import delay_text

@@ -9,6 +9,7 @@ import typer
 import seisdecluster
 from seisdecluster.cli.options import (
     Catalogs,
+    OutputFolder,
     Overwrite,
     Quiet,
     Scheduler,
@@ -28,9 +29,7 @@ EXIT_BOUND_FAILED = 1
 @takes_settings("Reading", "Selecting", "Fitting", "Declustering", "Drawing", "General")
 def compare(
     catalogs: Catalogs,
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")
-    ],
+    output: OutputFolder,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
     **options: Any,
@@ -46,9 +45,7 @@ def compare(
 
 
 def validate(
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")
-    ],
+    output: OutputFolder,
     quick: Annotated[
         bool, typer.Option("--quick", metavar=" ", help="Use a small sample of every part.")
     ] = False,

@@ -10,6 +10,7 @@ import seisdecluster
 from seisdecluster.cli.forecast_summary import advisory_summary, forecast_summary
 from seisdecluster.cli.options import (
     Catalogs,
+    OutputFolder,
     Overwrite,
     Quiet,
     Scheduler,
@@ -33,9 +34,7 @@ _Injection = Annotated[
 @takes_settings("Reading", "Selecting", "Fitting", "Hazard", "Drawing", "General")
 def forecast(
     catalogs: Catalogs,
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")
-    ],
+    output: OutputFolder,
     after: Annotated[
         str | None,
         typer.Option(metavar="ID|largest", help="Make an aftershock advisory for this event."),

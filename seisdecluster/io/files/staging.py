@@ -16,11 +16,6 @@ from seisdecluster.io.files.scratch import (
     scratch_folder,
 )
 
-__all__ = [
-    "alone_in", "check_file", "check_writable", "files_in", "scratch_for", "staged_directory",
-    "staged_file",
-]  # fmt: skip
-
 
 @contextmanager
 def _explained(target: Path) -> Iterator[None]:

@@ -11,14 +11,12 @@ import pandas as pd
 from seisdecluster.io.files.source import open_binary
 from seisdecluster.io.files.xml import local_name
 from seisdecluster.io.quakeml.originals import Originals
-from seisdecluster.io.quakeml.records import LABEL_NAMESPACE, gather, table_of_events, xml_record
+from seisdecluster.io.quakeml.records import gather, table_of_events, xml_record
 from seisdecluster.io.quakeml.stream import catalog_elements
 from seisdecluster.io.quakeml.text import CLOSING, PublicIds, labels, open_events, opening
 from seisdecluster.io.writers.other_software import warn_of_years_before_1
 from seisdecluster.io.writers.rows import blocks
 from seisdecluster.progress import Reporter
-
-__all__ = ["LABEL_NAMESPACE", "read_quakeml", "read_records", "table_of_events", "write_quakeml"]
 
 
 def read_quakeml(path: Path, reporter: Reporter, wanted: Sequence[str] = ()) -> pd.DataFrame:

@@ -14,11 +14,8 @@ from seisdecluster.io.tables.header_line import SEARCH_ROWS, Heading, find_headi
 from seisdecluster.io.tables.layouts import LAYOUTS, Layout, find_layout, tidied
 from seisdecluster.io.tables.rows import RawTable, read_grid
 from seisdecluster.io.tables.splitting import SEPARATORS, SPACES, is_comment, split_line, split_rows
-from seisdecluster.io.writers.csv import write_csv
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
-
-__all__ = ["TextTable", "read_csv", "write_csv"]
 
 
 def read_csv(path: Path, settings: Settings, reporter: Reporter) -> pd.DataFrame:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from seisdecluster.io.files.json_file import write_json
 from seisdecluster.io.files.output_directory import SUMMARY, listed_files
-from seisdecluster.io.files.staging import files_in, staged_directory
+from seisdecluster.io.files.scratch import files_in
+from seisdecluster.io.files.staging import staged_directory
 from seisdecluster.io.writers.csv import write_csv
 from seisdecluster.progress import Reporter
 from seisdecluster.workflows.live.changes import CHANGES, write_changes

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from seisdecluster.plots import palette, style
+from seisdecluster.plots.turns import in_turn
 from seisdecluster.progress import counted
 from seisdecluster.workflows.forecast.evaluation.consistency import LEVEL, Test
 
@@ -22,7 +23,7 @@ _PASSING = {"both": (LEVEL / 2, 1 - LEVEL / 2), "high": (0, 1 - LEVEL), "low": (
 _BINS, _SHOWN = 40, (0.002, 0.99)
 
 
-@style.in_turn
+@in_turn
 def plot_tests(tests: Mapping[str, Test], scores: Mapping[str, Any]) -> Figure:
     """One histogram for each test."""
     figure = style.new_figure(3.8)

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from seisdecluster.plots import style
+from seisdecluster.plots import palette, style
 from seisdecluster.sweep.threshold import SET_BY_NAMES, Sweep
 
 
@@ -38,12 +38,12 @@ def plot_sweep(sweep: Sweep) -> Figure:
         (
             sweep.chosen,
             f"threshold used, set by {SET_BY_NAMES[sweep.set_by]}",
-            style.ORANGE,
+            palette.ORANGE,
             "-",
             5,
         ),
-        (sweep.n1, "$n_1^*$, between the two peaks", style.BLUE, "--", 1.4),
-        (sweep.n2, "$n_2^*$, half the peak of $z_2$", style.PURPLE, "-.", 1.4),
+        (sweep.n1, "$n_1^*$, between the two peaks", palette.BLUE, "--", 1.4),
+        (sweep.n2, "$n_2^*$, half the peak of $z_2$", palette.PURPLE, "-.", 1.4),
     )
     for name, label in labels.items():
         axes = panels[name]
@@ -51,7 +51,7 @@ def plot_sweep(sweep: Sweep) -> Figure:
             if pick:
                 text += f"\n{pick.n_link:,} links, R = {pick.immigrants:,}"
                 axes.axvline(max(pick.n_link, 1), color=color, ls=dashes, lw=width, label=text)
-        axes.plot(links, curves[name], color=style.INK, linewidth=1.3)
+        axes.plot(links, curves[name], color=palette.INK, linewidth=1.3)
         style.tidy(axes, xscale="log", ylabel=label)
         axes.xaxis.set_minor_locator(NullLocator())
     if (peak := float(curves["z1"].max())) > 0:
@@ -61,7 +61,7 @@ def plot_sweep(sweep: Sweep) -> Figure:
     panels["z1"].yaxis.set_minor_locator(NullLocator())
     if sweep.expected_count is not None:
         text = f"expected count of clusters, {sweep.expected_count:,.0f}"
-        panels["immigrants"].axhline(sweep.expected_count, color=style.GREEN, ls=":", label=text)
+        panels["immigrants"].axhline(sweep.expected_count, color=palette.GREEN, ls=":", label=text)
     for name in ("z1", "z2"):
         panels[name].set_xlabel("links above the threshold, $n$")
         panels[name].tick_params(labelbottom=True)
