@@ -16,7 +16,7 @@ demo: $(RUNTIME)
 test: $(TOOLS)
 	$(PYTEST) -m "not slow"
 
-# Real catalogs, the browser, the manual's examples, and any other test of over two seconds.
+# Real catalogs, the browser, the manual's examples, and most other tests of over two seconds.
 test-slow: $(TOOLS)
 	$(PYTEST) -m slow
 

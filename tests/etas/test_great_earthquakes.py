@@ -219,6 +219,7 @@ def fitted(events):
     return sd.fit(events, region=RICH.region.bounds, pairs="exact")
 
 
+@pytest.mark.slow
 def test_a_fit_finds_every_part_that_is_there(events, fitted):
     P = fitted.parameters
     assert fitted.status == "converged" and fitted.depths.separates
@@ -269,6 +270,7 @@ def test_classic_and_fixed_values_keep_parts_off(events):
     assert sd.fit(few, fixed={"footprint_share": 0.5}).footprints.least_magnitude == 4.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("depth", "is_linked"), [(9.0, True), (150.0, False), (np.nan, True), (33.0, True)]
 )
@@ -310,6 +312,7 @@ def test_a_footprint_rule_fits_the_size_of_the_catalog():
     assert FootprintRule.suited(USUAL.parameters, magnitudes[:5000]).least_magnitude == 4.5
 
 
+@pytest.mark.slow
 def test_a_score_keeps_depth_apart_from_time_and_space(events, fitted):
     later = sd.simulate(replace(RICH, start=RICH.end, end=np.datetime64("2013", "us")), seed=1)
     period = {"start": "2010", "end": "2013"}

@@ -95,6 +95,7 @@ def in_degrees(axes):
     return {"transform": ccrs.PlateCarree()} if hasattr(axes, "projection") else {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "place",
     [
@@ -145,11 +146,13 @@ def test_plain_axes_run_on_past_180_and_keep_the_users_limits(catalog):
     assert np.isin(moved["longitude"].round(4), x.round(4)).all()
 
 
+@pytest.mark.slow
 def test_an_advisorys_maps_show_its_mainshock(written):
     plot = written["advisory"][0].plot
     assert (visible_stars(plot.map()), visible_stars(plot.zone())) == (1, 1)
 
 
+@pytest.mark.slow
 def test_axes_that_cannot_take_a_map_are_refused(written):
     figure = Figure()
     for ax, message in (
@@ -161,6 +164,7 @@ def test_axes_that_cannot_take_a_map_are_refused(written):
             written["sequence"][0].plot.map(ax)
 
 
+@pytest.mark.slow
 def test_a_figure_with_nothing_to_show_says_why_and_opens_none(written):
     with pytest.raises(sd.InputError, match="nothing to plot, because the run was given no zones"):
         written["run"][0].plot.zones()
@@ -177,12 +181,14 @@ def test_a_stored_run_is_mapped_with_an_overlay(write):
     assert "fault" in dict(drawn_texts(axes.figure))
 
 
+@pytest.mark.slow
 def test_a_sequence_in_memory_keeps_its_overlays(written, write):
     fault = write('{"type": "LineString", "coordinates": [[-118, 34], [-116, 35]]}', "fault.json")
     axes = sd.sequence(written["run"][0], overlays=fault).plot.map()
     assert "fault" in dict(drawn_texts(axes.figure))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("backend", "left"), [("inline", []), ("TkAgg", [1])])
 def test_a_figure_that_a_notebook_has_shown_is_not_shown_again(written, monkeypatch, backend, left):
     figure = written["sequence"][0].plot.section()

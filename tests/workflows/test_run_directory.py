@@ -55,6 +55,7 @@ def quick_figures(monkeypatch):
     monkeypatch.setattr(draw, "RunPlots", QuickPlots)
 
 
+@pytest.mark.slow
 def test_the_files_agree_with_each_other(out, source):
     summary = json.loads((out / "summary.json").read_text())
     events, kept = pd.read_csv(out / "events.csv"), pd.read_csv(out / "declustered.csv")
@@ -80,6 +81,7 @@ def test_the_files_agree_with_each_other(out, source):
         assert chosen.immigrants == counts["background"] == events.is_background.sum()
 
 
+@pytest.mark.slow
 def test_obspy_reads_the_declustered_catalog_with_its_labels(out):
     assert _validate(str(out / "declustered.xml"))
     kept = pd.read_csv(out / "declustered.csv")
@@ -94,12 +96,14 @@ def test_obspy_reads_the_declustered_catalog_with_its_labels(out):
         )
 
 
+@pytest.mark.slow
 def test_the_stored_config_repeats_the_run(out, source, tmp_path):
     sd.run(source, tmp_path / "again", sd.load_settings(out / "config.toml"), plots=False)
     for name in ("events.csv", "clusters.csv", "declustered.xml", "model.json"):
         assert (tmp_path / "again" / name).read_bytes() == (out / name).read_bytes()
 
 
+@pytest.mark.slow
 def test_every_figure_is_drawn(out):
     names = (
         "cluster_map",

@@ -49,6 +49,7 @@ def written(doublet, tmp_path_factory):
     return found, json.loads((folder / "summary.json").read_text())
 
 
+@pytest.mark.slow
 def test_a_doublet_is_written_with_both_faults(doublet, written):
     found, summary = written
     assert summary["kind"] == "doublet" == doublet[0].clusters["kind"].item()
@@ -60,6 +61,7 @@ def test_a_doublet_is_written_with_both_faults(doublet, written):
     assert table["plane"].value_counts().to_dict() == {1: first["n_events"], 2: second["n_events"]}
 
 
+@pytest.mark.slow
 def test_a_bent_section_measures_along_its_line_and_bad_lines_are_only_left_out(doublet, written):
     found, summary = written
     km = found.events.set_index("event_id")["section_B_km"][
@@ -76,6 +78,7 @@ def test_a_bent_section_measures_along_its_line_and_bad_lines_are_only_left_out(
     assert {"cross_sections.png", "planes.png", "sequence.html"} <= set(summary["files"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["map", "planes", "cross_sections", "migration", "b_value"])
 def test_the_second_shock_is_marked_and_no_labels_overlap(written, name):
     figure = getattr(SequencePlots(written[0], on_screen=False), name)().figure
@@ -85,6 +88,7 @@ def test_the_second_shock_is_marked_and_no_labels_overlap(written, name):
     assert np.isfinite(np.ma.filled(np.ma.vstack(stars), np.nan)).all(axis=1).any()
 
 
+@pytest.mark.slow
 def test_the_order_of_rows_changes_nothing(doublet, written):
     shuffled = doublet[0].events.loc[:, :"magnitude"].sample(frac=1, random_state=0)
     again, found = sd.sequence(sd.decluster(shuffled, **WINDOWS)), written[0]
@@ -92,6 +96,7 @@ def test_the_order_of_rows_changes_nothing(doublet, written):
     assert again.magnitudes.through_time.equals(found.magnitudes.through_time)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [1280, 360])
 def test_the_page_works_offline_and_its_view_turns(browser, written, width):  # noqa: F811
     errors, requests, path = [], [], written[0].folder / "sequence.html"
