@@ -1,7 +1,6 @@
 """A sequence in a few lines, for the terminal, a notebook and its page."""
 
 import math
-from typing import TYPE_CHECKING
 
 from seisdecluster.catalog.times import date_of
 from seisdecluster.display import Fact, p_value_text, three_digits
@@ -9,14 +8,12 @@ from seisdecluster.plots.distances import distance_text
 from seisdecluster.progress import counted
 from seisdecluster.sequences import b_value, kind, migration
 from seisdecluster.workflows.run.trust import ROUGH, Finding, Level, Verdict
-
-if TYPE_CHECKING:
-    from seisdecluster.workflows.sequence.result import Sequence
+from seisdecluster.workflows.sequence.study import Study
 
 VOTES = {1: "swarm", 0: "neither", -1: "aftershocks"}
 
 
-def headline(found: "Sequence") -> str:
+def headline(found: Study) -> str:
     """What it is, in words that suit its kind."""
     events = found.events
     shock = events.iloc[found.mainshock]
@@ -30,12 +27,12 @@ def headline(found: "Sequence") -> str:
     return f"Sequence of the {size} of {date}"
 
 
-def main_event(found: "Sequence") -> str:
+def main_event(found: Study) -> str:
     """What to call the largest event."""
     return "mainshock" if found.has_mainshock else "largest event"
 
 
-def facts(found: "Sequence") -> list[Fact]:
+def facts(found: Study) -> list[Fact]:
     """Each finding, or why there is none."""
     events, magnitudes = found.events, found.magnitudes
     shock, days = events.iloc[found.mainshock], events["days_from_mainshock"]
@@ -71,7 +68,7 @@ def facts(found: "Sequence") -> list[Fact]:
     return [*lines, ("Omori law", str(found.omori or f"no fit: {found.why_no_omori}"))]
 
 
-def verdicts(found: "Sequence") -> list[Verdict]:
+def verdicts(found: Study) -> list[Verdict]:
     """How far its kind, its faults and its b-value can be trusted."""
     findings = {
         "its kind": _judge_kind(found),
@@ -81,7 +78,7 @@ def verdicts(found: "Sequence") -> list[Verdict]:
     return [Verdict.of(use, [finding]) for use, finding in findings.items()]
 
 
-def _judge_kind(found: "Sequence") -> Finding:
+def _judge_kind(found: Study) -> Finding:
     if found.evidence.get("n_events", 0) < kind.FEWEST_EVENTS:
         return Finding(Level.UNRELIABLE, "there are too few events to tell")
     if found.kind == "doublet":
@@ -96,7 +93,7 @@ def _judge_kind(found: "Sequence") -> Finding:
     return Finding(Level.CARE if against else Level.SOUND, reason)
 
 
-def _judge_planes(found: "Sequence") -> Finding:
+def _judge_planes(found: Study) -> Finding:
     if not found.planes:
         return Finding(Level.UNRELIABLE, f"no plane is resolved: {found.why_no_planes}")
     planes = counted(len(found.planes), "plane")
@@ -106,7 +103,7 @@ def _judge_planes(found: "Sequence") -> Finding:
     return Finding(Level.SOUND, f"the events outline {planes}, with strike and dip")
 
 
-def _judge_b(found: "Sequence") -> Finding:
+def _judge_b(found: Study) -> Finding:
     """b-positive comes first, since it does not hang on the completeness."""
     sizes = found.magnitudes
     if not sizes or not (b := sizes.b_positive or sizes.b):
@@ -123,7 +120,7 @@ WHY_NO_B = f"fewer than {b_value.FEWEST_VALUES} magnitudes lie above completenes
 WHY_NO_MIGRATION = f"fewer than {migration.FEWEST_EVENTS} distinct events follow the origin"
 
 
-def migration_text(found: "Sequence") -> str:
+def migration_text(found: Study) -> str:
     """The verdict, with both rates if there is a front."""
     if not (fit := found.migration):
         return f"not tested: {WHY_NO_MIGRATION}"
@@ -154,7 +151,7 @@ def _two_digits(value: float) -> str:
     return three_digits(float(f"{value:.2g}"))
 
 
-def _kind(found: "Sequence") -> str:
+def _kind(found: Study) -> str:
     evidence = found.evidence
     if evidence.get("n_events", 0) < kind.FEWEST_EVENTS:
         return f"unclear: there are fewer than {kind.FEWEST_EVENTS} events from mc up"
