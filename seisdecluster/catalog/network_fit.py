@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.linalg import solve
+from scipy.linalg import cho_factor, cho_solve
 
 from seisdecluster.arrays import Floats, Ints, Times
 from seisdecluster.catalog.lattice import Lattice
@@ -55,7 +55,9 @@ def fit_network(
     problem = _Problem(lattice, events, bin_width)
     values, here = problem.start, problem.evaluate(problem.start)
     for _ in range(_MOST_STEPS):
-        step = solve(problem.curvature(values, here.information), here.gradient, assume_a="pos")
+        # Transposed, it is in LAPACK's order and needs no copy.
+        curvature = problem.curvature(values, here.information).T
+        step = cho_solve(cho_factor(curvature, lower=True, overwrite_a=True), here.gradient)
         step /= max(np.abs(step).max(), 1)
         while (there := problem.evaluate(values + step)).value < here.value - _CONVERGED_GAIN:
             step /= 2

@@ -26,6 +26,7 @@ from seisdecluster.spatial.neighbors import km_to_neighbor
 SCALES = (0.25, 1.0, 4.0)
 _STRETCHES = 5  # Each is longer than most sequences, and four fifths of the events predict it.
 _DRAWS = 20_000  # The events, or random places, that give a share within 1 %.
+_DRAWS_PER_EVENT = 100  # Their noise is a tenth of that of the events themselves.
 _ROUNDS = 30
 
 
@@ -115,8 +116,9 @@ class MultiscaleFit(BackgroundFit):
         kernels = SmoothedBackground.around(
             history, rows, weights, widths, self._settings.leave_one_out, scales, least_km
         )
-        drawn = kernels.sample_places(np.random.default_rng(0), history.region, _DRAWS)
-        masses = np.bincount(self._lattice.cell_of(*drawn), minlength=self._lattice.cells) / _DRAWS
+        draws = min(_DRAWS, _DRAWS_PER_EVENT * len(rows))
+        drawn = kernels.sample_places(np.random.default_rng(0), history.region, draws)
+        masses = np.bincount(self._lattice.cell_of(*drawn), minlength=self._lattice.cells) / draws
         return self.use(
             MultiscaleBackground(
                 **vars(kernels), lattice=self._lattice, factors=factors, masses=masses

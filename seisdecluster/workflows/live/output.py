@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -62,10 +63,11 @@ def fill(
     }
     config = run_config(new.result.settings.updated(own), run.folder)
     held = _hold_rates(new.result.declustered, run, staged, reporter) if new.holds_rates else None
-    summary = fill_run(new.result, config, staged, reporter, held)
-    said = set(map(gist, summary["warnings"]))
-    summary["warnings"] += [message for message in state.fit_warnings if gist(message) not in said]
-    return summary
+    # The report's verdicts rest on the warnings of a fit that is kept, too.
+    said = set(map(gist, [*new.result.warnings, *reporter.warnings]))
+    standing = [message for message in state.fit_warnings if gist(message) not in said]
+    result = replace(new.result, warnings=[*new.result.warnings, *standing])
+    return fill_run(result, config, staged, reporter, held)
 
 
 def _hold_rates(
