@@ -11,6 +11,7 @@ from in_browser import HOSTILE, PHONE, assert_answers_first, browser, visiting  
 from live_runs import CORE, events, first_runs, run, status_of  # noqa: F401
 
 import seisdecluster as sd
+from seisdecluster.cli.commands.following import _active_lines
 from seisdecluster.workflows.forecast import limits
 
 HOUR = np.timedelta64(1, "h")
@@ -123,3 +124,10 @@ def test_the_page_reloads_only_when_it_is_left_alone(browser, followed):
         with page.expect_navigation():
             page.clock.fast_forward("05:01")
         assert not page.evaluate("window.isOld")
+
+
+def test_the_terminal_tells_of_the_swarm_around_a_lone_largest_event():
+    lone = {"sequence_id": "s", "largest": {"magnitude": 3.9}, "place": "here", "last_week": 1}
+    status = {"as_of": "2025-02-16", "active": [lone | {"last_week_in_zone": n} for n in (227, 1)]}
+    in_swarm, alone = _active_lines(status)
+    assert in_swarm == f"{alone}, of 227 in its zone"

@@ -152,9 +152,11 @@ def recall(
 
 def _active_lines(status: Mapping[str, Any]) -> Iterator[str]:
     for each in status["active"][:_MOST_LISTED]:
+        in_zone = each["last_week_in_zone"]  # A swarm falls into many short sequences.
         yield (
             f"  {each['sequence_id']}: M{each['largest']['magnitude']:.1f} {each['place']}, "
             f"{counted(each['last_week'], 'event')} in the week to {status['as_of'][:10]}"
+            + (f", of {in_zone:,} in its zone" if in_zone > each["last_week"] else "")
         )
 
 
