@@ -43,11 +43,12 @@ class Forest:
     def grow(cls, history: History, parent: Ints) -> Self:
         """Follow the parents. Among equal magnitudes the earliest event is the mainshock."""
         first = find_roots(parent)
-        largest_first = np.argsort(-history.magnitude, kind="stable")
-        roots, positions = np.unique(first[largest_first], return_index=True)
-        mainshock = largest_first[positions][np.searchsorted(roots, first)]
-        numbers = np.zeros(len(first), np.int64)
-        studied = np.unique(first[history.scored])
+        top, earliest = np.full(len(first), -np.inf), np.full(len(first), len(first))
+        np.maximum.at(top, first, history.magnitude)
+        largest = np.flatnonzero(history.magnitude == top[first])
+        np.minimum.at(earliest, first[largest], largest)
+        mainshock, numbers = earliest[first], np.zeros(len(first), np.int64)
+        studied = np.flatnonzero(np.bincount(first[history.scored]))
         numbers[studied] = np.arange(1, len(studied) + 1)
         return cls(first, mainshock, numbers[first], parent)
 

@@ -12,7 +12,7 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar, copy_context
 from itertools import pairwise
 from threading import Event
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -79,6 +79,12 @@ def map_items(task: Callable[[Item], Outcome], items: Iterable[Item], size: int)
         return [future.result() for future in futures]
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def both(one: Callable[[], Item], other: Callable[[], Outcome], size: int) -> tuple[Item, Outcome]:
+    """The outcomes of two tasks, which run side by side as in `map_items`."""
+    first, second = map_items(lambda task: task(), (one, other), size)
+    return cast(Item, first), cast(Outcome, second)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from seisdecluster.etas.fitting.rate_factors import outlasts_sequences, rate_fac
 from seisdecluster.etas.history import History
 from seisdecluster.etas.multiscale_background import MultiscaleBackground
 from seisdecluster.numerics.accuracy import roughly
-from seisdecluster.numerics.threads import map_items
+from seisdecluster.numerics.threads import both, map_items
 from seisdecluster.settings import Settings
 from seisdecluster.spatial.kernel_density import sum_kernels
 from seisdecluster.spatial.neighbors import km_to_neighbor
@@ -97,12 +97,16 @@ class MultiscaleFit(BackgroundFit):
         chances = p_background + is_first * self._lasting * (1 - p_background) / 2
         weights = chances / self._exposure.sum(axis=1)[self._cell]
         if is_settled:
-            return self.use(self.background.refitted(history, rows, weights))
+            self.use(self.background.refitted(history, rows, weights))
+            return
         counts, squares = (self._lattice.sums(*where, p_background**power) for power in (1, 2))
-        factors, self._everywhere = rate_factors(
-            self._lattice, counts, squares, self._exposure, self._everywhere
+        # The parts that are NumPy's take one core, so each goes beside one that is compiled.
+        in_time, widths = both(
+            lambda: rate_factors(self._lattice, counts, squares, self._exposure, self._everywhere),
+            lambda: np.minimum(self._bandwidths(p_background), self._lasting_km),
+            len(rows),
         )
-        widths = np.minimum(self._bandwidths(p_background), self._lasting_km)
+        factors, self._everywhere = in_time
         # A few independent events show nothing of where the next will be.
         least_km = np.sqrt(history.region.area_km2 / max(p_background.sum(), 1) ** 3)
         # No scale may be finer than the bandwidths can be, or it would fit the rounding.
@@ -116,14 +120,21 @@ class MultiscaleFit(BackgroundFit):
         kernels = SmoothedBackground.around(
             history, rows, weights, widths, self._settings.leave_one_out, scales, least_km
         )
-        draws = min(_DRAWS, _DRAWS_PER_EVENT * len(rows))
-        drawn = kernels.sample_places(np.random.default_rng(0), history.region, draws)
-        masses = np.bincount(self._lattice.cell_of(*drawn), minlength=self._lattice.cells) / draws
-        return self.use(
-            MultiscaleBackground(
-                **vars(kernels), lattice=self._lattice, factors=factors, masses=masses
-            )
+        masses, density = both(
+            lambda: self._masses(kernels),
+            lambda: kernels.density_at_events(history, rows),
+            len(rows),
         )
+        self.background = MultiscaleBackground(
+            **vars(kernels), lattice=self._lattice, factors=factors, masses=masses
+        )
+        self.density = factors[where] * density
+
+    def _masses(self, kernels: SmoothedBackground) -> Floats:
+        """The share of the kernels in each cell of the lattice."""
+        draws = min(_DRAWS, _DRAWS_PER_EVENT * len(self._rows))
+        drawn = kernels.sample_places(np.random.default_rng(0), self._history.region, draws)
+        return np.bincount(self._lattice.cell_of(*drawn), minlength=self._lattice.cells) / draws
 
     def other_density(self, p_background: Floats) -> Floats:
         if not isinstance(self.background, MultiscaleBackground):

@@ -1,6 +1,8 @@
 """The fit of a history: its detection from the magnitudes, then the rest from times and places."""
 
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from seisdecluster.etas.fitting.estimator import Fit
 from seisdecluster.etas.fitting.sequence_prior import fit_sequence_prior
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model, Status
+from seisdecluster.numerics.threads import meanwhile
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
@@ -56,12 +59,9 @@ def fit_model(
     initial = replace(initial, **settings.fixed)
     fit = Fit(history, initial, detection, settings, resolution, shape, earlier)
 
-    errors: dict[str, float] = {}
-    correlations: dict[str, dict[str, float]] = {}
     status: Status = "generic"
     if is_fitted:
         status = "converged" if fit.maximize(reporter) else "not_converged"
-        errors, correlations = fit.errors(reporter)
     else:
         fit.guess_rate()
     model = Model(
@@ -77,17 +77,23 @@ def fit_model(
         status=status if count >= FEWEST_EVENTS else "generic",
         n_events=count,
         log_likelihood=fit.log_likelihood,
-        standard_errors=errors | ({"b": b[1]} if b and "b" not in settings.fixed else {}),
+        standard_errors={"b": b[1]} if b and "b" not in settings.fixed else {},
         fixed=tuple(sorted(settings.fixed)),
         on_bound=fit.space.on_bound(fit.position) if is_fitted else (),
         footprints=fit.footprints,
         depths=fit.depths,
-        correlations=correlations,
         legacy_labels=is_classic,
     )
-    if not is_classic:
-        model = replace(model, sequence_prior=fit_sequence_prior(model, history, fit.rates))
-    elif len(detection.eras) > 1 and is_fitted:
+    prior = cache(partial(fit_sequence_prior, model, history, fit.rates))
+    with nullcontext() if is_classic else meanwhile(prior):
+        errors, correlations = fit.errors(reporter) if is_fitted else ({}, {})
+    model = replace(
+        model,
+        standard_errors=errors | model.standard_errors,
+        correlations=correlations,
+        sequence_prior=model.sequence_prior if is_classic else prior(),
+    )
+    if is_classic and len(detection.eras) > 1 and is_fitted:
         model = _with_fractions(model, fit.fractions)
     for message in fit_warnings(model, history, resolution):
         reporter.warn(message)

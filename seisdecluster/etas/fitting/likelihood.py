@@ -20,7 +20,7 @@ from seisdecluster.etas.pair_rates import Shortlists
 from seisdecluster.etas.triggering import Triggering
 from seisdecluster.numerics.jit import compiled_sum
 from seisdecluster.numerics.steps import Steps
-from seisdecluster.numerics.threads import map_items
+from seisdecluster.numerics.threads import both
 
 LEAST_BACKGROUND_EVENTS = 1e-3
 _TILE = 256
@@ -79,11 +79,11 @@ class Triggered(NamedTuple):
     ) -> Self:
         """Make one pass over all pairs, or over the scored events' `shortlists`."""
         rows = np.flatnonzero(history.scored)
-        parts = (
+        rates, expected = both(
             lambda: triggering.rates_at_events(history, rows, shortlists),
             lambda: triggering.expected_counts(history, eras.edges, eras.missed, eras.shares),
+            len(history),
         )
-        rates, expected = map_items(lambda part: part(), parts, len(history))
         return cls(triggering, *rates, *expected)
 
     def with_productivity_of(self, triggering: Triggering) -> "Triggered":
