@@ -1,5 +1,6 @@
 """The outcome of declustering a catalog."""
 
+from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -125,8 +126,9 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         selection = self.selection
-        by_status = {name: int((selection.status == name).sum()) for name in STATUSES}
-        if deleted := int((selection.status == DELETED).sum()):
+        counts = Counter(selection.status.tolist())
+        by_status = {name: counts[name] for name in STATUSES}
+        if deleted := counts[DELETED]:
             by_status[DELETED] = deleted
         kept = int(self.events[f"is_{self.settings.keep}"].sum())
         return {
