@@ -41,12 +41,14 @@ def from_decimal_year(year: float) -> np.datetime64:
 
 def iso_times(times: Times) -> NDArray[np.str_]:
     """ISO 8601 text in UTC, to the microsecond; empty where there is no time."""
-    text = np.datetime_as_string(times.astype(TIME_DTYPE), unit="us", timezone="UTC").astype("U32")
+    # As bytes, which is several times faster than `datetime_as_string`.
+    text = np.strings.add(times.astype(TIME_DTYPE).astype("S31"), b"Z")
     # numpy writes the year -217 with three digits, where ISO 8601 and XML ask for four.
-    for row in np.flatnonzero(np.strings.startswith(text, "-")):
-        year, rest = str(text[row])[1:].split("-", 1)
-        text[row] = f"-{year:0>4}-{rest}"
-    return np.where(np.isnat(times), "", text)
+    for row in np.flatnonzero(np.strings.startswith(text, b"-")):
+        year, rest = bytes(text[row])[1:].split(b"-", 1)
+        text[row] = b"-" + year.zfill(4) + b"-" + rest
+    text[np.isnat(times)] = b""
+    return text.view(np.uint8).astype(np.uint32).view("U32")
 
 
 def iso_time(time: np.datetime64) -> str:

@@ -6,6 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import seisdecluster as sd
+from seisdecluster.catalog.times import iso_times
 from seisdecluster.io.files.json_file import write_numeric_json
 from seisdecluster.io.writers.rows import cells
 
@@ -37,3 +39,25 @@ def test_numeric_json_reads_back_the_same_and_holds_no_nan(tmp_path):
     for value in (np.nan, -np.inf):
         with pytest.raises(ValueError, match="Out of range"):
             write_numeric_json({"a": [value]}, tmp_path / "x.json")
+
+
+@given(st.lists(st.datetimes() | st.none(), max_size=5))
+def test_times_are_written_as_python_writes_them(times):
+    expected = [time.isoformat(timespec="microseconds") + "Z" if time else "" for time in times]
+    assert iso_times(np.array(times, "datetime64[us]")).tolist() == expected
+
+
+def test_a_long_table_of_distinct_cells_reads_back(tmp_path):
+    count = np.arange(21_000)
+    events = pd.DataFrame(
+        {
+            "event_id": [f"id{k}" if k % 1000 else f"=é, {k}" for k in count],
+            "time": np.datetime64("2020-01-01", "us") + count * 1_234_567,
+            "latitude": count / 1024,
+            "longitude": -count / 512,
+            "depth": np.where(count % 7, count / 128, np.nan),
+            "magnitude": 3.0,
+        }
+    )
+    sd.write_catalog(events, tmp_path / "long.csv")
+    pd.testing.assert_frame_equal(sd.read_catalog(tmp_path / "long.csv")[list(events)], events)

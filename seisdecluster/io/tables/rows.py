@@ -169,18 +169,26 @@ def _frame(records: Iterator[Row], width: int, row_name: str) -> pd.DataFrame:
 
 
 class _Column:
-    """Cells, of which equal ones share one string. That halves the memory of most catalogs."""
+    """Cells, of which equal ones share one string. That halves the memory of most catalogs.
+
+    Where few are equal, they wait as one string for each block. Made anew, they then lie together,
+    and those that stay, such as ids, do not hold on to the pages of those that became numbers.
+    """
 
     def __init__(self) -> None:
-        self._pieces = [np.empty(0, object)]
+        self._pieces: list[Sequence[str] | str] = []
         self._shared: dict[str, str] = {}
 
     def extend(self, cells: Sequence[str]) -> None:
-        if "'" in "".join(cells):
+        packed = "\0".join(cells)
+        if "'" in packed:
             cells = [GUARD.sub("", cell) if cell[:1] == "'" else cell for cell in cells]
-        has_few_values = len(self._shared) < _SHARED_VALUES
-        values = map(self._shared.setdefault, cells, cells) if has_few_values else cells
-        self._pieces.append(np.fromiter(values, object, len(cells)))
+            packed = "\0".join(cells)
+        if len(self._shared) < _SHARED_VALUES:
+            self._pieces.append(tuple(map(self._shared.setdefault, cells, cells)))
+        else:
+            self._pieces.append(packed if packed.count("\0") < len(cells) else cells)
 
     def finished(self) -> "pd.arrays.StringArray":
-        return pd.array(np.concatenate(self._pieces), "str", copy=False)
+        blocks = (piece.split("\0") if isinstance(piece, str) else piece for piece in self._pieces)
+        return pd.array(np.fromiter(chain.from_iterable(blocks), object), "str", copy=False)

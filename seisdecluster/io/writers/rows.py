@@ -1,6 +1,7 @@
 """Tables to lines of text, a column and a block at a time, for every writer."""
 
 import re
+import string
 from collections.abc import Callable, Iterable, Iterator
 from itertools import repeat
 from pathlib import Path
@@ -15,6 +16,7 @@ from seisdecluster.catalog.times import TIME_DTYPE, iso_times
 
 _BLOCK_ROWS = 20_000  # Bounds the text held at once.
 _NUMBERS = TypeAdapter(list[float])
+_PLAIN = (string.ascii_letters + string.digits).encode()
 _TRUTHS = np.array(["False", "True"], object)
 
 
@@ -61,8 +63,12 @@ def _shortest(values: Floats) -> list[str]:
 
 
 def escaped(text: list[str], special: re.Pattern[str], escape: Callable[[str], str]) -> list[str]:
-    """Cells, with `escape` applied to those few that hold a `special` character."""
-    if not any(map(special.search, set("".join(text)))):
+    """Cells, with `escape` applied to those few that hold a `special` character.
+
+    No letter or digit of ASCII is special.
+    """
+    others = "".join(text).encode(errors="surrogatepass").translate(None, _PLAIN)
+    if not any(map(special.search, set(others.decode(errors="surrogatepass")))):
         return text
     changed = {cell: escape(cell) for cell in filter(special.search, set(text))}
     return list(map(changed.get, text, text)) if changed else text
