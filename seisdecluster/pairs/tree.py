@@ -63,6 +63,7 @@ class Tree(NamedTuple):
         size = int(layout[-1, 0] + layout[-1, 2]) if blocks else 0
         nodes = np.zeros(size // EVENTS_PER_NODE + 1, _NODE)
         members, shares = np.zeros(size, np.int32), np.zeros(size, np.float32)
+        layout = layout[::-1].copy()  # The longest first, so that the threads end together.
         run_blocks(
             lambda a, b: _build(events, layout[a:b], q, unit, nodes, members, shares),
             30 * layout[:, 2],

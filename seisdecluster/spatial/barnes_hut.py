@@ -59,9 +59,12 @@ def sum_merged(
     heap = np.zeros(count, _GROUP), np.zeros((count, len(mass)), _WIDTHS)
     kernels = _Kernels(centres.in_order, next(columns), next(columns), *heap)
     _fill_groups(kernels)
-    rank = np.full(len(order) + 1, -1)
-    rank[order] = np.arange(len(order))
-    visited, skipped, sums = points.in_order, rank[left_out[points.order]], np.empty(len(points))
+    skipped = np.full(len(points), -1)
+    if left_out.max(initial=-1) >= 0:
+        rank = np.full(len(order) + 1, -1)
+        rank[order] = np.arange(len(order))
+        skipped = rank[left_out[points.order]]
+    visited, sums = points.in_order, np.empty(len(points))
     tolerance = _ROUGH_TOLERANCE if is_rough() else _TOLERANCE
 
     def fill(start: int, stop: int) -> None:

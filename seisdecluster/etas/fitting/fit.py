@@ -19,7 +19,7 @@ from seisdecluster.etas.fitting.estimator import Fit
 from seisdecluster.etas.fitting.sequence_prior import fit_sequence_prior
 from seisdecluster.etas.history import History
 from seisdecluster.etas.model import Model, Status
-from seisdecluster.numerics.threads import meanwhile
+from seisdecluster.numerics.threads import both, meanwhile
 from seisdecluster.progress import Reporter
 from seisdecluster.settings import Settings
 
@@ -57,6 +57,12 @@ def fit_model(
     if earlier and abs(earlier.parameters.m0 - history.mc) >= TOLERANCE:
         earlier = None
     initial = replace(initial, **settings.fixed)
+    # Each of these takes one core, and the first pass over the pairs would wait for both.
+    both(
+        lambda: history.edge_correction,
+        lambda: history.places(np.flatnonzero(scored)).in_order,
+        count,
+    )
     fit = Fit(history, initial, detection, settings, resolution, shape, earlier)
 
     status: Status = "generic"
