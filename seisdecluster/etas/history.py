@@ -164,6 +164,10 @@ class History(Rounding):
             self._derived[key] = make()
         return cast(Derived, self._derived[key])
 
+    def forget(self, key: Hashable) -> None:
+        """Free the memory of something `derived`."""
+        self._derived.pop(key, None)
+
     def places(self, rows: Ints) -> Places:
         """The epicentres of some events."""
         return self.derived(digest(rows), lambda: Places(self.vectors[:, rows]))

@@ -83,6 +83,10 @@ class PairRates:
         sums = listed_gradient_sums(sources, self._targets(filled), pairs)
         return near, sums[np.searchsorted(filled, rows[near])]
 
+    def forget_footprints(self) -> None:
+        """Free their pairs, which the history keeps for other parameters."""
+        self._history.forget((self._rule, self._depths))
+
     def shortlists(self, rows: Ints, background: Floats) -> Shortlists:
         """For each of `rows`, a few weighted earlier events that stand for all of them.
 
@@ -185,4 +189,6 @@ class PairRates:
         return sources._replace(marks=marks)
 
     def _targets(self, rows: Ints) -> Targets:
-        return Targets(self._history.points[rows], self._history.earlier[rows])
+        every = Targets(self._history.points, self._history.earlier)
+        is_all = np.array_equal(rows, np.arange(len(self._history)))
+        return every if is_all else Targets(every.points[rows], every.earlier[rows])

@@ -77,7 +77,9 @@ def _cut(
     sweep = choose_threshold(
         proximity, counts, criterion, expected_count, reporter, given, prefers_n1
     )
-    return sweep, *_without_long_links(proximity, sweep, settings.max_link_days)
+    links = _without_long_links(proximity, sweep, settings.max_link_days)
+    proximity.drop_trees()  # The result keeps the proximity, for the few who ask for a link matrix.
+    return sweep, *links
 
 
 def _without_long_links(

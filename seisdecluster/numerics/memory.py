@@ -1,5 +1,6 @@
-"""Refuse work that cannot fit in memory, before the system has to."""
+"""Refuse work that cannot fit in memory before the system has to, and hand back what is free."""
 
+import ctypes
 import math
 import os
 import sys
@@ -43,3 +44,10 @@ def within_memory(work: str, remedy: str) -> Iterator[None]:
         limit = memory_bytes()
         room = f"the limit here, {limit / 1e9:.3g} GB" if math.isfinite(limit) else "there is"
         raise InputError(f"{work} would need more memory than {room}. {remedy}") from None
+
+
+def return_free_memory() -> None:
+    """glibc keeps freed arrays in its heap, where neither large arrays nor Python's objects go."""
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):  # Another C library.
+            ctypes.CDLL(None).malloc_trim(0)

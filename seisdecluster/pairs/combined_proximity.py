@@ -25,6 +25,11 @@ class CombinedProximity:
         strongest = max(1.01 * listed.data.max(initial=0), *(k.limits[1] for k in kernels))
         self.limits = kernels[0].limits[0], float(strongest)
 
+    def drop_trees(self) -> None:
+        """Free their memory. A later question builds them again."""
+        for kernel in self._kernels:
+            kernel.drop_trees()
+
     def rows(self, start: int, stop: int, complete_above: float = math.inf) -> Rows:
         """The proximities of some events to all earlier ones, or to a sample of them."""
         offsets = self._listed.indptr[start : stop + 1].astype(np.int64)

@@ -39,6 +39,10 @@ class KernelProximity:
         """The tree of the same pairs. Its rates are not divided by the background."""
         return Search(self._sources, self._targets, self._background)
 
+    def drop_trees(self) -> None:
+        """Free their memory. A later question builds them again."""
+        vars(self).pop("search", None)
+
     def rows(self, start: int, stop: int, complete_above: float = math.inf) -> Rows:
         """The proximities of some events to all earlier ones, or to a sample of them."""
         scales = self._scales[start:stop]

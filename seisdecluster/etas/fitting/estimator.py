@@ -244,6 +244,7 @@ class Fit:
         slopes = triggered.rate_gradients[index] / self.rates
         cost = slopes.sum() - self._evaluate(self.position, triggered).gradient[index]
         if slopes.sum() <= cost:  # It would stay at 0, and only cost time.
+            triggered.triggering.pairs(history).forget_footprints()
             self.footprints = None
             return
         best = max(np.arange(0, 1, 0.1), key=lambda x: np.log1p(x * slopes).sum() - x * cost)

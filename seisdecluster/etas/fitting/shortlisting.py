@@ -7,6 +7,7 @@ from seisdecluster.etas.history import History
 from seisdecluster.etas.pair_rates import Shortlists
 from seisdecluster.etas.triggering import Triggering
 from seisdecluster.numerics.accuracy import roughly, takes_fast_path
+from seisdecluster.numerics.memory import return_free_memory
 
 # About as many passes come before the last few, and as many again give the standard errors.
 _SAVED_PASSES = 8
@@ -45,6 +46,7 @@ class Shortlisting:
             with roughly(self.is_rough):
                 self.lists = triggering.pairs(self._history).shortlists(self._rows, background)
             self._made_at.append(position)
+            return_free_memory()  # That of the pieces that were joined.
 
     def fine(self, triggering: Triggering, background: Floats) -> Shortlists | None:
         """Lists for a few more passes near here, if they save time."""

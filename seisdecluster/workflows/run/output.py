@@ -16,6 +16,7 @@ from seisdecluster.io.files.output_directory import check_directory, output_dire
 from seisdecluster.io.quakeml import write_quakeml
 from seisdecluster.io.read import PathLike
 from seisdecluster.io.writers.csv import write_csv
+from seisdecluster.numerics.memory import return_free_memory
 from seisdecluster.numerics.processes import SharedTasks
 from seisdecluster.numerics.threads import meanwhile, use_threads
 from seisdecluster.progress import Reporter
@@ -88,6 +89,7 @@ def fill_run(
     Where an update keeps the last fit, `held` is what stays of the summary, and the model and the
     hazard files are left to the caller.
     """
+    return_free_memory()
     with (
         use_threads(result.settings.threads),
         _drawing(result, folder, reporter) as finish_figures,
@@ -149,13 +151,13 @@ def _tables(result: Result, folder: Path) -> SharedTasks[None]:
 
 def _write_data(result: Result, folder: Path, reporter: Reporter) -> None:
     declustered = result.declustered
+    if result.model:  # Not beside the sums, since both take much memory.
+        save_model(result.model, folder / "model.json")
     # Text holds the GIL, and the sums behind the rate grid and the residuals do not.
     with meanwhile(lambda: _hazard_sums(result.hazard)):
         write_quakeml(
             declustered, folder / "declustered.xml", originals=result.originals, reporter=reporter
         )
-        if result.model:
-            save_model(result.model, folder / "model.json")
         reporter.progress(0.5)
     if result.hazard:
         write_hazard(result.hazard, declustered, folder, reporter)
