@@ -22,6 +22,12 @@ def three_digits(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.9g}"
 
 
+def error_text(error: float, decimals: int = 2) -> str:
+    """A standard error to some decimals, or to its first digit where those would show 0."""
+    text = f"{error:.{decimals}f}"
+    return text if float(text) else f"{error:.1g}"
+
+
 def card(
     title: str,
     facts: Iterable[Fact] = (),

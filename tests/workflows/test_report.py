@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seisdecluster as sd
+from seisdecluster.display import error_text
 from seisdecluster.io.documents.config import config_text
 from seisdecluster.io.documents.overlays import Overlay
 from seisdecluster.workflows.run import output
@@ -173,6 +174,14 @@ def test_a_value_is_told_as_finely_as_its_error(value, error):
     told_value, told_error = map(float, text.split("±"))
     assert told_error == pytest.approx(error, rel=0.051)
     assert told_value == pytest.approx(value, abs=0.051 * error)
+
+
+@pytest.mark.parametrize(
+    ("error", "decimals", "text"),
+    [(0.034, 2, "0.03"), (0.0042, 2, "0.004"), (12.4, 0, "12"), (0.37, 0, "0.4"), (0, 2, "0")],
+)
+def test_a_small_error_is_not_shown_as_none(error, decimals, text):
+    assert error_text(error, decimals) == text
 
 
 def test_a_given_threshold_is_not_said_to_be_chosen(catalog, report):

@@ -6,7 +6,7 @@ from typing import Any
 
 from seisdecluster.catalog.magnitude_types import listed
 from seisdecluster.catalog.region import describe_bounds
-from seisdecluster.display import Fact, three_digits
+from seisdecluster.display import Fact, error_text, three_digits
 from seisdecluster.progress import counted
 from seisdecluster.settings.hazard import SOURCE_EVENTS
 
@@ -123,7 +123,7 @@ def _rates(hazard: Summary, keep: str, selection: Summary) -> Iterator[Fact]:
             f"{three_digits(full['rate_per_year'])} in all, of "
             f"M >= {as_listed(kept['m_min'], selection):g}",
         )
-        kept_b, full_b = (f"{law['b']:.2f} +- {law['b_error']:.2f}" for law in (kept, full))
+        kept_b, full_b = (f"{law['b']:.2f} +- {error_text(law['b_error'])}" for law in (kept, full))
         yield "b-value", f"{kept_b} kept, {full_b} in all"
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from seisdecluster.catalog.times import date_of
-from seisdecluster.display import three_digits
+from seisdecluster.display import error_text, three_digits
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.hazard.logic_tree import branches_of, map_weights, max_magnitude_branches
 from seisdecluster.hazard.sources import LONG_TERM_YEARS, SourceModel
@@ -104,7 +104,7 @@ def _rates(hazard: Hazard, model: SourceModel) -> Iterator[str]:
         yield f"Tables of their own hold in {counted(own, 'zone')}."
     yield (
         f"Gutenberg-Richter laws were fitted by maximum likelihood (Weichert, 1980). The region's "
-        f"b is {law.b:.2f} ± {law.b_error:.2f}, from {law.n_events:,} events."
+        f"b is {law.b:.2f} ± {error_text(law.b_error)}, from {law.n_events:,} events."
     )
     fixed = sum(map(bool, rates.fixed_b))
     if len(rates.zones) > max(fixed, 1):

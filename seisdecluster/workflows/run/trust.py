@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from seisdecluster.catalog.times import DAYS_PER_YEAR
-from seisdecluster.display import p_value_text
+from seisdecluster.display import error_text, p_value_text
 from seisdecluster.hazard.poisson_tests import SIGNIFICANCE
 from seisdecluster.hazard.sources import LONG_TERM_YEARS
 from seisdecluster.progress import counted
@@ -258,10 +258,11 @@ def _hazard(summary: Summary) -> Iterator[Finding]:
         yield Finding(Level.CARE, f"local rises, which may not last, are {share:.0%} of the rate")
     periods = len(hazard["completeness"]["periods"])
     parts = f", in {periods} completeness periods," if periods > 1 else ""
+    percent = error_text(100 * law["rate_error"] / law["rate_per_year"], 0)
     yield Finding(
         Level.SOUND,
-        f"{span}{parts} give standard errors of {law['rate_error'] / law['rate_per_year']:.0%} in "
-        f"the rate and {law['b_error']:.2f} in b",
+        f"{span}{parts} give standard errors of {percent}% in the rate and "
+        f"{error_text(law['b_error'])} in b",
         _handing_over(sources) if years >= LONG_TERM_YEARS else "",
     )
 

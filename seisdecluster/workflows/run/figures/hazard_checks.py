@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from seisdecluster.arrays import Floats, Ints
-from seisdecluster.display import p_value_text
+from seisdecluster.display import error_text, p_value_text
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.plots import palette, style
 from seisdecluster.plots.time_axis import time_axis
@@ -40,8 +40,8 @@ def plot_frequency_magnitude(hazard: Hazard, ax: Axes | None = None) -> Axes:
             ends = magnitudes[[0, -1]]
             axes.plot(ends, hazard.law_at(law, ends), color=color, lw=1)
             label += (
-                f"\n$a$ = {law.a:.2f} \N{PLUS-MINUS SIGN} {law.a_error:.2f}, "
-                f"$b$ = {law.b:.2f} \N{PLUS-MINUS SIGN} {law.b_error:.2f}"
+                f"\n$a$ = {law.a:.2f} \N{PLUS-MINUS SIGN} {error_text(law.a_error)}, "
+                f"$b$ = {law.b:.2f} \N{PLUS-MINUS SIGN} {error_text(law.b_error)}"
             )
             if name != "full" and (full := hazard.laws["full"]):
                 label += f" ({law.b - full.b:+.2f})".replace("-", "\N{MINUS SIGN}")

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import NullLocator
 
+from seisdecluster.display import error_text
 from seisdecluster.hazard.assessment import Hazard
 from seisdecluster.hazard.zone_rates import ZoneRates
 from seisdecluster.io.documents.overlays import Overlay
@@ -85,7 +86,7 @@ def _plot_laws(
             rate, factor = law.rate_above(m), 10 ** (2 * law.log_error(m))
             axes.plot(x, rate, color=palette.INK, lw=0.8)
             axes.fill_between(x, rate / factor, rate * factor, color=_color(k), alpha=0.2, lw=0)
-            error = f"\N{PLUS-MINUS SIGN} {law.b_error:.2f}"
+            error = f"\N{PLUS-MINUS SIGN} {error_text(law.b_error)}"
             told += f"\n$a$ = {law.a:.2f}\n$b$ = {law.b:.2f} "
             told += "(fixed)" if row["b_source"] == "fixed" else error
         axes.text(0.99, 0.99, told, transform=axes.transAxes, ha="right", va="top", fontsize=8)
