@@ -89,6 +89,15 @@ def test_the_second_shock_is_marked_and_no_labels_overlap(written, name):
 
 
 @pytest.mark.slow
+def test_the_legend_of_six_planes_is_clear_of_the_magnitudes(written):
+    found = written[0]
+    events = found.events.assign(magnitude=np.resize(np.arange(7.0, 0, -1), len(found.events)))
+    crowded = replace(found, planes=found.planes * 3, events=events)
+    texts = drawn_texts(SequencePlots(crowded, on_screen=False).migration().figure)
+    assert "plane 6" in dict(texts) and not overlaps(texts)
+
+
+@pytest.mark.slow
 def test_the_order_of_rows_changes_nothing(doublet, written):
     shuffled = doublet[0].events.loc[:, :"magnitude"].sample(frac=1, random_state=0)
     again, found = sd.sequence(sd.decluster(shuffled, **WINDOWS)), written[0]

@@ -221,6 +221,6 @@ def plot_migration(context: FigureContext) -> Figure:
     if planes := [
         style.key(f"plane {k + 1}", color=shades[k + 1]) for k in range(len(sequence.planes))
     ]:
-        style.side_legend(panels[1], [*planes, style.key("on none", color=palette.GREY)])
+        style.legend_below(panels[1], [*planes, style.key("on none", color=palette.GREY)], 3.5, 4)
     style.side_legend(panels[1], context.scale.keys(), "Magnitude", low=True)
     return figure
