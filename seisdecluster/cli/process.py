@@ -12,13 +12,12 @@ _M_ARENA_MAX = -8
 
 @contextmanager
 def lean_process() -> Iterator[None]:
-    """Tune the libraries and the allocator for one job, after which the process ends."""
+    """Tune the libraries and the allocator for one job, after which the process ends.
+
+    Hiding Dask in `sys.modules` would save its import, but newer xarray then crashes.
+    """
     # Our matrices are small, and idle BLAS threads would spin on the cores that the kernels need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Where Dask is installed, xarray spends half a second importing it.
-    if not any(word.startswith("--scheduler") for word in sys.argv):
-        for name in ("dask", "distributed"):
-            sys.modules.setdefault(name, None)  # type: ignore[arg-type]
     # The libraries make millions of lasting objects, which the collector would visit again and
     # again, and once more on the way out.
     gc.set_threshold(100_000)
